@@ -1,0 +1,52 @@
+"""Array types, and the few operations on integer columns that every stage shares."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Spins = NDArray[np.int8]
+
+_KEY_ROOM = 2**62
+
+
+def row_keys(rows: Ints) -> Ints:
+    """One integer for each row of a non-negative table, ordered as the rows are."""
+    keys = np.zeros(len(rows), np.int64)
+    span = 1
+    for column in rows.T:
+        radix = int(column.max(initial=0)) + 1
+        if span * radix >= _KEY_ROOM:
+            distinct, keys = np.unique(keys, return_inverse=True)
+            span = len(distinct)
+        keys = keys * radix + column
+        span *= radix
+    return keys
+
+
+def run_starts(ordered: Ints) -> Bools:
+    """Where a sorted column takes a new value."""
+    starts = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
+    return starts
+
+
+def distinct_indices(rows: Ints) -> Ints:
+    """The first occurrence of each distinct row, in the rows' sorted order."""
+    keys = row_keys(rows)
+    order = np.argsort(keys, kind="stable")
+    return order[run_starts(keys[order])]
+
+
+def distinct_rows(rows: Ints) -> Ints:
+    """The distinct rows of a non-negative table, sorted."""
+    return rows[distinct_indices(rows)]
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """`start, start + 1, ..., start + count - 1` for each pair, end to end."""
+    before = np.cumsum(counts) - counts
+    return np.repeat(starts - before, counts) + np.arange(counts.sum())

@@ -1,0 +1,1 @@
+"""Clauses, gates, weights and the encodings; the compiled model."""

@@ -1,0 +1,86 @@
+"""Ising models as exact coefficient arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qdl.arrays import Floats, Ints, Spins, run_starts
+from qdl.errors import LimitError
+
+if TYPE_CHECKING:
+    import dimod
+
+# Coefficients are multiples of 1/4. While their magnitudes sum to less than this, every
+# coefficient and every energy is an exact double.
+EXACT_RANGE = 2.0**50
+
+
+@dataclass(frozen=True, eq=False)
+class Ising:
+    """`offset + sum(fields[i] s[i]) + sum(couplings[k] s[lower[k]] s[upper[k]])`, s = +1 or -1.
+
+    Each pair of spins occurs once, with `lower < upper`, and no coupling is zero.
+    """
+
+    fields: Floats
+    lower: Ints
+    upper: Ints
+    couplings: Floats
+    offset: float = 0.0
+
+    @classmethod
+    def from_terms(
+        cls, fields: Floats, first: Ints, second: Ints, couplings: Floats, offset: float = 0.0
+    ) -> Ising:
+        """Sum pairwise terms on distinct spins, given in any order and any number of times."""
+        lower, upper = np.minimum(first, second), np.maximum(first, second)
+        keys = upper * len(fields) + lower
+        order = np.argsort(keys, kind="stable")
+        starts = np.flatnonzero(run_starts(keys[order]))
+        sums = np.add.reduceat(couplings[order], starts) if len(starts) else np.zeros(0)
+        kept = order[starts[sums != 0]]
+        return cls(fields, lower[kept], upper[kept], sums[sums != 0], offset)
+
+    @classmethod
+    def from_bqm(cls, bqm: dimod.BinaryQuadraticModel) -> Ising:
+        """The model's spin form, with the variables numbered in the order of `bqm.variables`."""
+        fields, (first, second, couplings), offset = bqm.spin.to_numpy_vectors(list(bqm.variables))
+        first, second = first.astype(np.int64), second.astype(np.int64)
+        return cls.from_terms(fields, first, second, couplings, float(offset))
+
+    def to_bqm(self, labels: Ints | None = None) -> dimod.BinaryQuadraticModel:
+        """A dimod model over the labels `0..n-1`, or over `labels`."""
+        import dimod
+
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(
+            self.fields,
+            (self.lower, self.upper, self.couplings),
+            self.offset,
+            dimod.SPIN,
+            variable_order=None if labels is None else labels.tolist(),
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.fields)
+
+    def degrees(self) -> Ints:
+        return np.bincount(np.concatenate([self.lower, self.upper]), minlength=self.size)
+
+    def energies(self, reads: Spins) -> Floats:
+        """The energy of each row of a (reads, spins) array."""
+        terms = [s @ self.fields + (s[self.lower] * s[self.upper]) @ self.couplings for s in reads]
+        return np.array(terms, np.float64) + self.offset
+
+    def require_exact(self) -> Ising:
+        """This model, unless doubles could round its energies."""
+        total = np.abs(self.fields).sum() + np.abs(self.couplings).sum() + abs(self.offset)
+        if not total < EXACT_RANGE:
+            raise LimitError(
+                f"the coefficients add up to {total:.2g}, beyond the {EXACT_RANGE:.2g} within "
+                "which energies are exact; use smaller costs, fewer priorities or fewer atoms"
+            )
+        return self

@@ -1,0 +1,108 @@
+"""The compiled model: an Ising model, the ground program that it encodes, and decoding."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints, Spins
+from qdl.encode.ising import Ising
+from qdl.errors import QdlError
+from qdl.ground.program import Answer, GroundProgram
+
+if TYPE_CHECKING:
+    import dimod
+
+Sample = Mapping[Any, Any] | Sequence[Any] | np.ndarray[Any, Any]
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The size of a compiled model."""
+
+    encoding: str
+    atoms: int
+    """Spins that stand for atoms."""
+    ancillas: int
+    spins: int
+    couplers: int
+    max_degree: int
+    ground_rules: int
+    weight: int | float
+    """The largest weight of a gate or a penalty."""
+
+
+class Model(ABC):
+    """A compiled program. Spins are labelled `0..n-1`, atom spins first; +1 is true."""
+
+    encoding: str
+    ground: GroundProgram
+    ising: Ising
+
+    @property
+    @abstractmethod
+    def spin_atoms(self) -> Ints:
+        """The side table: the atom of `ground` that each atom spin stands for."""
+
+    @property
+    @abstractmethod
+    def weight(self) -> int | float:
+        """The largest weight of a gate or a penalty."""
+
+    @property
+    def threshold(self) -> float | None:
+        """A ground energy above this proves that there is no answer; `None` if there always is."""
+        return None
+
+    @abstractmethod
+    def truth(self, reads: Spins) -> Bools:
+        """From spins, of shape (reads, spins), to the atoms of `ground`: (reads, atoms)."""
+
+    def coupled_pairs(self) -> tuple[Ints, Ints]:
+        """Every pair of spins that some choice of weights couples, for embedding once."""
+        return self.ising.lower, self.ising.upper
+
+    @cached_property
+    def bqm(self) -> dimod.BinaryQuadraticModel:
+        """The model for Ocean's tools."""
+        return self.ising.to_bqm()
+
+    @cached_property
+    def stats(self) -> Stats:
+        atoms = len(self.spin_atoms)
+        return Stats(
+            encoding=self.encoding,
+            atoms=atoms,
+            ancillas=self.ising.size - atoms,
+            spins=self.ising.size,
+            couplers=len(self.ising.couplings),
+            max_degree=int(self.ising.degrees().max(initial=0)),
+            ground_rules=self.ground.rule_count,
+            weight=self.weight,
+        )
+
+    def label(self, spin: int) -> str:
+        """The atom that a spin stands for, or `ancilla`."""
+        atoms = self.spin_atoms
+        return self.ground.spell(int(atoms[spin])) if spin < len(atoms) else "ancilla"
+
+    def decode(self, sample: Sample) -> Answer:
+        """The shown atoms that one sample makes true, unchecked. Spins or bits, by label."""
+        size = self.ising.size
+        try:
+            values = np.array([sample[spin] for spin in range(size)])
+        except (KeyError, IndexError, TypeError, ValueError):
+            raise QdlError(f"a sample needs a value for each spin from 0 to {size - 1}") from None
+        if values.shape != (size,) or not np.isin(values, (-1, 0, 1)).all():
+            raise QdlError("a sample holds spins (+1 and -1) or bits (1 and 0), one for each spin")
+        spins = np.where(values > 0, 1, -1).astype(np.int8)
+        return self.ground.answer(self.truth(spins[np.newaxis])[0])
+
+    def __repr__(self) -> str:
+        stats = self.stats
+        return f"<qdl.Model: {stats.encoding}, {stats.spins} spins, {stats.couplers} couplers>"

@@ -1,0 +1,1 @@
+"""The JSON intermediate format, exports and Lean witnesses."""

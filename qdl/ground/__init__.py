@@ -1,0 +1,1 @@
+"""Binarization, the grounders, ground programs and their checkers."""

@@ -1,0 +1,67 @@
+"""What the ground programs of both routes offer: a checker, and answers as atoms."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+from qdl.arrays import Bools
+from qdl.errors import Position
+from qdl.syntax.terms import GroundAtom
+
+Answer = tuple[GroundAtom, ...]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checker's word on one set of atoms. It accepts or rejects, and never repairs."""
+
+    accepted: bool
+    cost: tuple[int, ...] = ()
+    """The objective's value, highest priority first."""
+    reason: str = ""
+    """For a rejection: the rule that is violated, or the atoms that are unfounded."""
+
+
+@dataclass(frozen=True, eq=False)
+class Derivation:
+    """Why an atom holds. An atom that is needed twice shares one node."""
+
+    atom: str
+    reason: str
+    """`fact`, `chosen`, or the rule that derives the atom."""
+    position: Position | None = None
+    premises: list[Derivation] = field(default_factory=list, repr=False)
+
+
+class GroundProgram(ABC):
+    """A variable-free program over the atoms `0..atom_count-1`; `str` prints its rules."""
+
+    @property
+    @abstractmethod
+    def atom_count(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def rule_count(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def settled_count(self) -> int:
+        """How many true atoms are not left to the sampler."""
+
+    @property
+    def has_objective(self) -> bool:
+        return False
+
+    @abstractmethod
+    def spell(self, atom: int) -> str:
+        """The text of one atom."""
+
+    @abstractmethod
+    def check(self, true: Bools) -> Verdict:
+        """Accept exactly the answers of this program, in time linear in its size."""
+
+    @abstractmethod
+    def answer(self, true: Bools) -> Answer:
+        """The shown atoms of an assignment, settled ones included, sorted."""

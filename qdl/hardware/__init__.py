@@ -1,0 +1,1 @@
+"""Topologies, embedding, precision and devices."""

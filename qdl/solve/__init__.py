@@ -1,0 +1,1 @@
+"""Samplers, exact solving, strategies and splitting."""

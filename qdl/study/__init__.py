@@ -1,0 +1,1 @@
+"""Program families, sweeps, landscapes and plots."""

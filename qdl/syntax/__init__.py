@@ -1,0 +1,1 @@
+"""Terms, atoms and rules; grammars; fact files; source positions."""
