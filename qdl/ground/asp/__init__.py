@@ -1,0 +1,5 @@
+"""The bridge to clingo's grounder, the ground program that it yields, and its checker."""
+
+from qdl.ground.asp.program import StableProgram
+
+__all__ = ["StableProgram"]
