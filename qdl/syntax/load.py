@@ -1,0 +1,80 @@
+"""From program text and facts to the `Program` or `AspProgram` that a route takes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from qdl.errors import SourceError
+from qdl.syntax.datalog import NotDatalog, parse_datalog
+from qdl.syntax.facts import Facts, read_facts
+from qdl.syntax.program import AspProgram, Program
+from qdl.syntax.safety import warn_undefined
+from qdl.syntax.source import Source, read_source
+
+__all__ = ["Facts", "Sources", "load"]
+
+Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+def load(
+    source: Sources,
+    facts: Facts | None = None,
+    constants: Mapping[str, int | str] | None = None,
+    *,
+    header: bool | None = None,
+) -> Program | AspProgram:
+    """Read a program with its facts, and choose its route.
+
+    `source` is text, a path, or a list of paths. `header` says whether fact files start with a
+    row of column names; by default each file is judged by its content.
+    """
+    sources = _read_sources(source)
+    values = {name: str(value) for name, value in (constants or {}).items()}
+    try:
+        program = parse_datalog(sources, values)
+    except NotDatalog as refusal:
+        return _load_asp(sources, facts, values, header, refusal)
+    if facts is not None:
+        known = program.predicates | (program.shown or frozenset())
+        relations = read_facts(facts, known, program.constants, header)
+        program = replace(program, facts=program.facts + relations)
+    warn_undefined(program, frozenset(relation.predicate for relation in program.facts))
+    return program
+
+
+def _read_sources(source: Sources) -> tuple[Source, ...]:
+    if isinstance(source, str):
+        return (Source("<program>", source),)
+    paths = [source] if isinstance(source, os.PathLike) else source
+    return tuple(read_source(Path(path)) for path in paths)
+
+
+def _load_asp(
+    sources: tuple[Source, ...],
+    facts: Facts | None,
+    constants: Mapping[str, str],
+    header: bool | None,
+    refusal: SourceError,
+) -> AspProgram:
+    from qdl.syntax import asp
+
+    program = AspProgram(sources, (), constants, refusal.position)
+    if any(map(asp.is_aspif, sources)):
+        return program
+    if error := asp.syntax_error(sources):
+        raise max(refusal, error, key=lambda error: _progress(error, sources)) from None
+    if facts is None:
+        return program
+    return replace(program, facts=read_facts(facts, *asp.vocabulary(sources), header))
+
+
+def _progress(error: SourceError, sources: Sequence[Source]) -> tuple[int, int, int]:
+    """How far into the sources a parser came."""
+    names = [source.name for source in sources]
+    place = error.position
+    if place is None or place.file not in names:
+        return len(names), 0, 0
+    return names.index(place.file), place.line, place.column
