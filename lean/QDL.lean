@@ -1,0 +1,1 @@
+import QDL.Spec.Stages.Compile
