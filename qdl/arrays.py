@@ -46,6 +46,25 @@ def distinct_rows(rows: Ints) -> Ints:
     return rows[distinct_indices(rows)]
 
 
+def number_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows of a non-negative table, sorted, and each row's place among them."""
+    keys = row_keys(rows)
+    span = int(keys.max(initial=-1)) + 1
+    if span > 4 * len(keys):
+        _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+        return rows[first], places
+    example = np.full(span, -1)  # dense keys need no sort
+    example[keys] = np.arange(len(keys))
+    present = example >= 0
+    return rows[example[present]], (np.cumsum(present) - 1)[keys]
+
+
+def rows_in(rows: Ints, table: Ints) -> Bools:
+    """Which rows occur in `table`."""
+    keys = row_keys(np.concatenate([rows, table]))
+    return np.isin(keys[: len(rows)], keys[len(rows) :])
+
+
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """`start, start + 1, ..., start + count - 1` for each pair, end to end."""
     before = np.cumsum(counts) - counts

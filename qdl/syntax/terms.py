@@ -162,6 +162,15 @@ class Rule:
         parts: tuple[Atom | Comparison, ...] = (self.head, *self.body, *self.comparisons)
         return tuple(term for part in parts for term in part.terms)
 
+    def substitute(self, image: Callable[[Term], Term]) -> Rule:
+        """The rule with every term replaced by its image."""
+
+        def atom(old: Atom) -> Atom:
+            return Atom(old.name, tuple(map(image, old.terms)), old.position)
+
+        tests = (Comparison(image(c.left), c.operator, image(c.right)) for c in self.comparisons)
+        return Rule(atom(self.head), tuple(map(atom, self.body)), tuple(tests))
+
     def __str__(self) -> str:
         conditions = ", ".join(map(str, (*self.body, *self.comparisons)))
         return f"{self.head} :- {conditions}." if conditions else f"{self.head}."
