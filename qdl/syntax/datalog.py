@@ -141,7 +141,7 @@ class _Statement:
         if text.startswith(("/*", "%*"), at):
             message = "this comment is never closed"
         elif text.startswith('"', at) and not _CONSTANT.match(text, at):
-            message = 'this string is not closed on its line, XX
+            message = r'this string is not closed on its line, or has an unknown escape (\" \\ \n)'
         elif text[at : at + 1].isalnum() and not text[at].isascii():
             message += "; write a constant with such letters in double quotes"
         return NotDatalog(message, self.source.position(self.offset + at))
