@@ -9,10 +9,12 @@ from pathlib import Path
 
 from qdl.errors import SourceError
 from qdl.syntax.datalog import NotDatalog, parse_datalog
-from qdl.syntax.facts import Facts, read_facts
+from qdl.syntax.facts.cells import INT32, Spelling
+from qdl.syntax.facts.files import Facts
+from qdl.syntax.facts.untyped import read_facts
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.safety import warn_undefined
-from qdl.syntax.source import Source, read_source
+from qdl.syntax.source import Source, read_source, text_source
 
 __all__ = ["Facts", "Sources", "load"]
 
@@ -39,7 +41,7 @@ def load(
         return _load_asp(sources, facts, values, header, refusal)
     if facts is not None:
         known = program.predicates | (program.shown or frozenset())
-        relations = read_facts(facts, known, program.constants, header)
+        relations = read_facts(facts, known, Spelling(program.constants), header)
         program = replace(program, facts=program.facts + relations)
     warn_undefined(program, frozenset(relation.predicate for relation in program.facts))
     return program
@@ -47,7 +49,7 @@ def load(
 
 def _read_sources(source: Sources) -> tuple[Source, ...]:
     if isinstance(source, str):
-        return (Source("<program>", source),)
+        return (text_source("<program>", source),)
     paths = [source] if isinstance(source, os.PathLike) else source
     return tuple(read_source(Path(path)) for path in paths)
 
@@ -68,7 +70,8 @@ def _load_asp(
         raise max(refusal, error, key=lambda error: _progress(error, sources)) from None
     if facts is None:
         return program
-    return replace(program, facts=read_facts(facts, *asp.vocabulary(sources), header))
+    predicates, written = asp.vocabulary(sources)
+    return replace(program, facts=read_facts(facts, predicates, Spelling(written, INT32), header))
 
 
 def _progress(error: SourceError, sources: Sequence[Source]) -> tuple[int, int, int]:

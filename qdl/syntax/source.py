@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from bisect import bisect_right
 from dataclasses import dataclass, field
@@ -9,7 +10,17 @@ from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
 
-from qdl.errors import Position, SourceError
+from qdl.errors import Position, SourceError, warn
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "surrogateescape") for byte in range(128, 256)
+}
+_BINARY = {
+    b"PK\x03\x04": "a zip archive or a workbook; a workbook's name must end in .xlsx",
+    b"\xd0\xcf\x11\xe0": "an old Office file; save it as .xlsx or .csv",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +46,66 @@ class Source:
 
 
 def read_source(path: Path) -> Source:
-    """Read a text file; `-` is standard input."""
+    """Read a text file, in any encoding that people save; `-` is standard input."""
     name = "<stdin>" if str(path) == "-" else str(path)
     try:
         data = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-        return Source(name, data.decode("utf-8-sig").replace("\r\n", "\n"))
-    except OSError as error:
-        raise SourceError(f"cannot read the file: {error.strerror}", Position(name)) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise SourceError(f"cannot read the file: {reason}", Position(name)) from None
+    for signature, kind in _BINARY.items():
+        if data.startswith(signature):
+            raise SourceError(f"the file is not text, but {kind}", Position(name))
+    return text_source(name, _decode(name, data))
+
+
+def text_source(name: str, text: str) -> Source:
+    """Text with `\\n` line ends, and without the marks that editors and `cat` leave in it."""
+    text = _unify_line_ends(text).replace("\n\ufeff", "\n").lstrip("\ufeff")
+    source = Source(name, text.removesuffix("\x1a"))
+    if "\0" in text:
+        message = "a NUL character: the file is not text, or is damaged"
+        raise SourceError(message, source.position(source.text.index("\0")))
+    if not text.isascii() and (half := _SURROGATE.search(source.text)):
+        raise SourceError("half of a Unicode surrogate pair", source.position(half.start()))
+    return source
+
+
+def _unify_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _decode(name: str, data: bytes) -> str:
+    if wide := _wide_encoding(data):
+        try:
+            return data.decode(wide)
+        except UnicodeDecodeError as error:
+            message = f"the file starts as {wide.upper()} text, but is damaged: {error.reason}"
+            raise SourceError(message, Position(name)) from None
+    try:
+        return data.decode()
     except UnicodeDecodeError:
-        raise SourceError("the file is not UTF-8 text", Position(name)) from None
+        # Byte by byte, since a UTF-8 file may have had one line edited on Windows.
+        escaped = _unify_line_ends(data.decode(errors="surrogateescape"))
+    text = escaped.translate(_WINDOWS_1252)
+    if "\0" in text:
+        return text
+    if unknown := _SURROGATE.search(text):
+        place = Source(name, text).position(unknown.start())
+        raise SourceError("the file is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8", place)
+    first = next(_SURROGATE.finditer(escaped)).start()
+    line = Position(name, text.count("\n", 0, first) + 1)
+    warn(f"the file is not UTF-8; read as Windows-1252, which gives {text[first]!r} here", line)
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by a byte-order mark, or by a zero in most of every other byte."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(encoding)):
+            return encoding
+    even, odd = data[:400:2], data[1:400:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > len(high) // 2 > low.count(0) * 4:
+            return encoding
+    return None

@@ -1,0 +1,1 @@
+"""Facts from files and from Python rows, matched to a program's predicates and constants."""

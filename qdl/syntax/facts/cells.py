@@ -1,0 +1,119 @@
+"""Which constant a cell stands for, in a program that declares no types."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from qdl.errors import SourceError, warn
+from qdl.syntax import lexemes
+from qdl.syntax.facts.grid import EMPTY_TEXT, Table
+from qdl.syntax.facts.layout import excerpt
+from qdl.syntax.terms import Constant, quote, unquote
+
+INT32 = range(-(2**31), 2**31)
+
+_INTEGER = re.compile(rf"(?!-0){lexemes.INTEGER}")
+_SYMBOL = re.compile(lexemes.SYMBOL)
+_DOUBTFUL = re.compile(
+    r"""\n"(?:
+        (?P<number> [-+\N{MINUS SIGN}]?\d+(?:[.,]\d+|(?:[,.\s]\d{3})+)?(?:[eE][-+]?\d+)? )
+      | (?P<missing> \#[A-Z/0]+[!?] | \#N/A | [nN]/[aA] | NaN | NULL )
+    )"(?=\n)""",
+    re.VERBOSE,
+)
+
+
+def plain_constant(cell: str) -> Constant:
+    """An integer or a symbol if the cell is spelled as one, and a string otherwise."""
+    if cell.isascii() and cell.isalnum():  # most cells, and no pattern is needed for them
+        if cell[0] >= "a":
+            return cell if cell != "not" else '"not"'
+        if cell[0] >= "A":
+            return f'"{cell}"'
+        if cell[0] != "0" and cell.isdigit() and len(cell) < 20:
+            return int(cell)
+    elif " " in cell:
+        return quote(cell)
+    if _INTEGER.fullmatch(cell):
+        return int(cell)
+    return cell if _SYMBOL.fullmatch(cell) else quote("" if cell == EMPTY_TEXT else cell)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """Reads cells as the program's constants of the same spelling."""
+
+    constants: Collection[Constant] = frozenset()
+    integers: range | None = None
+    """The integers that the route can hold, if not all."""
+
+    @cached_property
+    def _written(self) -> dict[str, Constant]:
+        """The constants that `plain_constant` would not make of their own text."""
+        written: dict[str, Constant] = {}
+        for constant in sorted(c for c in self.constants if isinstance(c, str)):
+            text = str(unquote(constant))
+            if not text.isascii():
+                written.setdefault(unicodedata.normalize("NFC", text), constant)
+            if not text.isascii() or plain_constant(text) != constant:
+                written[text] = constant
+        return written
+
+    def writes_any(self, cells: Iterable[str]) -> bool:
+        """Whether the program has a constant spelled as one of the cells."""
+        return any(c in self._written or plain_constant(c) in self.constants for c in cells)
+
+    def constant(self, cell: str) -> Constant:
+        plain = plain_constant(cell)
+        return plain if plain in self.constants else self._written.get(cell, plain)
+
+    def read(self, table: Table) -> list[Constant]:
+        """The constant of each cell, with a warning for what may not be meant."""
+        values = list(map(plain_constant, table.cells))
+        if written := self._written:
+            for code in [code for code, cell in enumerate(table.cells) if cell in written]:
+                values[code] = self._match(table, code)
+        self._check_text(table, values)
+        if self.integers:
+            numbers = [value for value in values if isinstance(value, int)]
+            for extreme in (min(numbers, default=0), max(numbers, default=0)):
+                if extreme not in self.integers:
+                    raise SourceError(
+                        f"{extreme} does not fit the 32 bits that integers have in a program "
+                        "beyond positive Datalog; to keep it as a name, put a letter before it",
+                        table.position(values.index(extreme)),
+                    )
+        return values
+
+    def _match(self, table: Table, code: int) -> Constant:
+        cell = table.cells[code]
+        value, written = self.constant(cell), self._written[cell]
+        if value != written:
+            message = f"the program writes both {value} and {written}, which differ"
+            warn(f"{message}; this cell is read as {value}", table.position(code))
+        elif isinstance(plain_constant(cell), int):
+            message = f"the program writes {written}, so the cell {cell} is read as that text"
+            warn(f"{message} and not as a number", table.position(code))
+        return value
+
+    def _check_text(self, table: Table, values: list[Constant]) -> None:
+        """Warn once of text that its author may take for a number or for no value."""
+        strings = [value for value in values if isinstance(value, str) and value[0] == '"']
+        if '""' in strings and '""' not in self.constants:
+            warn('an empty cell is read as the text ""', table.position(values.index('""')))
+        for match in _DOUBTFUL.finditer("\n".join(["", *strings, ""])):
+            value = match[0][1:]
+            if value in self.constants or re.fullmatch(r'"0[0-9]+"', value):
+                continue
+            reason = (
+                "a number must be an integer in plain digits"
+                if match["number"]
+                else "there is no missing value"
+            )
+            place = table.position(values.index(value))
+            warn(f"the cell {excerpt([value[1:-1]])} is read as text: {reason}", place)
+            return

@@ -1,0 +1,131 @@
+"""Finding fact files, matching their names to predicates, and reading them by their kind."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qdl.errors import Position, SourceError, did_you_mean, warn
+from qdl.syntax.facts.grid import Table, split, split_spreadsheet
+from qdl.syntax.facts.headers import FirstRow
+from qdl.syntax.facts.layout import Expectation, Sheet, find_table
+from qdl.syntax.facts.rows import table_of_rows
+from qdl.syntax.facts.workbook import read_workbook
+from qdl.syntax.source import read_source
+
+_Path = str | os.PathLike[str]
+Facts = _Path | Mapping[str, Any] | Sequence[_Path | Mapping[str, Any]]
+"""Files and folders, or a mapping from a predicate's name to its rows or its file."""
+
+SUFFIXES = (".facts", ".csv", ".tsv", ".xlsx")
+TRUE = "()"
+"""The one row of a relation without columns."""
+
+_KINDS = ".csv, .tsv, .facts or .xlsx"
+_UNREAD_SUFFIXES = (".txt", ".tab", ".xls", ".xlsm", ".ods", ".gz", ".parquet", ".json")
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Facts that the user offers under one name: a file, or rows from Python."""
+
+    name: str
+    data: Any
+    arity: int | None = None
+    """Stated by a file name such as `edge.2.csv`."""
+    listed: bool = False
+    """Found in a folder, and not named by the user."""
+
+    @property
+    def label(self) -> str:
+        return str(self.data) if isinstance(self.data, Path) else f"facts[{self.name!r}]"
+
+    def match(self, names: Collection[str]) -> str | None:
+        """The predicate of this name, in whatever letter case."""
+        if self.name in names:
+            return self.name
+        alike = sorted(name for name in names if name.casefold() == self.name.casefold())
+        if len(alike) > 1:
+            message = f"the name could stand for {' or '.join(alike)}; spell it as one of them"
+            raise SourceError(message, Position(self.label))
+        return alike[0] if alike else None
+
+    def warn_unmatched(self, names: Iterable[str]) -> None:
+        message = f"not read, since the program has no predicate {self.name}"
+        warn(message + did_you_mean(self.name, names), Position(self.label))
+
+
+def parts_of(facts: Facts) -> list[Path | Mapping[str, Any]]:
+    parts = facts if isinstance(facts, list | tuple) else [facts]
+    for part in parts:
+        if not isinstance(part, str | os.PathLike | Mapping):
+            raise SourceError(
+                "facts must be paths, or a mapping from a predicate's name to its rows such as "
+                f"{{'edge': rows}}, but found {type(part).__name__}"
+            )
+    return [part if isinstance(part, Mapping) else Path(part) for part in parts]
+
+
+def find_supplies(facts: Facts, names: Collection[str]) -> Iterator[Supply]:
+    """Everything on offer, in a fixed order. `names` are the program's predicates."""
+    for part in parts_of(facts):
+        if isinstance(part, Mapping):
+            for name, data in part.items():
+                if not isinstance(name, str):
+                    raise SourceError(f"a key of facts must be a predicate's name, not {name!r}")
+                is_path = isinstance(data, str | os.PathLike)
+                yield Supply(name, Path(data) if is_path else data)
+            continue
+        try:
+            if part.is_dir():
+                yield from _list_folder(part, names)
+                continue
+            part.stat()
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", error)
+            raise SourceError(f"cannot read the facts: {reason}", Position(str(part))) from None
+        yield _supply(part, listed=False)
+
+
+def _supply(path: Path, listed: bool) -> Supply:
+    if stated := re.fullmatch(r"(.+)\.([0-9]{1,4})", path.stem):
+        return Supply(stated[1], path, int(stated[2]), listed)
+    return Supply(path.stem, path, None, listed)
+
+
+def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
+    # Editors and office programs leave hidden files and locks beside what they have open.
+    paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    read = [path for path in paths if path.suffix.lower() in SUFFIXES and not path.is_dir()]
+    unread = {name.casefold() for name in names} - {path.stem.casefold() for path in read}
+    for path in paths:
+        stem = path.name.partition(".")[0].casefold()
+        if stem in unread and path.suffix.lower() in _UNREAD_SUFFIXES:
+            warn(f"not read, since a fact file in a folder ends in {_KINDS}", Position(str(path)))
+    yield from (_supply(path, listed=True) for path in read)
+
+
+def read_supply(supply: Supply, expected: Expectation) -> Sheet:
+    """The table of a file or of Python rows."""
+    if not isinstance(supply.data, Path):
+        return Sheet(table_of_rows(supply.label, supply.data, expected), expected, FirstRow.FACT)
+    path, suffix = supply.data, supply.data.suffix.lower()
+    if supply.arity in (expected.arities or [supply.arity]) and supply.arity is not None:
+        expected = replace(expected, arities=[supply.arity])
+    if suffix == ".xlsx":
+        return find_table(read_workbook(path, expected.name), expected)
+    source = read_source(path)
+    if source.text.strip() == TRUE and 0 in (expected.arities or [0]):
+        table = Table(source.name, [], np.zeros((1, 0), np.int64), np.ones(1, np.int64))
+        return Sheet(table, expected, FirstRow.FACT)
+    if suffix == ".facts":
+        grid = split(source, "\t", padded=True)
+        return find_table(grid, replace(expected, header=bool(expected.header)))
+    usual = "\t" if suffix in (".tsv", ".tab") else ","
+    return find_table(split_spreadsheet(source, usual, expected.arities), expected)

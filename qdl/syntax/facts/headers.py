@@ -1,0 +1,110 @@
+"""Whether the first row of a table names its columns or is a fact."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from qdl.syntax.facts.grid import Table
+
+_SAMPLE = 200
+_NUMBER = re.compile(r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
+_GENERIC = "arg col column field id identifier key label name node value vertex"
+_SPECIFIC = """
+    account actor address age amount ancestor attribute author begin boss callee caller capacity
+    category child city class code color colour cost count country course customer date day
+    department dependency depends descendant description dest destination distance dst duration
+    edge email employee end entity father first follower followee friend from function group head
+    host index input item job kind last left length level lhs line location manager member method
+    mother num number object operation order origin output owner package parent permission person
+    place port pred predecessor predicate price priority product project quantity rank relation
+    requires resource rhs right role row score second sink size source src start state station
+    status student subject succ successor tail target task teacher team tgt time title to type user
+    val var variable version weight year
+"""
+_GENERIC_WORDS = frozenset(_GENERIC.split())
+_COLUMN_WORDS = _GENERIC_WORDS.union(_SPECIFIC.split())
+
+
+class FirstRow(Enum):
+    HEADER = auto()
+    LIKELY_HEADER = auto()
+    LIKELY_FACT = auto()
+    FACT = auto()
+
+    @property
+    def is_header(self) -> bool:
+        return self in (FirstRow.HEADER, FirstRow.LIKELY_HEADER)
+
+
+def plain_header(width: int) -> list[str]:
+    """Column names that are never taken for a fact."""
+    return [f"column {number}" for number in range(1, width + 1)]
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def holds_any(table: Table, cells: Collection[str]) -> bool:
+    """Whether a row of the table holds one of the cells."""
+    wanted = np.fromiter(map(set(cells).__contains__, table.cells), bool, len(table.cells))
+    return bool(wanted[table.rows].any())
+
+
+def judge_first_row(
+    table: Table,
+    predicate: str,
+    attributes: Sequence[str] = (),
+    known: Callable[[Sequence[str]], bool] = lambda cells: False,
+) -> FirstRow:
+    """Weigh the evidence. `known` tells whether one of some cells is a value somewhere else."""
+    first = table.row(0)
+    folded = [cell.casefold() for cell in first]
+    if first == plain_header(table.width) or folded == [name.casefold() for name in attributes]:
+        return FirstRow.HEADER
+    below = [table.row(index) for index in range(1, min(len(table.rows), _SAMPLE))]
+    columns = list(zip(*below, strict=True))
+    numeric = [all(map(is_number, column)) for column in columns]
+    if any(map(is_number, first)):
+        # pandas names the columns 0, 1, ... when nobody else has.
+        counted = len(first) > 1 and first == [str(number) for number in range(len(first))]
+        textual = any(not any(map(is_number, column)) for column in columns)
+        return FirstRow.LIKELY_FACT if counted and textual else FirstRow.FACT
+
+    words = {*(_COLUMN_WORDS if table.width > 1 else _GENERIC_WORDS), predicate.lower()}
+    named = all(_names_a_column(cell, words) for cell in first)
+    alike = any(
+        _stem(cell) in map(_stem, column) for cell, column in zip(first, columns, strict=False)
+    )
+    if named and not alike:
+        if any(numeric):
+            return FirstRow.HEADER
+        in_use = holds_any(table[1:], first) or known(first)
+        if in_use and all(holds_any(table[1:], [cell]) or known([cell]) for cell in first):
+            return FirstRow.LIKELY_FACT
+        return FirstRow.LIKELY_HEADER
+    if alike or holds_any(table[1:], first):
+        repeated = first in below and table.width > 1
+        doubtful = (named and not re.search(r"\d", first[0])) or repeated or any(numeric)
+        return FirstRow.LIKELY_FACT if doubtful else FirstRow.FACT
+    if any(numeric):
+        if table.width > 1 and all(numeric):
+            return FirstRow.LIKELY_HEADER if known(first) else FirstRow.HEADER
+        return FirstRow.LIKELY_FACT if known(first) else FirstRow.LIKELY_HEADER
+    return FirstRow.FACT if not below or known(first) else FirstRow.LIKELY_FACT
+
+
+def _names_a_column(cell: str, words: Collection[str]) -> bool:
+    """`source`, `Source nodes`, `user_id` and `node1` do."""
+    parts = [part.lower() for part in _WORD.findall(cell[:100])]
+    return any(part in words or part.removesuffix("s") in words for part in parts[:1] + parts[-1:])
+
+
+def _stem(cell: str) -> str:
+    """What `n1` shares with `n2`, and `node_a` with `node_b`."""
+    return re.sub(r"\d+|(?<=[ _-])[^\W\d_]$", "#", cell)

@@ -1,0 +1,180 @@
+"""The table in a saved sheet: what is left without titles, blank rows and empty margins."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdl.arrays import Ints
+from qdl.errors import Position, SourceError, warn
+from qdl.syntax.facts.grid import Grid, Table
+from qdl.syntax.facts.headers import FirstRow, holds_any, is_number, judge_first_row
+
+_MOST_TITLE_ROWS = 10
+_COMMENT = re.compile(r"(?:#+|%|//)(?:\s|$)")
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What the program and the user say about a file."""
+
+    name: str
+    arities: Collection[int]
+    """Empty if the program does not say."""
+    header: bool | None = None
+    attributes: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        return " or ".join(f"{self.name}/{arity}" for arity in sorted(self.arities))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table whose first row may be a header."""
+
+    table: Table
+    expected: Expectation
+    first_row: FirstRow
+    """As judged from this file alone."""
+
+    @property
+    def certain_facts(self) -> Table:
+        return self.table if self.first_row is FirstRow.FACT else self.table[1:]
+
+    def facts(self, known: Callable[[Sequence[str]], bool]) -> Table:
+        """The rows that are facts, with a warning where the first one's role is a guess."""
+        table, expected, verdict = self.table, self.expected, self.first_row
+        if expected.header is None and verdict is not FirstRow.FACT:
+            verdict = judge_first_row(table, expected.name, expected.attributes, known)
+        if verdict in (FirstRow.LIKELY_HEADER, FirstRow.LIKELY_FACT):
+            reading = (
+                "a header; pass --no-header if it is a fact"
+                if verdict.is_header
+                else "a fact; pass --header if it names the columns"
+            )
+            place = Position(table.file, int(table.lines[0]))
+            warn(f"read the row {excerpt(table.row(0))} as {reading}", place)
+        return table[1:] if verdict.is_header else table
+
+
+def excerpt(cells: Sequence[str]) -> str:
+    """Cells as a message quotes them: on one line, and short."""
+    text = ",".join(cells)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def find_table(grid: Grid, expected: Expectation) -> Sheet:
+    """Cut the table out of a grid. Every row below the title must be complete."""
+    counts, reaches = grid.extents()
+    rows = np.flatnonzero(counts)
+    if not len(rows):
+        empty = grid.table(rows, range(min(expected.arities, default=0)))
+        return Sheet(empty, expected, FirstRow.FACT)
+    columns = _columns(grid, rows, counts, reaches, expected)
+    complete = (counts[rows] == len(columns)) & (reaches[rows] == columns.stop)
+    if columns.start:
+        complete &= grid.widths[rows] >= columns.stop
+        margin = grid.table(rows[complete], range(columns.start))
+        complete[complete] = ~np.fromiter(map(bool, grid.cells), bool)[margin.rows].any(axis=1)
+    faults = np.flatnonzero(~complete)
+    start = _title_rows(grid, rows, faults, columns, expected)
+    if len(faults := faults[faults >= start]):
+        raise _incomplete(grid, int(rows[faults[0]]), columns, expected, top=faults[0] == 0)
+    table = grid.table(rows[start:], columns)
+    if expected.header is None and len(table.rows):
+        return Sheet(table, expected, judge_first_row(table, expected.name, expected.attributes))
+    return Sheet(table, expected, FirstRow.HEADER if expected.header else FirstRow.FACT)
+
+
+def _columns(grid: Grid, rows: Ints, counts: Ints, reaches: Ints, expected: Expectation) -> range:
+    """The columns that most rows fill, which must be as many as the predicate has."""
+    frequency = np.bincount(reaches[rows])
+    common = np.flatnonzero(frequency == frequency.max()).tolist()
+    stop = max(common, key=lambda width: (width in expected.arities, width))
+    typical = rows[reaches[rows] == stop]
+    filled = int(counts[typical].max())
+    if stop in expected.arities or (not expected.arities and filled == stop):
+        return range(stop)
+    fullest = int(typical[counts[typical].argmax()])
+    if not any(grid.row(fullest)[: stop - filled]) and filled in (expected.arities or [filled]):
+        return range(stop - filled, stop)
+    for width in sorted(expected.arities or [stop]):
+        # Some rows fit, or would but for their empty cells: the others are at fault.
+        if (reaches[rows[-2:]] == width).any() or (grid.widths[typical] == width).all():
+            return range(width)
+        if width > stop and (reaches[rows] == width).any():
+            return range(width)
+    cells = grid.row(int(typical[0]))
+    message = f"the rows have {plural(stop, 'cell')}, but the program uses {expected}"
+    if stop == 1 and re.search(r"\w[| :]+\w", cells[0]):
+        message += "; separate cells with commas, semicolons or tabs, or add a first line sep=X"
+    elif not cells[0]:
+        message += "; if the first column is a data frame's index, save it without"
+    raise SourceError(message, grid.position(int(typical[0])))
+
+
+def _title_rows(grid: Grid, rows: Ints, faults: Ints, columns: range, expected: Expectation) -> int:
+    """How many of the rows stand above the table."""
+    top = [[cell for cell in grid.row(row) if cell] for row in rows[:_MOST_TITLE_ROWS].tolist()]
+    least = int(faults[faults < len(top)].max(initial=-1)) + 1
+    sound = np.delete(rows, faults)
+    doubtful = 0
+    for start in range(1, len(top)):
+        above, is_fault = top[start - 1], start - 1 in faults[:_MOST_TITLE_ROWS]
+        apart = grid.lines[rows[start]] > grid.lines[rows[start - 1]] + 1
+        comment = _COMMENT.match(above[0]) is not None
+        prose = comment or apart or (" " in above[0] and (len(above) == 1 or ":" in above[0]))
+        if not (is_fault or prose) or (expected.header is False and not (is_fault or comment)):
+            break
+        table = grid.table(sound[sound >= rows[start]], columns)
+        if not len(table.rows) or is_number(above[0]) or holds_any(table, above):
+            break
+        if start == 1 and not is_fault and _is_headed(grid.table(sound, columns), expected, True):
+            break
+        if start < least and start in faults[:_MOST_TITLE_ROWS]:
+            continue
+        if (expected.header and is_fault) or (
+            expected.header is not False and _is_headed(table, expected, False)
+        ):
+            if start > least:
+                _report_title(grid, rows, top)
+            return start
+        if (is_fault and prose) or (comment and doubtful == start - 1):
+            doubtful = start
+    if doubtful:
+        _report_title(grid, rows, top)
+    return doubtful
+
+
+def _is_headed(table: Table, expected: Expectation, certainly: bool) -> bool:
+    verdict = judge_first_row(table, expected.name, expected.attributes)
+    return verdict is FirstRow.HEADER if certainly else verdict.is_header
+
+
+def _report_title(grid: Grid, rows: Ints, top: list[list[str]]) -> None:
+    warn(f"skipped {excerpt(top[0])} as a title above the table", grid.position(int(rows[0])))
+
+
+def _incomplete(
+    grid: Grid, row: int, columns: range, expected: Expectation, top: bool
+) -> SourceError:
+    cells = grid.row(row)
+    if len(cells) < columns.stop or any(cells[columns.stop :]) or any(cells[: columns.start]):
+        found = max(number for number, cell in enumerate(cells, 1) if cell)
+        found -= 0 if any(cells[: columns.start]) else columns.start
+        message = (
+            f"the row {excerpt(cells)} has {plural(found, 'cell')}, "
+            f"but {expected.name} has {plural(len(columns), 'column')}"
+        )
+    else:
+        message = f"cell {cells.index('', columns.start) + 1} of the row {excerpt(cells)} is empty"
+    if top and expected.header is None:
+        message += "; if it is a title above a header, pass --header"
+    return SourceError(message, grid.position(row))

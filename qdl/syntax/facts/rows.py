@@ -1,0 +1,107 @@
+"""Rows from Python as a table of text: tuples, scalars, arrays, data frames and graphs."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterable
+from decimal import Decimal
+from enum import Enum
+from itertools import chain
+from numbers import Integral, Real
+from pathlib import PurePath
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+
+from qdl.errors import Position, SourceError
+from qdl.syntax.facts.grid import Table, intern
+from qdl.syntax.facts.layout import Expectation, plural
+
+_LARGEST = 10**1000
+_TEXTUAL = (str, datetime.date, datetime.time, PurePath, UUID)
+
+
+def table_of_rows(label: str, data: Any, expected: Expectation) -> Table:
+    """Each value as the cell that a file would hold. A position's line is the row's number."""
+    if isinstance(data, np.ndarray) and data.dtype.kind in "iu" and data.ndim == 2 and data.size:
+        distinct, codes = np.unique(np.asarray(data), return_inverse=True)
+        cells, shape = list(map(str, distinct.tolist())), data.shape
+        _require_width(label, shape[1], expected)
+    else:
+        rows = _rows(label, data)
+        width = len(rows[0]) if rows else min(expected.arities, default=0)
+        _require_width(label, width, expected)
+        for number, row in enumerate(rows, 1):
+            if len(row) != width:
+                message = f"this row has {plural(len(row), 'value')}, but the first has {width}"
+                raise SourceError(message, Position(label, number))
+        texts: list[str] = []
+        try:
+            texts.extend(map(_text, chain.from_iterable(rows)))
+        except ValueError as error:
+            raise SourceError(str(error), Position(label, len(texts) // width + 1)) from None
+        (cells, codes), shape = intern(texts), (len(rows), width)
+    return Table(label, cells, codes.reshape(shape), np.arange(1, shape[0] + 1))
+
+
+def _require_width(label: str, width: int, expected: Expectation) -> None:
+    if expected.arities and width not in expected.arities:
+        message = f"this row has {plural(width, 'value')}, but the program uses {expected}"
+        raise SourceError(message, Position(label, 1))
+
+
+def _rows(label: str, data: Any) -> list[Any]:
+    if hasattr(data, "itertuples"):  # pandas; `to_numpy` would round integers beside floats
+        data = data.itertuples(index=False, name=None)
+    elif hasattr(data, "iter_rows"):  # polars
+        data = data.iter_rows()
+    elif hasattr(data, "is_multigraph"):
+        data = data.edges()
+    elif isinstance(data, np.ndarray):
+        data = (data.astype(str) if data.dtype.kind == "M" else data).tolist()
+    if isinstance(data, dict | bytes) or not isinstance(data, Iterable):
+        message = f"expected rows, such as a list of tuples, but found {type(data).__name__}"
+        raise SourceError(message, Position(label))
+    if isinstance(data, set | frozenset):
+        data = sorted(data, key=repr)  # or the hash seed would order the atoms
+    return [row if isinstance(row, tuple | list) else _row(row) for row in data]
+
+
+def _row(row: object) -> Any:
+    return row.tolist() if isinstance(row, np.ndarray) and row.ndim else (row,)
+
+
+def _text(value: object) -> str:
+    if type(value) is str and value.isprintable():
+        return value
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, int | Integral):
+        if abs(int(value)) >= _LARGEST:
+            raise ValueError("an integer has more than 1,000 digits")
+        return str(int(value))
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        raise ValueError(f"a value is missing ({value})")
+    if isinstance(value, Real | Decimal):
+        return _number_text(value)
+    if isinstance(value, tuple):  # the nodes of a grid graph
+        return f"({','.join(map(_text, value))})"
+    if isinstance(value, Enum):
+        return _text(value.value)
+    if not isinstance(value, _TEXTUAL):
+        raise ValueError(f"a value must be text or an integer, not {type(value).__name__}")
+    if any(char == "\0" or "\ud800" <= char <= "\udfff" for char in str(value)):
+        raise ValueError(f"{value!r} holds a NUL or a lone surrogate, which no constant can")
+    return str(value)
+
+
+def _number_text(value: Any) -> str:
+    """A float that is whole is an integer, since one gap in a column makes floats of them all."""
+    if not np.isfinite(float(value)):
+        raise ValueError(f"a value is missing or infinite ({value})")
+    if value != int(value):
+        return str(value)
+    if isinstance(value, float | np.floating) and np.spacing(abs(value)) > 1:
+        raise ValueError(f"the float {value} may have been rounded; pass it as an integer")
+    return str(int(value))
