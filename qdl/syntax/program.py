@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
+from typing import ClassVar
 
 import numpy as np
 
 from qdl.arrays import Ints
-from qdl.errors import Position
+from qdl.errors import Position, SourceError
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Constant, GroundAtom, Predicate, Rule, Variable
 
@@ -37,6 +38,20 @@ class Relation:
             yield GroundAtom(self.predicate.name, tuple(map(value, row)))
 
 
+@dataclass(frozen=True)
+class Output:
+    """A Soufflé directive that asks for one relation, or for its size."""
+
+    predicate: Predicate
+    file: str | None
+    """A path inside the output folder; `None` is standard output."""
+    delimiter: str = "\t"
+    header: tuple[str, ...] = ()
+    quoted: bool = False
+    size_only: bool = False
+    position: Position | None = field(default=None, compare=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """A positive Datalog program with its database: the input of the upper route."""
@@ -47,6 +62,8 @@ class Program:
     """The predicates that an answer lists; `None` lists all."""
     auxiliary: frozenset[Predicate] = frozenset()
     """The predicates that the compiler made up, which no answer lists."""
+    outputs: tuple[Output, ...] | None = None
+    """What a Soufflé program asks to be written; `None` in the other dialects."""
 
     @cached_property
     def derived(self) -> frozenset[Predicate]:
@@ -76,6 +93,20 @@ class Program:
         return "".join(f"{line}\n" for line in chain(facts, map(str, self.rules), shows))
 
 
+@dataclass(frozen=True)
+class Translation:
+    """What ties text that we wrote for clingo to the program that the user wrote."""
+
+    TRAP: ClassVar[str] = "_trap"
+
+    names: Mapping[str, str]
+    """The user's name for each predicate that clingo needs spelled otherwise."""
+    traps: tuple[SourceError, ...]
+    """Grounding that derives `_trap(i)` must end in the error `traps[i]`."""
+    origins: tuple[Position | None, ...]
+    """For each line of the text, the rule that it came from."""
+
+
 @dataclass(frozen=True, eq=False)
 class AspProgram:
     """Text for clingo's grounder, or aspif, with its database: the input of the lower route."""
@@ -86,3 +117,7 @@ class AspProgram:
     """Values that override `#const`, as clingo's `-c` takes them."""
     beyond_datalog: Position | None = None
     """The first place where the text leaves positive Datalog."""
+    translation: Translation | None = None
+    """Set if the one source is not the user's own text."""
+    outputs: tuple[Output, ...] | None = None
+    """As in `Program`."""
