@@ -14,6 +14,8 @@ from qdl.syntax.facts.files import Facts
 from qdl.syntax.facts.untyped import read_facts
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.safety import warn_undefined
+from qdl.syntax.souffle.parser import is_souffle
+from qdl.syntax.souffle.translate import load_souffle
 from qdl.syntax.source import Source, read_source, text_source
 
 __all__ = ["Facts", "Sources", "load"]
@@ -35,6 +37,10 @@ def load(
     """
     sources = _read_sources(source)
     values = {name: str(value) for name, value in (constants or {}).items()}
+    if any(map(is_souffle, sources)):
+        if values:
+            raise SourceError("a Soufflé program has no constants for --const to set")
+        return load_souffle(sources, facts, header)
     try:
         program = parse_datalog(sources, values)
     except NotDatalog as refusal:

@@ -1,0 +1,1 @@
+"""Soufflé's dialect: its grammar, declarations and inputs, translated for either route."""

@@ -1,0 +1,97 @@
+"""Inline relations that bind too few of their variables, expanded where they are used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from qdl.errors import SourceError
+from qdl.syntax.souffle.checks import schedule, spell, ungrounded
+from qdl.syntax.souffle.clauses import (
+    Alternatives,
+    Cast,
+    Clause,
+    Literal,
+    Negation,
+    Operation,
+    conjoin,
+    negate,
+    substitute,
+)
+from qdl.syntax.souffle.schema import Schema
+from qdl.syntax.terms import Atom, Comparison, Term, Variable, variables_in
+
+
+def expand_inline(clauses: list[Clause], schema: Schema) -> list[Clause]:
+    """On any other relation `inline` only tunes Soufflé, and the relation stays."""
+    stored = {output.predicate.name for output in schema.outputs}
+    stored.update(directive.relation.name for directive in schema.inputs)
+    inline = {name for name, r in schema.relations.items() if "inline" in r.qualifiers} - stored
+    numbers = count(10**6)  # clear of the numbers that a rule gives its own `_`
+    while loose := next((c for c in clauses if c.head.name in inline and schedule(c)[1]), None):
+        name = loose.head.name
+        definition = [clause for clause in clauses if clause.head.name == name]
+        if any(_use(literal, name) for clause in definition for literal in clause.body):
+            raise ungrounded(schedule(loose)[1] or Variable(name), loose)
+        clauses = [
+            Clause(clause.head, body)
+            for clause in clauses
+            if clause.head.name != name
+            for body in conjoin(
+                [_expand(literal, definition, numbers) for literal in clause.body],
+                clause.head.position,
+            )
+        ]
+    return clauses
+
+
+def _use(literal: Literal, name: str) -> Atom | None:
+    atom = literal.atom if isinstance(literal, Negation) else literal
+    return atom if isinstance(atom, Atom) and atom.name == name else None
+
+
+def _expand(literal: Literal, definition: Sequence[Clause], numbers: Iterator[int]) -> Alternatives:
+    call = _use(literal, definition[0].head.name)
+    if call is None:
+        return [(literal,)]
+    bodies = [_instantiate(clause, call, numbers) for clause in definition]
+    if isinstance(literal, Atom):
+        return bodies
+    return conjoin([_refute(body, call) for body in bodies], call.position)
+
+
+def _instantiate(clause: Clause, call: Atom, numbers: Iterator[int]) -> tuple[Literal, ...]:
+    """The clause's body over the call's arguments, with its own variables renamed apart."""
+    results = {step.result for step in clause.body if isinstance(step, Operation)}
+    renamed: dict[Term, Term] = {}
+
+    def rename(term: Term) -> Term:
+        if isinstance(term, Variable) and term not in renamed:
+            stem = "_" if term.anonymous else f"{term.name}'"
+            renamed[term] = Variable(f"{stem}{next(numbers)}", term.position)
+        return renamed.get(term, term)
+
+    equations = []
+    for parameter, argument in zip(clause.head.terms, call.terms, strict=True):
+        if isinstance(argument, Variable) and argument.anonymous:
+            continue
+        if isinstance(parameter, Variable) and not (parameter in results or parameter in renamed):
+            renamed[parameter] = argument
+        else:
+            equations.append(Comparison(rename(parameter), "=", argument))
+    return (*(substitute(literal, rename) for literal in clause.body), *equations)
+
+
+def _refute(body: Sequence[Literal], call: Atom) -> Alternatives:
+    """The ways in which a body can fail, which must all be about the call's own arguments."""
+    steps = [literal for literal in body if isinstance(literal, Operation | Cast)]
+    tests = [literal for literal in body if not isinstance(literal, Operation | Cast)]
+    known = {*call.terms, *(step.result for step in steps if isinstance(step, Operation))}
+    for variable in variables_in(term for literal in body for term in literal.terms):
+        if variable not in known and not variable.anonymous:
+            raise SourceError(
+                f"the inline relation {call.name} cannot be negated, since the call leaves its "
+                f"variable {spell(variable)} open",
+                call.position,
+            )
+    return [(*steps, negate(test)) for test in tests]

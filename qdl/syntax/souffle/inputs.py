@@ -1,0 +1,185 @@
+"""The facts of a Soufflé program: its `.input` files, read by their declared types."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from qdl.arrays import Ints
+from qdl.errors import Position, SourceError, warn
+from qdl.syntax.facts.cells import INT32
+from qdl.syntax.facts.files import TRUE, Facts, Supply, find_supplies, parts_of, read_supply
+from qdl.syntax.facts.grid import EMPTY_TEXT, Grid, Table, split
+from qdl.syntax.facts.layout import Expectation, excerpt, plural
+from qdl.syntax.program import Relation
+from qdl.syntax.souffle.checks import VALUES
+from qdl.syntax.souffle.lowering import too_wide
+from qdl.syntax.souffle.schema import Declaration, Input, Kind, Schema
+from qdl.syntax.source import Source, read_source
+from qdl.syntax.terms import Constant, quote
+
+_DECIMAL = re.compile(r"\s*[-+]?[0-9]{1,100}\s*")
+_PREFIXED = re.compile(r"0x[0-9a-fA-F]{1,100}|0b[01]{1,100}")
+
+
+def read_inputs(
+    schema: Schema, facts: Facts | None, header: bool | None, narrow: bool
+) -> Iterator[Relation]:
+    """Like Soufflé, look in the working folder if told of no other. `narrow` means 32 bits."""
+    for directive, supply in _assign(schema, facts):
+        table = _read(directive, supply, header if directive.header is None else directive.header)
+        yield _typed(table, directive.relation, narrow)
+
+
+def _assign(schema: Schema, facts: Facts | None) -> list[tuple[Input, Supply]]:
+    """Pair each directive with its files, and each file that the user names with its relation."""
+    if facts is None and not schema.inputs:
+        return []
+    parts = parts_of(Path() if facts is None else facts)
+    folders = [part for part in parts if isinstance(part, Path) and part.is_dir()]
+    supplies = list(find_supplies(parts, [directive.relation.name for directive in schema.inputs]))
+    pairs = []
+    for directive in dict.fromkeys(schema.inputs):
+        found = _files_of(directive, folders, supplies, schema.relations)
+        if not found:
+            name = directive.file or f"{directive.relation.name}.facts"
+            where = f" in {', '.join(map(str, folders))}" if folders and facts is not None else ""
+            message = f"cannot find {name}{where}; name the folder that holds it with --facts"
+            raise SourceError(message, directive.position)
+        pairs += [(directive, supply) for supply in found]
+    taken = {supply.label for _, supply in pairs}
+    written = {output.file for output in schema.outputs}
+    for supply in supplies:
+        if supply.label in taken or facts is None:
+            continue
+        if (relation := schema.relations.get(supply.match(schema.relations) or "")) is None:
+            supply.warn_unmatched(schema.relations)
+        elif not supply.listed:
+            pairs.append((Input(relation, relation.position), supply))
+        elif supply.data.name not in written:
+            warn(
+                f"not read, since no .input of {relation.name} asks for it", Position(supply.label)
+            )
+    return pairs
+
+
+def _files_of(
+    directive: Input, folders: Sequence[Path], supplies: Sequence[Supply], names: Collection[str]
+) -> list[Supply]:
+    """What Soufflé would read; failing that, any file that is named after the relation."""
+    name = directive.relation.name
+    file = Path(directive.file or f"{name}.facts")
+    paths = [file] if file.is_absolute() else [folder / file for folder in folders]
+    exact = [Supply(name, path, listed=True) for path in paths if _exists(path)]
+    named = [
+        supply
+        for supply in supplies
+        if (isinstance(supply.data, Path) and supply.data.name == file.name and not supply.listed)
+        or (supply.match(names) == name and not (supply.listed and (exact or directive.file)))
+    ]
+    return exact + named
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # a name that is too long
+        return False
+
+
+def _read(directive: Input, supply: Supply, header: bool | None) -> Table:
+    relation, path = directive.relation, supply.data
+    if isinstance(path, Path) and path.suffix.lower() != ".xlsx":
+        stated = replace(directive, header=None) != Input(relation, directive.position)
+        source = read_source(path)
+        if stated or path.suffix.lower() != ".csv" or _is_output(source, relation):
+            return _fields(source, directive, bool(header))
+    expected = Expectation(relation.name, [len(relation.kinds)], header, relation.attributes)
+    return read_supply(supply, expected).facts(lambda cells: False)
+
+
+def _is_output(source: Source, relation: Declaration) -> bool:
+    """Whether a `.csv` file is laid out as Soufflé writes them, and not as a spreadsheet does."""
+    first = source.text.partition("\n")[0].split("\t")
+    named = [cell.strip('" ').casefold() for cell in first]
+    if named == [attribute.casefold() for attribute in relation.attributes]:
+        return False
+    return len(first) == max(1, len(relation.kinds))
+
+
+def _fields(source: Source, directive: Input, header: bool) -> Table:
+    """Soufflé's own format, in which every character of a field is data."""
+    relation = directive.relation
+    grid = split(source, directive.delimiter, quoting=directive.quoted)
+    rows = np.arange(header, len(grid.widths))
+    if not relation.kinds:
+        if stray := [row for row in rows.tolist() if grid.row(row) not in ([TRUE], [""])][:1]:
+            message = f"{relation.name} has no attributes, so its one row is {TRUE}"
+            raise SourceError(message, grid.position(stray[0]))
+        return grid.table(rows[grid.extents()[0][rows] > 0], ())
+    if relation.kinds != (Kind.SYMBOL,):  # or a blank line is the empty symbol
+        blank = np.array([not cell.strip() for cell in grid.cells], bool)[grid.codes[grid.starts]]
+        rows = rows[~(blank & (grid.widths == 1))[rows]]
+    columns = directive.columns or range(len(relation.kinds))
+    _require_width(grid, rows, max(columns) + 1, directive)
+    table = grid.table(rows, columns)
+    unstated = directive.header is None and not header and set(relation.kinds) == {Kind.SYMBOL}
+    if unstated and len(rows) and tuple(table.row(0)) == relation.attributes:
+        message = f"read the row {excerpt(table.row(0))} as a fact"
+        warn(f"{message}; add headers=true if it names the columns", grid.position(rows[0]))
+    return table
+
+
+def _require_width(grid: Grid, rows: Ints, width: int, directive: Input) -> None:
+    short, long = grid.widths[rows] < width, grid.extents()[1][rows] > width
+    if directive.columns:
+        long[:] = False
+    if not (short | long).any():
+        return
+    row = int(rows[short.argmax() if short.any() else long.argmax()])
+    cells = grid.row(row)
+    message = (
+        f"the row {excerpt([directive.delimiter.join(cells)])} has {plural(len(cells), 'field')}, "
+        f"but {directive.relation.name} needs {width}"
+    )
+    if long.all():
+        warn(f"{message}; as in Soufflé, the rest of each row is ignored", grid.position(row))
+        return
+    if len(cells) == 1:
+        message += f"; fields are separated by {directive.delimiter!r} unless .input says otherwise"
+    raise SourceError(message, grid.position(row))
+
+
+def _typed(table: Table, relation: Declaration, narrow: bool) -> Relation:
+    values: list[Constant] = []
+    rows = np.zeros_like(table.rows)
+    for kind in dict.fromkeys(relation.kinds):
+        columns = [column for column, other in enumerate(relation.kinds) if other is kind]
+        part = replace(table, rows=table.rows[:, columns]).compact()
+        rows[:, columns] = part.rows + len(values)
+        if kind is Kind.SYMBOL:
+            values += [quote("" if cell == EMPTY_TEXT else cell) for cell in part.cells]
+        else:
+            values += [_number(part, code, kind, narrow) for code in range(len(part.cells))]
+    return Relation(relation.predicate, values, rows)
+
+
+def _number(table: Table, code: int, kind: Kind, narrow: bool) -> int:
+    cell = table.cells[code]
+    if _DECIMAL.fullmatch(cell):
+        number = int(cell.strip())
+    elif kind is Kind.UNSIGNED and _PREFIXED.fullmatch(cell):
+        number = int(cell, 0)
+    else:
+        place = table.position(code)
+        hint = "; if the row names the columns, pass --header" if place.line == 1 else ""
+        raise SourceError(f"expected an integer, but found {excerpt([cell])}{hint}", place)
+    if number not in VALUES[kind]:
+        raise SourceError(f"{number} is outside the range of the type {kind}", table.position(code))
+    if narrow and number not in INT32:
+        raise too_wide(number, table.position(code))
+    return number
