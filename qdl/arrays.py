@@ -68,4 +68,5 @@ def rows_in(rows: Ints, table: Ints) -> Bools:
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """`start, start + 1, ..., start + count - 1` for each pair, end to end."""
     before = np.cumsum(counts) - counts
-    return np.repeat(starts - before, counts) + np.arange(counts.sum())
+    indices: Ints = np.repeat(starts - before, counts) + np.arange(counts.sum())
+    return indices

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 _EXCERPT_WIDTH = 100
@@ -77,6 +77,12 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     by_folded = {other.lower(): other for other in sorted(known) if other != name}
     nearest = get_close_matches(name.lower(), by_folded, n=1)
     return f"; did you mean {by_folded[nearest[0]]}?" if nearest else ""
+
+
+def require_choice(what: str, value: object, choices: Sequence[str]) -> None:
+    """Refuse a name that is not one of `choices`."""
+    if value not in choices:
+        raise QdlError(f"there is no {what} {value!r}; choose from {', '.join(choices)}")
 
 
 def missing_extra(extra: str, purpose: str) -> QdlError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from qdl.arrays import Bools
@@ -53,6 +54,19 @@ class GroundProgram(ABC):
     @property
     def has_objective(self) -> bool:
         return False
+
+    @property
+    def refuted(self) -> bool:
+        """Whether grounding alone showed that there is no answer."""
+        return False
+
+    def shortlist(self, candidates: Bools) -> Iterable[int]:
+        """The rows of a (candidates, atoms) array that the checker could accept."""
+        return range(len(candidates))
+
+    def violations(self, true: Bools) -> int:
+        """How many rules an assignment violates, for the log of a round."""
+        return int(not self.check(true).accepted)
 
     @abstractmethod
     def spell(self, atom: int) -> str:

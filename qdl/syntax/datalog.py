@@ -103,7 +103,7 @@ class _Statement:
     def position(self, token: Token) -> Position:
         return self.source.position(self.offset + (token.start_pos or 0))
 
-    def term(self, tree: Tree[Any]) -> Term:
+    def term(self, tree: Any) -> Term:
         token = tree.children[0]
         if token.type == "ANONYMOUS":
             return Variable(f"_{next(self.anonymous)}", self.position(token))
@@ -111,15 +111,15 @@ class _Statement:
             return Variable(token.value, self.position(token))
         return _constant(token.value)
 
-    def atom(self, tree: Tree[Any]) -> Atom:
+    def atom(self, tree: Any) -> Atom:
         name, *terms = tree.children
         return Atom(name.value, tuple(map(self.term, terms)), self.position(name))
 
-    def comparison(self, tree: Tree[Any]) -> Comparison:
+    def comparison(self, tree: Any) -> Comparison:
         left, sign, right = tree.children
         return Comparison(self.term(left), _OPERATORS.get(sign, sign.value), self.term(right))
 
-    def rule(self, tree: Tree[Any]) -> Rule:
+    def rule(self, tree: Any) -> Rule:
         head, *literals = tree.children
         return Rule(
             self.atom(head),
@@ -134,14 +134,14 @@ class _Statement:
             found = repr(error.token.value)
             if error.token.type == "$END":
                 at, found = error.token.end_pos or 0, "the end of the file"
-        accepted = error.interactive_parser.accepts()
+        accepted = error.interactive_parser.accepts()  # type: ignore[no-untyped-call]
         wanted = [phrase for name, phrase in _EXPECTATIONS.items() if name in accepted]
         choices = " or ".join(filter(None, [", ".join(wanted[:-1]), *wanted[-1:]]))
         message = f"expected {choices}, but found {found}"
         if text.startswith(("/*", "%*"), at):
             message = "this comment is never closed"
         elif text.startswith('"', at) and not _CONSTANT.match(text, at):
-            message = r'this string is not closed on its line, or has an unknown escape (\" \\ \n)'
+            message = r"this string is not closed on its line, or has an unknown escape (\" \\ \n)"
         elif text[at : at + 1].isalnum() and not text[at].isascii():
             message += "; write a constant with such letters in double quotes"
         return NotDatalog(message, self.source.position(self.offset + at))
@@ -169,7 +169,7 @@ class _Reader:
                 statement = _Statement(source, match.start("other"))
                 self._add(statement, statement.parse(other))
 
-    def _add(self, statement: _Statement, tree: Tree[Any]) -> None:
+    def _add(self, statement: _Statement, tree: Any) -> None:
         if tree.data == "rule":
             rule = statement.rule(tree)
             if rule.body or rule.comparisons or rule.head.variables:

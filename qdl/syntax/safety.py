@@ -40,7 +40,7 @@ def require_safe(rule: Rule) -> None:
         representative = same.get(variable, variable)
         if representative in bound or not isinstance(representative, Variable):
             continue
-        name = "_" if variable.anonymous else variable.name
+        name = str(variable)
         if variable in compared:
             message = f"{name} appears in a comparison but in no atom of the body"
         elif rule.body or rule.comparisons or variable.anonymous:

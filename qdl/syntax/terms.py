@@ -68,7 +68,7 @@ class Variable:
         return self.name[0] == "_" and self.name[1:].isdigit()
 
     def __str__(self) -> str:
-        return self.name
+        return "_" if self.anonymous else self.name
 
 
 Term = Variable | Constant

@@ -1,0 +1,88 @@
+"""The ground program of the upper route, and its checker."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdl.arrays import Bools
+from qdl.ground.atoms import AtomTable
+from qdl.ground.clauses import Clauses
+from qdl.ground.instances import find_instance
+from qdl.ground.program import Answer, GroundProgram, Verdict
+from qdl.syntax.program import Program
+
+_LISTED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class HornProgram(GroundProgram):
+    """Ground rules over a table of atoms. Its one answer is its least model."""
+
+    program: Program
+    """The binarized program that was grounded."""
+    facts: AtomTable
+    """The input facts that were folded into the rules, and so have no number in `atoms`."""
+    atoms: AtomTable
+    clauses: Clauses
+
+    @property
+    def atom_count(self) -> int:
+        return len(self.atoms)
+
+    @property
+    def rule_count(self) -> int:
+        return len(self.clauses)
+
+    @property
+    def settled_count(self) -> int:
+        return len(self.facts)
+
+    def spell(self, atom: int) -> str:
+        return str(self.atoms[atom])
+
+    def shortlist(self, candidates: Bools) -> list[int]:
+        # The least model is smaller than every other closed set.
+        closed = [row for row, true in enumerate(candidates) if self.clauses.closed(true)]
+        sizes = candidates[closed].sum(axis=1)
+        return [row for row, size in zip(closed, sizes, strict=True) if size == sizes.min()]
+
+    def violations(self, true: Bools) -> int:
+        return int(self.clauses.violated(true).sum())
+
+    def check(self, true: Bools) -> Verdict:
+        """A set of atoms is the least model exactly when it is closed and founded."""
+        if len(violated := np.flatnonzero(self.clauses.violated(true))):
+            others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
+            rule = self._source_instance(int(violated[0]))
+            return Verdict(False, reason=f"it violates the rule {rule}{others}")
+        if len(unfounded := np.flatnonzero(self.clauses.unfounded(true))):
+            names = ", ".join(self.spell(int(atom)) for atom in unfounded[:_LISTED])
+            others = f" and {len(unfounded) - _LISTED:,} more" if len(unfounded) > _LISTED else ""
+            return Verdict(False, reason=f"it holds unfounded atoms: {names}{others}")
+        return Verdict(True)
+
+    def answer(self, true: Bools) -> Answer:
+        shows = self.program.shows
+        return tuple(self.atoms.select(true).where(shows) | self.facts.where(shows))
+
+    def _source_instance(self, clause: int) -> str:
+        """A clause as the user wrote it: with its folded facts, and its place in the source."""
+        head = self.atoms[int(self.clauses.head[clause])]
+        in_body = np.isin(np.arange(self.atom_count), self.clauses.body(clause))
+        premises = self.facts | self.atoms.select(in_body)
+        found = find_instance(self.program.rules, head, premises.rows, premises.universe)
+        if found is None:
+            return f"`{head}.`"
+        rule, body = found
+        text = f"{head} :- {', '.join(map(str, body))}." if body else f"{head}."
+        return f"`{text}`" + (f" from {rule.position}" if rule.position else "")
+
+    def __str__(self) -> str:
+        names = [str(atom) for atom in self.atoms]
+        lines = []
+        for clause, head in enumerate(self.clauses.head.tolist()):
+            body = ", ".join(names[atom] for atom in self.clauses.body(clause))
+            lines.append(f"{names[head]} :- {body}.\n" if body else f"{names[head]}.\n")
+        return "".join(lines)
