@@ -70,6 +70,18 @@ class Ising:
     def degrees(self) -> Ints:
         return np.bincount(np.concatenate([self.lower, self.upper]), minlength=self.size)
 
+    def coupler_rows(self) -> list[tuple[int, int, float]]:
+        """`(lower, upper, coupling)` for each coupler, sorted."""
+        order = np.lexsort((self.upper, self.lower))
+        columns = (self.lower, self.upper, self.couplings)
+        return list(zip(*(column[order].tolist() for column in columns), strict=True))
+
+    def qubo_linear(self) -> tuple[Floats, float]:
+        """The linear terms and the offset over bits, s = 2x - 1. A coupling J becomes 4J."""
+        ends = np.concatenate([self.lower, self.upper])
+        linear = 2 * self.fields - 2 * np.bincount(ends, np.tile(self.couplings, 2), self.size)
+        return linear, float(self.offset - self.fields.sum() + self.couplings.sum())
+
     def energies(self, reads: Spins) -> Floats:
         """The energy of each row of a (reads, spins) array."""
         terms = [s @ self.fields + (s[self.lower] * s[self.upper]) @ self.couplings for s in reads]

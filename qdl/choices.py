@@ -1,0 +1,9 @@
+"""The names and defaults that the command line and the Python interface share."""
+
+ENCODINGS = ("auto", "reference", "compact", "completion")
+SAMPLERS = ("sa", "sqa", "tabu", "exact", "qpu")
+STRATEGIES = ("adaptive", "single")
+
+READS = 200
+SWEEPS = 1_000
+TIME_LIMIT = 60.0

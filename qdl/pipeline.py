@@ -1,0 +1,66 @@
+"""From a program to a compiled model, along either route."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from qdl.choices import ENCODINGS
+from qdl.encode.horn import HornModel
+from qdl.encode.model import Model
+from qdl.errors import QdlError, require_choice
+from qdl.ground.atoms import AtomTable
+from qdl.ground.binarize import binarize
+from qdl.ground.grounder import ground, ground_typed
+from qdl.ground.horn import HornProgram
+from qdl.ground.join_order import binarize_compact
+from qdl.limits import DEFAULT_LIMITS, Limits
+from qdl.syntax.load import Facts, Sources, load
+from qdl.syntax.program import AspProgram, Program
+
+
+def compile(
+    source: Sources,
+    facts: Facts | None = None,
+    encoding: str = "auto",
+    *,
+    constants: Mapping[str, int | str] | None = None,
+    header: bool | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Model:
+    """Compile a program to an Ising model whose ground states decode to its answer.
+
+    `source` is text, a `Path`, or a list of them. `facts` takes paths, or a mapping from a
+    predicate to its rows. `constants` overrides `#const`, and `header` says whether fact files
+    start with column names.
+    """
+    return compile_program(load(source, facts, constants, header=header), encoding, limits)
+
+
+def compile_program(
+    program: Program | AspProgram, encoding: str = "auto", limits: Limits = DEFAULT_LIMITS
+) -> Model:
+    """Compile a program that is already loaded."""
+    require_choice("encoding", encoding, ENCODINGS)
+    if isinstance(program, AspProgram):
+        if encoding not in ("auto", "completion"):
+            raise QdlError(
+                f"the {encoding} encoding takes positive Datalog alone, and this program goes "
+                "beyond it; use --encoding completion",
+                program.beyond_datalog,
+            )
+        from qdl.encode.completion import encode_completion
+        from qdl.ground.asp import ground_asp
+
+        return encode_completion(ground_asp(program, limits))
+    if encoding == "reference":
+        return HornModel.build(encoding, program, ground(binarize(program), limits))
+    if encoding == "completion":
+        from qdl.encode.completion import encode_completion
+
+        return encode_completion(_ground_compact(program, limits))
+    return HornModel.build("compact", program, _ground_compact(program, limits))
+
+
+def _ground_compact(program: Program, limits: Limits) -> HornProgram:
+    facts = AtomTable.facts_of(program)
+    return ground_typed(binarize_compact(program, facts), facts, limits)
