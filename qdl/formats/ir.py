@@ -1,0 +1,106 @@
+"""The JSON intermediate format, which `model.schema.json` describes: a model, stored whole."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qdl.encode.gates import GATES, ancillas, body_sizes
+from qdl.encode.horn import WEIGHTS, HornModel
+from qdl.encode.ising import Ising
+from qdl.encode.model import Model
+from qdl.errors import QdlError
+from qdl.files import write_file
+from qdl.formats.document import Node, numbers, to_text
+from qdl.formats.ir_program import dump_horn, load_horn
+from qdl.syntax.source import Source, read_source
+
+FORMAT = "qdl-model"
+VERSION = 1
+
+
+def save(model: Model, path: str | os.PathLike[str]) -> None:
+    """Store a compiled model as JSON."""
+    write_file(path, dumps(model))
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a stored model, and check that its coefficients are those of its clauses."""
+    return loads(read_source(Path(path)))
+
+
+def dumps(model: Model) -> str:
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "encoding": model.encoding}
+    if isinstance(model, HornModel):
+        document |= dump_horn(model.program, model.ground) | {"gates": _dump_gates(model)}
+    else:
+        raise QdlError(f"a {model.encoding} model cannot be stored")
+    document["ising"] = _dump_ising(model.ising)
+    return to_text(document | {"sha256": _digest(document)})
+
+
+def loads(source: Source) -> Model:
+    document = Node.parse(source)
+    is_model = type(document.value) is dict and document.value.get("format") == FORMAT
+    document.require(is_model, "is not a model that qdl compile stored")
+    version = document["version"].of(int)
+    document.require(
+        version <= VERSION,
+        f"has format version {version}, and this QDL reads up to version {VERSION}; upgrade QDL",
+    )
+    document["version"].require(version >= 1, "must be at least 1")
+    encoding = document["encoding"].text()
+    document["encoding"].require(encoding in GATES, f"{encoding!r} is unknown")
+    model: Model = _load_horn_model(document, encoding)
+
+    stored = document["ising"]
+    for key, expected in _dump_ising(model.ising).items():
+        stored[key].require(stored[key].value == expected, "is not what the stored clauses give")
+    content = {key: value for key, value in document.value.items() if key != "sha256"}
+    intact = document["sha256"].value == _digest(content)
+    document.require(intact, "does not match its sha256: it was changed after it was stored")
+    return model
+
+
+def _digest(content: dict[str, Any]) -> str:
+    """A checksum of the content, whatever its layout."""
+    canonical = json.dumps(content, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _dump_ising(ising: Ising) -> dict[str, Any]:
+    order = np.lexsort((ising.upper, ising.lower))
+    return {
+        "offset": numbers(np.array([ising.offset], np.float64))[0],
+        "fields": numbers(ising.fields),
+        "lower": ising.lower[order].tolist(),
+        "upper": ising.upper[order].tolist(),
+        "couplings": numbers(ising.couplings[order]),
+    }
+
+
+def _dump_gates(model: HornModel) -> dict[str, Any]:
+    clauses = model.ground.clauses
+    return {
+        "kinds": [{"name": g.name, "floor": g.floor, "gap": g.gap} for g in model.gates],
+        "kind": body_sizes(clauses).tolist(),
+        "ancilla": ancillas(clauses).tolist(),
+        "weight": numbers(model.weights),
+    }
+
+
+def _load_horn_model(document: Node, encoding: str) -> HornModel:
+    program, ground = load_horn(document, folded=encoding == "compact")
+    gates = document["gates"]
+    weights = gates["weight"].ints(1, 2**32, ground.rule_count).astype(np.float64)
+    enough = (weights >= WEIGHTS[encoding](ground.clauses)).all()
+    gates["weight"].require(enough, "is too small to make the least model the ground state")
+    model = HornModel.build(encoding, program, ground, weights)
+    for key, expected in _dump_gates(model).items():
+        gates[key].require(gates[key].value == expected, "is not what the stored clauses give")
+    return model

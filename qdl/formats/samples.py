@@ -1,0 +1,126 @@
+"""Samples that were drawn elsewhere: a dimod SampleSet as JSON, or a table of spins or bits."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from qdl.arrays import Ints, Spins
+from qdl.errors import Position, SourceError
+from qdl.formats.document import Node
+from qdl.syntax.source import Source, read_source
+
+_VALUES = {-1.0, 0.0, 1.0}
+_SPIN_NAME = re.compile(r"[sxq]?_?(\d{1,12})")
+
+
+def read_samples(path: Path, size: int) -> tuple[Spins, Ints]:
+    """The reads for a model of `size` spins, (reads, size), and how often each occurred."""
+    source = read_source(path)
+    reader = _read_sample_set if source.text.lstrip().startswith(("{", "[")) else _read_table
+    values, occurrences = reader(source, size)
+    if not len(values):
+        raise SourceError("the file holds no sample", Position(source.name))
+    if (values == 0).any() and (values == -1).any():
+        raise SourceError("the samples mix spins (-1) and bits (0)", Position(source.name))
+    return np.where(values > 0, 1, -1).astype(np.int8), occurrences
+
+
+def _columns(labels: Sequence[object], size: int, position: Position) -> list[int]:
+    """Where each spin is among the labels."""
+    places: dict[int, int] = {}
+    for place, label in enumerate(labels):
+        if match := _SPIN_NAME.fullmatch(str(label)):
+            spin = int(match[1])
+            if spin >= size or places.setdefault(spin, place) != place:
+                fault = "twice" if spin < size else f"and the model has only {size:,} spins"
+                raise SourceError(f"the samples name spin {spin} {fault}", position)
+    if missing := [spin for spin in range(size) if spin not in places]:
+        raise SourceError(
+            f"the samples lack spin {missing[0]}; the model's spins are 0 to {size - 1}", position
+        )
+    return [places[spin] for spin in range(size)]
+
+
+def _read_sample_set(source: Source, size: int) -> tuple[Ints, Ints]:
+    import dimod
+
+    document = Node.parse(source)
+    try:
+        samples = dimod.SampleSet.from_serializable(document.value)
+        values = np.asarray(samples.record.sample, np.float64)
+        occurrences = np.asarray(samples.record.num_occurrences, np.int64)
+    except Exception:  # dimod does not validate its input, and fails in many ways
+        raise document.error(
+            "is not a dimod SampleSet; write one with json.dump(samples.to_serializable(), file)"
+        ) from None
+    document.require(set(np.unique(values)) <= _VALUES, "holds values that are not spins or bits")
+    document.require(occurrences.ndim == 1 and (occurrences > 0).all(), "has bad num_occurrences")
+    columns = _columns(list(samples.variables), size, Position(source.name))
+    return values[:, columns].astype(np.int64), occurrences
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(cell.replace("\N{MINUS SIGN}", "-").replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _read_table(source: Source, size: int) -> tuple[Ints, Ints]:
+    """One sample a row. A header may give the spins' order, and name further columns."""
+    rows = _rows(source)
+    columns, width, counted = list(range(size)), size, None
+    if rows and _has_header(rows):
+        line, names = rows.pop(0)
+        columns, width = _columns(names, size, Position(source.name, line)), len(names)
+        counted = names.index("num_occurrences") if "num_occurrences" in names else None
+
+    values, occurrences = np.zeros((len(rows), size), np.int64), np.ones(len(rows), np.int64)
+    for row, (line, cells) in enumerate(rows):
+        position = Position(source.name, line)
+        if len(cells) != width:
+            raise SourceError(f"expected {width:,} values, but found {len(cells):,}", position)
+        spins = [_number(cells[column]) for column in columns]
+        if not _VALUES.issuperset(spins):
+            cell = next(cells[c] for c in columns if _number(cells[c]) not in _VALUES)
+            raise SourceError(f"{cell!r} is not a spin (1 or -1) or a bit (1 or 0)", position)
+        values[row] = np.array(spins)
+        if counted is not None:
+            if not 1 <= (times := _number(cells[counted]) or 0) < 2**40:
+                raise SourceError(f"num_occurrences cannot be {cells[counted]!r}", position)
+            occurrences[row] = times
+    return values, occurrences
+
+
+def _has_header(rows: list[tuple[int, list[str]]]) -> bool:
+    """Whether the first row names columns: it holds other values, or is `0,1` above spins."""
+    first, *others = (set(map(_number, cells)) for _, cells in rows[:50])
+    if rows[0][1] in (["0"], ["0", "1"]) and any(-1 in values for values in others):
+        return True
+    return not first <= _VALUES and len(set(rows[0][1])) == len(rows[0][1])
+
+
+def _rows(source: Source) -> list[tuple[int, list[str]]]:
+    """The cells of each line that has any, with its number."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(source.text.split("\n"), 1)
+        if line.strip(' \t,;"') and not line.startswith(("#", "sep="))
+    ]
+    delimiter = next((mark for mark in "\t;," if lines and mark in lines[-1][1]), " ")
+    rows = []
+    for number, line in lines:
+        try:
+            line = line.strip() if delimiter == " " else line
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise SourceError(str(error), Position(source.name, number)) from None
+        while not cells[-1].strip() and len(cells) > 1:
+            cells.pop()
+        rows.append((number, [cell.strip() for cell in cells]))
+    return rows
