@@ -4,15 +4,47 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from qdl.errors import LimitError, QdlError, QdlWarning, SourceError
+from qdl.limits import Limits
 
 __version__ = "0.1.0"
 
-__all__ = ["LimitError", "QdlError", "QdlWarning", "SourceError"]
+__all__ = [
+    "GroundAtom",
+    "LimitError",
+    "Limits",
+    "Model",
+    "QdlError",
+    "QdlWarning",
+    "Result",
+    "SourceError",
+    "compile",
+    "evaluate",
+    "load",
+    "save",
+    "solve",
+]
 
 # Public names load on first use, so that `qdl --help` does not wait for NumPy and Ocean.
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    "GroundAtom": "qdl.syntax.terms",
+    "Model": "qdl.encode.model",
+    "Result": "qdl.solve.result",
+    "compile": "qdl.pipeline",
+    "evaluate": "qdl.solve.classical",
+    "load": "qdl.formats.ir",
+    "save": "qdl.formats.ir",
+    "solve": "qdl.solve.run",
+}
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.formats.ir import load, save
+    from qdl.pipeline import compile
+    from qdl.solve.classical import evaluate
+    from qdl.solve.result import Result
+    from qdl.solve.run import solve
+    from qdl.syntax.terms import GroundAtom
+else:
     # Python binds a subpackage to its parent once, on its first import. Getting that over with
     # here leaves the name `qdl.solve` to the function.
     import_module("qdl.solve")

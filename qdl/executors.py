@@ -1,0 +1,36 @@
+"""One interface for work that can run side by side: pieces, reads, embedding seeds, sweep cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+class Executor:
+    """Runs tasks in this process. A task's outcome depends on its item alone, seed included."""
+
+    def completed(
+        self, task: Callable[[Item], Outcome], items: Sequence[Item], seconds: float
+    ) -> Iterator[tuple[int, Outcome]]:
+        """Each item's index and outcome, as they finish. `seconds` estimates the work in all."""
+        return enumerate(map(task, items))
+
+    def map(
+        self, task: Callable[[Item], Outcome], items: Sequence[Item], seconds: float
+    ) -> list[Outcome]:
+        """The outcomes, in the items' order."""
+        outcomes = dict(self.completed(task, items, seconds))
+        return [outcomes[index] for index in range(len(items))]
+
+
+SERIAL = Executor()
+
+
+@contextmanager
+def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
+    """The executor for `--jobs` and `--scheduler`."""
+    yield SERIAL

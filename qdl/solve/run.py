@@ -1,0 +1,54 @@
+"""`qdl.solve`: sample a compiled model, and check what comes back."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qdl.choices import READS, SWEEPS, TIME_LIMIT
+from qdl.encode.model import Model
+from qdl.errors import QdlError
+from qdl.executors import open_executor
+from qdl.solve.attempt import Attempt, attempt
+from qdl.solve.result import Interrupted, Result
+from qdl.solve.sampling import Progress
+from qdl.solve.settings import Settings, require_count
+
+if TYPE_CHECKING:
+    import dimod
+
+
+def solve(
+    model: Model,
+    sampler: str | dimod.Sampler = "sa",
+    strategy: str = "adaptive",
+    reads: int = READS,
+    sweeps: int = SWEEPS,
+    seed: int | None = None,
+    *,
+    time_limit: float = TIME_LIMIT,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Sample a model, and return an answer only if the checker accepts it.
+
+    `sampler` is `sa`, `sqa`, `tabu`, `exact`, `qpu` or any `dimod.Sampler`. `reads` is the total
+    over all rounds, and `sweeps` is per read. `time_limit` bounds `exact`, in seconds. `progress`
+    is called with a line of text as the work goes on.
+    """
+    if not isinstance(model, Model):
+        raise QdlError(f"solve takes a model from qdl.compile, not a {type(model).__name__}")
+    settings = Settings(
+        sampler=sampler, strategy=strategy, reads=reads, sweeps=sweeps, time_limit=time_limit
+    )
+    if seed is not None:
+        require_count("the seed", seed, least=0)
+    if model.ground.refuted:
+        return Attempt().result(model)
+    with open_executor(jobs, scheduler) as executor:
+        outcome = attempt(model, settings, np.random.SeedSequence(seed), executor, progress)
+    if outcome.interrupted:
+        raise Interrupted(outcome.result(model))
+    return outcome.result(model)
