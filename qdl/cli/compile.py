@@ -1,0 +1,52 @@
+"""`qdl compile`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from qdl.cli import options, printing
+from qdl.errors import QdlError
+from qdl.files import write_file
+
+HELP = "compile a program, and store or show the model"
+EXAMPLE = "qdl compile examples/reach.dl --facts examples/edge.csv -o model.json"
+
+_FORMATS = ("ir", "bqm", "qubo", "wcnf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_program(parser)
+    add = parser.add_argument
+    add("-o", "--out", type=Path, metavar="OUT", help="the file to write; - is standard output")
+    add("--format", choices=_FORMATS, help="default: by OUT's suffix, or else ir, which is JSON")
+    add("--show", choices=("binarized", "ground", "cnf", "ising"), help="print one stage")
+
+
+def run(args: argparse.Namespace) -> int:
+    from qdl.formats.exports import export
+    from qdl.formats.stages import show_stage
+
+    options.require_fresh_output(args, args.out)
+    to_stdout = str(args.out) == "-" or (args.out is None and args.format is not None)
+    if to_stdout and (args.show or args.json):
+        raise QdlError("the model cannot share standard output with --show or --json; add -o OUT")
+    model = options.load_model(args)
+    shown = show_stage(model, args.show) if args.show else None
+    if to_stdout:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(export(model, args.format or "ir"))
+    elif args.out:
+        suffix = args.out.suffix.lower().lstrip(".")
+        write_file(args.out, export(model, args.format or (suffix if suffix in _FORMATS else "ir")))
+
+    if args.json:
+        printing.print_json(printing.model_fields(model) | ({"shown": shown} if args.show else {}))
+    elif to_stdout or args.show:
+        sys.stdout.write(shown or "")
+        sys.stdout.flush()
+        printing.note(printing.describe_model(model))
+    else:
+        print(printing.describe_model(model))
+    return 0

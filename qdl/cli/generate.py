@@ -1,0 +1,28 @@
+"""`qdl generate`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from qdl.cli import options
+from qdl.study.families import FAMILIES, generate
+
+HELP = "print a program from one of the benchmark families"
+EXAMPLE = "qdl generate tc_path 20 | qdl solve -"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("family", metavar="FAMILY", help=", ".join(FAMILIES))
+    add("size", type=options.count, metavar="N", help="the size; for reach, Zephyr's")
+    add("--copies", type=options.count, default=1, metavar="N", help="disjoint graphs for reach")
+    add("--edges", type=options.natural, metavar="N", help="the edges of a random graph")
+    options.add_seed(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    seed = args.seed or 0
+    text = generate(args.family, args.size, seed=seed, copies=args.copies, edges=args.edges)
+    sys.stdout.write(text)
+    return 0

@@ -1,0 +1,157 @@
+"""The options that several commands share, and what they stand for."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qdl.choices import ENCODINGS, READS, SWEEPS, TIME_LIMIT
+from qdl.errors import QdlError
+from qdl.limits import DEFAULT_LIMITS, Limits
+
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.syntax.program import AspProgram, Program
+
+
+def count(text: str) -> int:
+    """An argument type: a whole number from 1."""
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
+def natural(text: str) -> int:
+    """An argument type: a whole number from 0."""
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number of at least 0, not {text!r}")
+    return int(text)
+
+
+def seconds(text: str) -> float:
+    """An argument type: a time above 0."""
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+    return float(text)
+
+
+def _definition(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(), value
+
+
+def add_program(parser: argparse.ArgumentParser) -> None:
+    """The arguments of every command that reads a program."""
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="the program; - is standard input")
+    add(
+        "--facts",
+        action="append",
+        type=Path,
+        metavar="PATH",
+        help="a fact file named after its predicate, or a folder of them; repeatable",
+    )
+    add(
+        "--const",
+        action="append",
+        type=_definition,
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a constant, overriding #const; repeatable",
+    )
+    add(
+        "--encoding",
+        choices=ENCODINGS,
+        default="auto",
+        help="auto is compact for positive Datalog, and completion otherwise",
+    )
+    add_json(parser)
+    _add_limits(parser)
+
+
+def _add_limits(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("limits")
+    for name, kind, unit, what in (
+        ("max_ground_rules", count, "N", "rule instances in a grounding"),
+        ("max_atoms", count, "N", "atoms in a grounding or a least model"),
+        ("max_ground_seconds", seconds, "SECONDS", "time for clingo's grounder"),
+        ("max_ground_memory", count, "MB", "memory for clingo's grounder"),
+    ):
+        default = getattr(DEFAULT_LIMITS, name)
+        flag = f"--{name.replace('_', '-')}"
+        text = f"{what} (default {default:,.0f})"
+        group.add_argument(flag, type=kind, default=default, metavar=unit, help=text)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    text = "the same seed gives the same result"
+    parser.add_argument("--seed", type=natural, metavar="N", help=text)
+
+
+def add_budget(parser: argparse.ArgumentParser) -> None:
+    text = f"reads in all rounds together (default {READS})"
+    parser.add_argument("--reads", type=count, default=READS, metavar="N", help=text)
+    text = f"sweeps in each read (default {SWEEPS:,})"
+    parser.add_argument("--sweeps", type=count, default=SWEEPS, metavar="N", help=text)
+
+
+def add_time_limit(parser: argparse.ArgumentParser, what: str) -> None:
+    text = f"time for {what} (default {TIME_LIMIT:.0f})"
+    parser.add_argument(
+        "--time-limit", type=seconds, default=TIME_LIMIT, metavar="SECONDS", help=text
+    )
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    text = "processes on this machine (default: all cores, when the work is large enough)"
+    group.add_argument("--jobs", type=count, metavar="N", help=text)
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def limits(args: argparse.Namespace) -> Limits:
+    return Limits(**{field.name: getattr(args, field.name) for field in fields(Limits)})
+
+
+def load_program(args: argparse.Namespace) -> Program | AspProgram:
+    from qdl.syntax.load import load
+
+    return load(args.files, args.facts, dict(args.const))
+
+
+def stored_model(args: argparse.Namespace) -> Model | None:
+    """The model that `qdl compile` stored, if the command was given one in place of a program."""
+    if not any(path.suffix.lower() == ".json" for path in args.files):
+        return None
+    from qdl.formats.ir import load
+
+    if len(args.files) > 1 or args.facts or args.const:
+        raise QdlError("a stored model is complete: it takes no other file, --facts or --const")
+    model = load(args.files[0])
+    if args.encoding not in ("auto", model.encoding):
+        raise QdlError(f"{args.files[0]} holds the {model.encoding} encoding, not {args.encoding}")
+    return model
+
+
+def load_model(args: argparse.Namespace) -> Model:
+    """Compile the command's program, or read its stored model."""
+    from qdl.pipeline import compile_program
+
+    return stored_model(args) or compile_program(load_program(args), args.encoding, limits(args))
+
+
+def require_fresh_output(args: argparse.Namespace, output: Path | None) -> None:
+    """Refuse to write over one of the command's own inputs."""
+    if output is not None and output.is_file():
+        for path in (*args.files, *(args.facts or ())):
+            if path.exists() and output.samefile(path):
+                raise QdlError(f"{output} is an input of this command; choose another output")

@@ -1,0 +1,96 @@
+"""What commands print: results on standard output, all else on standard error."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.solve.result import Result
+
+EXIT_CODES = {"verified": 0, "optimal": 0, "unknown": 1, "unsatisfiable": 3}
+
+
+def note(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value, ensure_ascii=False))
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None] | None]:
+    """A line that rewrites itself on a terminal and is wiped at the end; elsewhere, `None`."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    def show(text: str) -> None:
+        sys.stderr.write(f"\r\x1b[K{text[: shutil.get_terminal_size().columns - 1]}")
+        sys.stderr.flush()
+
+    try:
+        yield show
+    finally:
+        show("")
+
+
+def model_fields(model: Model) -> dict[str, Any]:
+    """The JSON keys of every object about a compiled model."""
+    return {"stats": asdict(model.stats), "settled": model.ground.settled_count}
+
+
+def describe_model(model: Model) -> str:
+    stats = model.stats
+    return (
+        f"{stats.encoding}: {plural(stats.spins, 'spin')} ({plural(stats.ancillas, 'ancilla')}), "
+        f"{plural(stats.couplers, 'coupler')}; {plural(model.ground.settled_count, 'atom')} "
+        f"settled by grounding, {model.ground.atom_count:,} left to the sampler"
+    )
+
+
+def answer_fields(result: Result) -> dict[str, Any]:
+    """The JSON keys that `solve`, `eval` and `decode` share."""
+    answer = None if result.answer is None else [str(atom) for atom in result.answer]
+    return {"status": result.status, "answer": answer, "cost": result.cost, "reason": result.reason}
+
+
+def sampling_fields(result: Result) -> dict[str, Any]:
+    return {"energy": result.energy, "reads_used": result.reads_used, "p_succ": result.p_succ}
+
+
+def print_answer(result: Result) -> None:
+    """One fact a line, so that the answer is a program."""
+    sys.stdout.write("".join(f"{atom}.\n" for atom in result.answer or ()))
+    sys.stdout.flush()
+
+
+def describe_result(result: Result, *details: str) -> str:
+    """The status, then what is known of it."""
+    if result.answer is None:
+        return f"{result.status}: {result.reason}"
+    parts = [plural(len(result.answer), "atom")]
+    if result.cost:
+        unproved = " (not proved optimal)" if result.status == "verified" else ""
+        parts.append(f"cost {' '.join(map(str, result.cost))}{unproved}")
+    return f"{result.status}: {', '.join([*parts, *details])}"
+
+
+def describe_sampling(result: Result, *details: str) -> str:
+    """`describe_result` for an answer that came from reads."""
+    reads = plural(result.reads_used, "read")
+    if result.status == "unknown" and result.reads_used:
+        return f"unknown: the checker accepted none of {reads}. Of the nearest: {result.reason}"
+    sampled = (f"energy {result.energy or 0:.15g}", reads, f"p_succ {result.p_succ:.2f}")
+    return describe_result(result, *sampled, *details)

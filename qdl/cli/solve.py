@@ -1,0 +1,86 @@
+"""`qdl solve`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from qdl.choices import SAMPLERS, STRATEGIES
+from qdl.cli import options, printing
+
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.solve.result import Result
+
+HELP = "compile a program, sample it, and print the checked answer"
+EXAMPLE = "qdl solve examples/reach.dl --facts examples/edge.csv --seed 1"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_program(parser)
+    parser.add_argument("--sampler", choices=SAMPLERS, default="sa", help="default: sa")
+    parser.add_argument(
+        "--strategy",
+        choices=STRATEGIES,
+        default="adaptive",
+        help="spend the reads in rounds (the default), or all at once",
+    )
+    options.add_budget(parser)
+    options.add_seed(parser)
+    options.add_time_limit(parser, "the exact solver")
+    options.add_workers(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from qdl.solve.result import Interrupted
+    from qdl.solve.run import solve
+
+    model = options.load_model(args)
+    if not args.json:
+        printing.note(printing.describe_model(model))
+    try:
+        with printing.progress_line() as progress:
+            result = solve(
+                model,
+                args.sampler,
+                args.strategy,
+                args.reads,
+                args.sweeps,
+                args.seed,
+                time_limit=args.time_limit,
+                jobs=args.jobs,
+                scheduler=args.scheduler,
+                progress=progress,
+            )
+    except Interrupted as interruption:
+        _report(args, model, interruption.result)
+        raise
+    _report(args, model, result)
+    if result.status == "unknown":
+        printing.note(f"Try {_advice(args, model)}.")
+    return printing.EXIT_CODES[result.status]
+
+
+def _report(args: argparse.Namespace, model: Model, result: Result) -> None:
+    if args.json:
+        printing.print_json(
+            printing.answer_fields(result)
+            | printing.sampling_fields(result)
+            | {"pieces": result.pieces, "depth": result.depth}
+            | {"rounds": [asdict(entry) for entry in result.rounds]}
+            | printing.model_fields(model)
+        )
+    else:
+        printing.print_answer(result)
+    if not args.json or result.answer is None:
+        split = [f"{result.pieces:,} pieces, depth {result.depth:,}"] if result.pieces > 1 else []
+        printing.note(printing.describe_sampling(result, *split))
+
+
+def _advice(args: argparse.Namespace, model: Model) -> str:
+    if args.sampler == "exact":
+        return f"a --time-limit above {args.time_limit:g} s, which ran out, or --sampler sa"
+    ideas = ["--encoding compact"] if model.encoding == "reference" else []
+    ideas += ["--strategy adaptive"] if args.strategy == "single" else []
+    return ", ".join([*ideas, "more --reads or --sweeps", "or --sampler exact"])
