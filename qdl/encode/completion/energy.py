@@ -1,0 +1,106 @@
+"""The energy of a completion model: a weighted sum of penalties on linear forms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qdl.arrays import Bools, Floats, Ints, Spins
+from qdl.encode.completion.demands import HARD
+from qdl.encode.ising import EXACT_RANGE, Ising
+from qdl.errors import LimitError
+from qdl.ground.asp.rules import segment_sums
+
+
+@dataclass(frozen=True, eq=False)
+class Energy:
+    """`floor + sum(weights[r] * penalty(v[r]))`, with `v = forms @ bits + constants`.
+
+    The penalty is `v * v` where `square`, which vanishes at 0, and otherwise `v * (v - 1) / 2`,
+    which vanishes at 0 and 1. Row `r` of the forms has the terms `starts[r]:starts[r + 1]` of
+    `spins` and `coefficients`, with each spin at most once.
+    """
+
+    size: int
+    slack: int
+    """How many spins, the last ones, are slack: each takes up the room in one row's inequality."""
+    starts: Ints
+    spins: Ints
+    coefficients: Ints
+    constants: Ints
+    square: Bools
+    weights: Ints
+    levels: Ints
+    """-1 for a constraint; otherwise the level of the objective that the row's weight is part of."""
+    scales: Ints
+    """What a unit of cost weighs at each level. The last level is the minimality field."""
+    floor: int
+    span: int
+    """No answer needs more energy than `floor + span`, and a violation always does."""
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def hard(self) -> Bools:
+        return np.asarray(self.levels == HARD)
+
+    @cached_property
+    def forms(self) -> csr_array:
+        entries = self.coefficients, self.spins, self.starts
+        return csr_array(entries, shape=(len(self.constants), self.size))
+
+    def pairs(self) -> tuple[Ints, Ints, Ints]:
+        """Each pair of terms within a row: the row, and the two terms."""
+        found = [np.zeros((3, 0), np.int64)]
+        for size in (np.flatnonzero(np.bincount(self.sizes)[2:]) + 2).tolist():
+            rows = np.flatnonzero(self.sizes == size)
+            at, (one, other) = self.starts[rows, np.newaxis], np.triu_indices(size, 1)
+            found.append(
+                np.stack([np.repeat(rows, len(one)), (at + one).ravel(), (at + other).ravel()])
+            )
+        rows, first, second = found[-1] if len(found) <= 2 else np.concatenate(found, axis=1)
+        return rows, first, second
+
+    def ising(self, weights: Floats | None = None) -> Ising:
+        """The Ising model under the proved weights, exactly; or under others."""
+        proved = weights is None
+        scale = np.where(self.square, 0.25, 0.125) * (self.weights if weights is None else weights)
+        terms = self.coefficients.astype(np.float64)
+        # With bits (1 + s) / 2, a penalty is `scale * ((terms @ s + centre)^2 - window)`.
+        window = ~self.square
+        centre = segment_sums(self.coefficients, self.starts) + 2.0 * self.constants - window
+        if proved:
+            self._require_exact(scale, centre)
+        term_scale = np.repeat(scale, self.sizes) * terms
+        fields = np.bincount(self.spins, 2 * term_scale * np.repeat(centre, self.sizes), self.size)
+        offset = self.floor + (term_scale * terms).sum() + (scale * (centre**2 - window)).sum()
+        _, first, second = self.pairs()
+        couplings = 2 * term_scale[first] * terms[second]
+        spins = self.spins[first], self.spins[second]
+        return Ising.from_terms(fields.astype(np.float64), *spins, couplings, float(offset))
+
+    def _require_exact(self, scale: Floats, centre: Floats) -> None:
+        reach = segment_sums(np.abs(self.coefficients), self.starts) + np.abs(centre)
+        total = (scale * reach**2).sum() + abs(self.floor)
+        if not total < EXACT_RANGE:
+            raise LimitError(
+                f"the coefficients add up to {total:.2g}, beyond the {EXACT_RANGE:.2g} within "
+                "which energies are exact; use smaller weights and costs, or fewer priorities"
+            )
+
+    def violated(self, reads: Spins) -> Bools:
+        """The rows that no setting of their slack would satisfy, of shape (reads, rows)."""
+        bits = (reads.T > 0).astype(np.int64)
+        bits[self.size - self.slack :] = 0
+        values = (self.forms @ bits).T + self.constants
+        return np.asarray((values < 0) | (values > self._room))
+
+    @cached_property
+    def _room(self) -> Ints:
+        taken = np.where(self.spins >= self.size - self.slack, -self.coefficients, 0)
+        return segment_sums(taken, self.starts) + ~self.square

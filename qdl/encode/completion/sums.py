@@ -1,0 +1,192 @@
+"""Literals, and rows of weighted literals that must reach a bound.
+
+Node `n` has the literals `2n` and `2n + 1`, its negation. Node 0 is always true.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qdl.arrays import Bools, Ints, ranges
+from qdl.ground.asp.rules import offsets, segment_sums
+
+TRUE, FALSE = 0, 1
+NONE: Ints = np.zeros(0, np.int64)
+
+
+def ones(count: int) -> Ints:
+    return np.ones(count, np.int64)
+
+
+def reduce_rows(operation: np.ufunc, values: Ints, starts: Ints, empty: int = 0) -> Ints:
+    """`operation` folded over each `values[starts[i]:starts[i + 1]]`."""
+    filled = starts[1:] > starts[:-1]
+    if len(values) and filled.all():
+        return np.asarray(operation.reduceat(values, starts[:-1]))
+    folded = np.full(len(filled), empty, values.dtype)
+    if len(values):
+        folded[filled] = operation.reduceat(values, starts[:-1][filled])
+    return folded
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Row `i` holds when the positive weights of its true literals sum to `bounds[i]` or more.
+
+    A clause has unit weights and bound 1; a conjunction has its length as its bound.
+    """
+
+    starts: Ints
+    literals: Ints
+    weights: Ints
+    bounds: Ints
+
+    @classmethod
+    def clauses(cls, *columns: Ints) -> Sums:
+        """One clause for each row of these columns of literals."""
+        literals = np.column_stack(columns).ravel()
+        starts = np.arange(0, len(literals) + 1, len(columns))
+        return cls(starts, literals, ones(len(literals)), ones(len(starts) - 1))
+
+    @classmethod
+    def conjunctions(cls, *columns: Ints) -> Sums:
+        return cls.clauses(*columns).conjoined()
+
+    @classmethod
+    def gather(cls, count: int, owners: Ints, literals: Ints) -> Sums:
+        """`count` clauses, from their literals in any order."""
+        order = np.argsort(owners, kind="stable")
+        starts = offsets(np.bincount(owners, minlength=count))
+        return cls(starts, literals[order], ones(len(literals)), ones(count))
+
+    @classmethod
+    def join(cls, parts: Sequence[Sums]) -> Sums:
+        filled = [part for part in parts if len(part)]
+        if len(filled) == 1:
+            return filled[0]
+        return cls(
+            offsets(np.concatenate([NONE, *(part.sizes for part in filled)])),
+            np.concatenate([NONE, *(part.literals for part in filled)]),
+            np.concatenate([NONE, *(part.weights for part in filled)]),
+            np.concatenate([NONE, *(part.bounds for part in filled)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def owners(self) -> Ints:
+        """The row of each literal."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    @cached_property
+    def unweighted(self) -> bool:
+        return int(self.weights.max(initial=1)) == 1
+
+    @cached_property
+    def totals(self) -> Ints:
+        return self.sizes if self.unweighted else segment_sums(self.weights, self.starts)
+
+    @cached_property
+    def is_clause(self) -> Bools:
+        return np.asarray((self.bounds == 1) & (self.totals == self.sizes))
+
+    @cached_property
+    def is_conjunction(self) -> Bools:
+        return np.asarray(self.bounds == self.totals)
+
+    def count(self, marked: Bools) -> Ints:
+        """How many of each row's entries are marked."""
+        entries = np.flatnonzero(marked)
+        return np.bincount(self.owners[entries] if len(entries) else NONE, minlength=len(self))
+
+    def take(self, rows: Ints) -> Sums:
+        sizes = self.sizes[rows]
+        kept = ranges(self.starts[rows], sizes)
+        weights = ones(len(kept)) if self.unweighted else self.weights[kept]
+        return Sums(offsets(sizes), self.literals[kept], weights, self.bounds[rows])
+
+    def where(self, kept: Bools) -> Sums:
+        return self if kept.all() else self.take(np.flatnonzero(kept))
+
+    def conjoined(self) -> Sums:
+        """The conjunctions of these rows' literals."""
+        return Sums(self.starts, self.literals, self.weights, self.totals)
+
+    def negated(self, rows: Bools | None = None) -> Sums:
+        """These rows, with all or some turned into their negations."""
+        opposite = self.totals - self.bounds + 1
+        if rows is None:
+            return Sums(self.starts, self.literals ^ 1, self.weights, opposite)
+        literals = self.literals ^ np.repeat(rows, self.sizes)
+        return Sums(self.starts, literals, self.weights, np.where(rows, opposite, self.bounds))
+
+    def extended(self, literals: Ints, weights: Ints | int = 1) -> Sums:
+        """Each row with one more literal, and the same bound."""
+        return Sums(
+            self.starts + np.arange(len(self.starts)),
+            np.insert(self.literals, self.starts[1:], literals),
+            np.insert(self.weights, self.starts[1:], weights),
+            self.bounds,
+        )
+
+    def linear(self, nodes: int) -> tuple[csr_array, Ints]:
+        """The sums as `matrix @ x + constant` over bits `x`, each node once in a row, in order."""
+        negative = self.literals & 1
+        withheld = negative if self.unweighted else self.weights * negative
+        constants = segment_sums(withheld, self.starts)
+        coefficients = self.weights - 2 * withheld
+        fixed = np.flatnonzero(self.literals <= FALSE)
+        if len(fixed):
+            np.add.at(constants, self.owners[fixed], coefficients[fixed])
+            coefficients[fixed] = 0
+        entries = coefficients, self.literals >> 1, self.starts.copy()
+        matrix = csr_array(entries, shape=(len(self), nodes))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix, constants
+
+    def tidy(self) -> Sums:
+        """Equivalent rows without constants or repeated nodes, and with the smallest weights."""
+        rows = self
+        if self._cluttered():
+            matrix, constants = self.linear(int(self.literals.max()) // 2 + 1)
+            starts, negative = matrix.indptr.astype(np.int64), matrix.data < 0
+            weights = np.abs(matrix.data)
+            bounds = self.bounds - constants + segment_sums(weights * negative, starts)
+            rows = Sums(starts, 2 * matrix.indices.astype(np.int64) + negative, weights, bounds)
+        return rows if rows.unweighted else rows._reduced()
+
+    def _cluttered(self) -> bool:
+        nodes = self.literals >> 1
+        if len(nodes) == 0 or nodes.min() == 0:
+            return len(nodes) > 0
+        if (self.sizes == 2).all():
+            return bool((nodes[::2] == nodes[1::2]).any())
+        keys = np.sort(self.owners * (int(nodes.max()) + 1) + nodes)
+        return bool((keys[1:] == keys[:-1]).any())
+
+    def _reduced(self) -> Sums:
+        least = reduce_rows(np.minimum, self.weights, self.starts, 1)
+        divisors = reduce_rows(np.gcd, self.weights, self.starts, 1)
+        any_one = (self.bounds > 0) & (self.bounds <= least)
+        every_one = (self.bounds <= self.totals) & (self.bounds > self.totals - least)
+        plain = (any_one | every_one)[self.owners]
+        weights = np.where(plain, 1, self.weights // divisors[self.owners])
+        bounds = np.select([every_one, any_one], [self.sizes, 1], -(-self.bounds // divisors))
+        return Sums(self.starts, self.literals, weights, bounds)
+
+    def substituted(self, image: Ints, moved: Bools) -> Sums:
+        """Tidy rows with each literal `l` replaced by `image[l]`; `moved` marks where they differ."""
+        if not moved[self.literals].any():
+            return self
+        return Sums(self.starts, image[self.literals], self.weights, self.bounds).tidy()

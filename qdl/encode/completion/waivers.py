@@ -1,0 +1,80 @@
+"""Choices that only buy a way out of a clause, and so need no spin.
+
+`block(u,v)` costs 1 and occurs in `reach(v) or not reach(u) or block(u,v)` alone. In an optimal
+answer it is true exactly when the rest of that clause fails, so the clause can bear its cost.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints, run_starts
+from qdl.encode.completion.demands import HARD, Demands
+from qdl.encode.completion.sums import NONE, Sums
+
+
+@dataclass(frozen=True, eq=False)
+class Waivers:
+    """Each of `literals` is true exactly when one of its `clauses` fails."""
+
+    literals: Ints
+    clauses: Sums
+    owners: Ints
+    """The position in `literals` of each clause's waiver."""
+
+
+def waive(demands: Demands, choices: Bools) -> tuple[Demands, Waivers]:
+    """The demands with each waiver's clauses made soft. `choices` marks the nodes that may go."""
+    rows, hard = demands.rows, demands.levels == HARD
+    unchanged = demands, Waivers(NONE, Sums.join([]), NONE)
+    prices = np.flatnonzero(~hard & (rows.sizes == 1))
+    priced = rows.literals[rows.starts[prices]] ^ 1
+    occurrences = np.bincount(rows.literals, minlength=2 * len(choices))
+    plausible = choices[priced >> 1] & (occurrences[priced ^ 1] == 1) & (occurrences[priced] <= 2)
+    if not plausible.any():
+        return unchanged
+    price_of = np.full(2 * len(choices), -1)
+    price_of[priced[plausible]] = prices[plausible]
+
+    # A binary clause between two choices is one coupler as it stands.
+    derived = rows.count(~choices[rows.literals >> 1]) > 0
+    worthwhile = (rows.sizes > 2) | ((rows.sizes == 2) & derived)
+    suitable = hard & rows.is_clause & (demands.spare <= 1) & worthwhile
+    entries = np.flatnonzero((price_of[rows.literals] >= 0) & suitable[rows.owners])
+    cost = demands.costs[price_of[rows.literals[entries]]]
+    entries = entries[np.lexsort((cost, rows.owners[entries]))]
+    entries = entries[run_starts(rows.owners[entries])]
+    entries = entries[np.argsort(rows.literals[entries], kind="stable")]
+    buyers, rests = rows.literals[entries], _without(rows, entries)
+
+    # A waiver must be the cheapest in all of its clauses, and pay for at most one at a time.
+    valid = np.bincount(buyers, minlength=len(occurrences)) == occurrences
+    second = np.flatnonzero(~run_starts(buyers))
+    valid[buyers[second]] &= _clash(rests.take(second - 1), rests.take(second))
+    kept = valid[buyers]
+    if not kept.any():
+        return unchanged
+    entries, buyers, rests = entries[kept], buyers[kept], rests.where(kept)
+    price = price_of[buyers]
+    remaining = np.ones(len(rows), bool)
+    remaining[price] = remaining[rows.owners[entries]] = False
+    softened = Demands.soft(rests, demands.costs[price], demands.levels[price])
+    opening = run_starts(buyers)
+    waivers = Waivers(buyers[opening], rests, np.cumsum(opening) - 1)
+    return Demands.join([demands.where(remaining), softened]), waivers
+
+
+def _without(rows: Sums, entries: Ints) -> Sums:
+    """The clause of each entry, less that entry's literal."""
+    clauses = rows.take(rows.owners[entries])
+    kept = clauses.literals != rows.literals[entries][clauses.owners]
+    return Sums.gather(len(clauses), clauses.owners[kept], clauses.literals[kept])
+
+
+def _clash(first: Sums, second: Sums) -> Bools:
+    """Which pairs of clauses hold opposite literals, and so never fail together."""
+    span = int(max(first.literals.max(initial=0), second.literals.max(initial=0))) + 2
+    opposed = second.owners * span + (second.literals ^ 1)
+    return first.count(np.isin(first.owners * span + first.literals, opposed)) > 0
