@@ -15,6 +15,15 @@ def reference_weights(clauses: Clauses) -> Floats:
 
 
 def compact_weights(clauses: Clauses) -> Floats:
+    """About twice the `least_weights`: one more bit of precision, for a landscape that slopes.
+
+    At the least weights a violation costs just what it saves, so nothing moves it along a chain of
+    rules. At these it costs 2 for each atom that it keeps false, and slides off the chain's end.
+    """
+    return ((reach_bounds(clauses)[clauses.head] + 1) // 2).astype(np.float64)
+
+
+def least_weights(clauses: Clauses) -> Floats:
     """The least whole weights whose gap, `4 * weight`, exceeds the bound on the head's reach.
 
     Closing an assignment under the clauses adds only atoms that depend on the head of a violated

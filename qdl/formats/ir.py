@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from qdl.encode.gates import GATES, ancillas, body_sizes
-from qdl.encode.horn import WEIGHTS, HornModel
+from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
+from qdl.encode.weights import least_weights
 from qdl.errors import QdlError
 from qdl.files import write_file
 from qdl.formats.document import Node, numbers, to_text
@@ -98,7 +99,7 @@ def _load_horn_model(document: Node, encoding: str) -> HornModel:
     program, ground = load_horn(document, folded=encoding == "compact")
     gates = document["gates"]
     weights = gates["weight"].ints(1, 2**32, ground.rule_count).astype(np.float64)
-    enough = (weights >= WEIGHTS[encoding](ground.clauses)).all()
+    enough = (weights >= least_weights(ground.clauses)).all()
     gates["weight"].require(enough, "is too small to make the least model the ground state")
     model = HornModel.build(encoding, program, ground, weights)
     for key, expected in _dump_gates(model).items():
