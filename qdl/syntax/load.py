@@ -29,18 +29,20 @@ def load(
     constants: Mapping[str, int | str] | None = None,
     *,
     header: bool | None = None,
+    sizes: bool = False,
 ) -> Program | AspProgram:
     """Read a program with its facts, and choose its route.
 
     `source` is text, a path, or a list of paths. `header` says whether fact files start with a
-    row of column names; by default each file is judged by its content.
+    row of column names; by default each file is judged by its content. With `sizes`, the
+    relations that a `.printsize` counts are shown too.
     """
     sources = _read_sources(source)
     values = {name: str(value) for name, value in (constants or {}).items()}
     if any(map(is_souffle, sources)):
         if values:
             raise SourceError("a Soufflé program has no constants for --const to set")
-        return load_souffle(sources, facts, header)
+        return load_souffle(sources, facts, header, sizes)
     try:
         program = parse_datalog(sources, values)
     except NotDatalog as refusal:

@@ -24,6 +24,8 @@ class Relation:
     values: Sequence[Constant]
     rows: Ints
     """Indices into `values`, of shape (facts, arity)."""
+    file: str | None = None
+    """The fact file that they came from."""
 
     @classmethod
     def from_tuples(cls, predicate: Predicate, tuples: Sequence[Sequence[Constant]]) -> Relation:

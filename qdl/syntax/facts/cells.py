@@ -10,7 +10,7 @@ from functools import cached_property
 
 from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
-from qdl.syntax.facts.grid import EMPTY_TEXT, Table
+from qdl.syntax.facts.grid import TEXT, Table
 from qdl.syntax.facts.layout import excerpt
 from qdl.syntax.terms import Constant, quote, unquote
 
@@ -40,7 +40,7 @@ def plain_constant(cell: str) -> Constant:
         return quote(cell)
     if _INTEGER.fullmatch(cell):
         return int(cell)
-    return cell if _SYMBOL.fullmatch(cell) else quote("" if cell == EMPTY_TEXT else cell)
+    return cell if _SYMBOL.fullmatch(cell) else quote(cell.removeprefix(TEXT))
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Spelling:
             warn('an empty cell is read as the text ""', table.position(values.index('""')))
         for match in _DOUBTFUL.finditer("\n".join(["", *strings, ""])):
             value = match[0][1:]
-            if value in self.constants or re.fullmatch(r'"0[0-9]+"', value):
+            if value in self.constants or re.fullmatch(r'"-?[0-9]{1,1000}"', value):
                 continue
             reason = (
                 "a number must be an integer in plain digits"

@@ -16,10 +16,10 @@ from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.source import Source
 
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
-"""How a cell starts that a spreadsheet would run, unless an apostrophe is put before it."""
-EMPTY_TEXT = "\0"
-"""Stands for `""` where that is the empty string, and not a cell that was left empty."""
+GUARDED = re.compile(r"'*(?:\s*[=+\-@]|[\t\r]|(?:0|[1-9][0-9]*)\Z)")
+"""Text that needs an apostrophe before it, or a spreadsheet would see a formula or an integer."""
+TEXT = "\0"
+"""Starts a cell that is marked as text: `'7`, or `""` where that is no cell left empty."""
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas"}
 _SAMPLE = 20_000
@@ -143,7 +143,7 @@ def split(source: Source, delimiter: str, *, quoting: bool = False, padded: bool
         return grid
     # A writer that quotes plain words quotes its empty cells too.
     explicit = padded and '""' in cells and not re.search(r'(?<!")"\w+"(?!")', text)
-    return replace(grid, cells=_unquote(grid, delimiter, EMPTY_TEXT if explicit else ""))
+    return replace(grid, cells=_unquote(grid, delimiter, TEXT if explicit else ""))
 
 
 def _mask_quoted(text: str, delimiter: str, padded: bool) -> str:
@@ -195,8 +195,14 @@ def split_spreadsheet(source: Source, usual: str, arities: Collection[int]) -> G
     grid = split(Source(source.name, text), delimiter, quoting=True, padded=True)
     if "'" not in text:
         return grid
-    cells = [c[1:] if c[:1] == "'" and FORMULA.match(c) else c for c in grid.cells]
+    cells = [_unguard(cell) if cell[:1] == "'" else cell for cell in grid.cells]
     return replace(grid, cells=cells)
+
+
+def _unguard(cell: str) -> str:
+    if not GUARDED.match(cell):
+        return cell
+    return TEXT + cell[1:] if cell[1:].removeprefix("-").isdecimal() else cell[1:]
 
 
 def _find_delimiter(source: Source, usual: str, arities: Collection[int]) -> str:

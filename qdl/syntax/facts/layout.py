@@ -10,7 +10,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, warn
-from qdl.syntax.facts.grid import Grid, Table
+from qdl.syntax.facts.grid import TEXT, Grid, Table
 from qdl.syntax.facts.headers import FirstRow, holds_any, is_number, judge_first_row
 
 _MOST_TITLE_ROWS = 10
@@ -62,7 +62,7 @@ class Sheet:
 
 def excerpt(cells: Sequence[str]) -> str:
     """Cells as a message quotes them: on one line, and short."""
-    text = ",".join(cells)
+    text = ",".join(cells).replace(TEXT, "")
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 

@@ -46,5 +46,5 @@ def read_facts(
     for sheet in sheets:
         table = sheet.facts(known_outside(sheet)).compact()
         predicate = Predicate(sheet.expected.name, table.width)
-        relations.append(Relation(predicate, spelling.read(table), table.rows))
+        relations.append(Relation(predicate, spelling.read(table), table.rows, table.file))
     return tuple(relations)

@@ -13,7 +13,7 @@ from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.facts.cells import INT32
 from qdl.syntax.facts.files import TRUE, Facts, Supply, find_supplies, parts_of, read_supply
-from qdl.syntax.facts.grid import EMPTY_TEXT, Grid, Table, split
+from qdl.syntax.facts.grid import TEXT, Grid, Table, split
 from qdl.syntax.facts.layout import Expectation, excerpt, plural
 from qdl.syntax.program import Relation
 from qdl.syntax.souffle.checks import VALUES
@@ -162,10 +162,10 @@ def _typed(table: Table, relation: Declaration, narrow: bool) -> Relation:
         part = replace(table, rows=table.rows[:, columns]).compact()
         rows[:, columns] = part.rows + len(values)
         if kind is Kind.SYMBOL:
-            values += [quote("" if cell == EMPTY_TEXT else cell) for cell in part.cells]
+            values += [quote(cell.removeprefix(TEXT)) for cell in part.cells]
         else:
             values += [_number(part, code, kind, narrow) for code in range(len(part.cells))]
-    return Relation(relation.predicate, values, rows)
+    return Relation(relation.predicate, values, rows, table.file)
 
 
 def _number(table: Table, code: int, kind: Kind, narrow: bool) -> int:

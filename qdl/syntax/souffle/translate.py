@@ -36,7 +36,7 @@ _Rows = dict[Predicate, list[Sequence[Constant]]]
 
 
 def load_souffle(
-    sources: Sequence[Source], facts: Facts | None, header: bool | None
+    sources: Sequence[Source], facts: Facts | None, header: bool | None, sizes: bool
 ) -> Program | AspProgram:
     statements = [statement for source in sources for statement in parse(source)]
     schema = Schema(statements)
@@ -55,7 +55,9 @@ def load_souffle(
     filled = {*rows, *(r.predicate for r in inputs), *(c.head.predicate for c in written)}
     _warn_empty(written, filled)
     outputs = tuple(schema.outputs)
-    shown = frozenset(output.predicate for output in outputs)
+    shown = frozenset(output.predicate for output in outputs if not output.size_only)
+    if shown and sizes:
+        shown = frozenset(output.predicate for output in outputs)
     if beyond:
         shown = shown or frozenset(relation.predicate for relation in schema.relations.values())
         program = lower(typed, [*_relations(rows), *inputs], shown, schema)

@@ -1,0 +1,55 @@
+"""`--output`, and the printing of an answer, for `solve`, `eval` and `decode`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qdl.cli import printing
+
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.formats.delivery import Delivery
+    from qdl.solve.result import Result
+    from qdl.syntax.program import AspProgram, Program
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    text = "write each shown relation to a file in this folder; - is standard output"
+    parser.add_argument("--output", "-D", "--output-dir", type=Path, metavar="DIR", help=text)
+
+
+def plan(args: argparse.Namespace, source: Program | AspProgram | Model) -> Delivery:
+    """Refuse a bad output before the work is done."""
+    from qdl.encode.horn import HornModel
+    from qdl.formats.delivery import Delivery
+    from qdl.syntax.program import AspProgram, Program
+
+    program = source.program if isinstance(source, HornModel) else source
+    inputs = args.files if "files" in args else [args.model, args.samples]
+    return Delivery(
+        program if isinstance(program, Program | AspProgram) else None, args.output, inputs
+    )
+
+
+def emit(
+    args: argparse.Namespace, delivery: Delivery, result: Result, fields: dict[str, Any]
+) -> Result:
+    """Write and print the answer, or its JSON object with `fields`. Returns what was shown."""
+    if result.answer is not None:
+        receipt = delivery.deliver(result.answer)
+        result = replace(result, answer=receipt.answer)
+        fields = (fields | {"sizes": receipt.sizes}) if receipt.sizes else fields
+        if not args.json:
+            sys.stdout.write(receipt.text)
+            sys.stdout.flush()
+            if receipt.files:
+                printing.note(
+                    f"wrote {printing.plural(len(receipt.files), 'file')} to {args.output}"
+                )
+    if args.json:
+        printing.print_json(printing.answer_fields(result) | fields)
+    return result

@@ -1,0 +1,134 @@
+"""Where each relation of an answer goes: to a file, to a table or a size, or into the listing."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from qdl.errors import QdlError, warn
+from qdl.formats import relations
+from qdl.ground.program import Answer
+from qdl.syntax.facts.cells import Spelling
+from qdl.syntax.program import AspProgram, Output, Program
+from qdl.syntax.terms import Predicate
+
+STANDARD_OUTPUT = Path("-")
+
+
+@dataclass(frozen=True)
+class Receipt:
+    answer: Answer
+    """Without the relations of which only the size is wanted."""
+    text: str
+    """What is left for standard output."""
+    sizes: dict[str, int]
+    files: Collection[Path] = ()
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Checks the files' names when it is made, so that no answer is computed in vain."""
+
+    program: Program | AspProgram | None
+    """`None` for a stored model that does not hold its program."""
+    folder: Path | None
+    sources: Collection[Path] = ()
+
+    def __post_init__(self) -> None:
+        if self._folder is None:
+            return
+        if self._folder.is_file():
+            raise QdlError(f"{self._folder} is a file, but --output takes a folder")
+        if self._outputs:
+            self._souffle_paths(self._folder)
+        else:
+            for name in relations.csv_names(self._shown()).values():
+                self._place(self._folder, name)
+
+    @property
+    def _folder(self) -> Path | None:
+        return None if self.folder == STANDARD_OUTPUT else self.folder
+
+    @property
+    def _outputs(self) -> tuple[Output, ...]:
+        return (self.program and self.program.outputs) or ()
+
+    def deliver(self, answer: Answer) -> Receipt:
+        """Write the files, if a folder was given."""
+        if self._outputs:
+            return self._as_directed(answer)
+        if self._folder is None:
+            return Receipt(answer, _listing(answer), {})
+        rows = relations.rows_of(answer)
+        names = relations.csv_names({*rows, *self._shown()})
+        spelling = Spelling({value for table in rows.values() for row in table for value in row})
+        contents = {
+            self._place(self._folder, name): relations.to_csv(p, rows.get(p, []), spelling)
+            for p, name in names.items()
+        }
+        relations.write_folder(contents, self._folder)
+        terms = (
+            () if rows.keys() <= names.keys() else [a for a in answer if a.predicate not in names]
+        )
+        if terms:
+            warn(f"shown terms such as {terms[0]} are not atoms, and so are in no file")
+        return Receipt(answer, _listing(tuple(terms)), {}, contents)
+
+    def _as_directed(self, answer: Answer) -> Receipt:
+        rows = relations.rows_of(answer)
+        text, contents = "", {}
+        if self._folder is not None:
+            for path, output in self._souffle_paths(self._folder).items():
+                contents[path] = relations.to_souffle(output, rows.get(output.predicate, []))
+            relations.write_folder(contents, self._folder)
+        elif self.folder is None:
+            listed = {output.predicate for output in self._outputs if output.file is not None}
+            text = _listing(tuple(atom for atom in answer if atom.predicate in listed))
+        for output in self._outputs:
+            if output.file is None or self.folder == STANDARD_OUTPUT:
+                text += relations.to_souffle(
+                    replace(output, file=None), rows.get(output.predicate, [])
+                )
+        counted = [output.predicate for output in self._outputs if output.size_only]
+        sizes = {predicate.name: len(rows.get(predicate, [])) for predicate in counted}
+        if counted and (shown := {out.predicate for out in self._outputs if not out.size_only}):
+            answer = tuple(atom for atom in answer if atom.predicate in shown)
+        return Receipt(answer, text, sizes, contents)
+
+    def _souffle_paths(self, folder: Path) -> dict[Path, Output]:
+        paths: dict[Path, Output] = {}
+        for output in self._outputs:
+            if output.file is None:
+                continue
+            try:
+                path = self._place(folder, output.file)
+            except QdlError as error:
+                raise QdlError(error.message, output.position) from None
+            if paths.setdefault(path, output) is not output:
+                message = f"{output.file} is also written by the .output at {paths[path].position}"
+                raise QdlError(message, output.position)
+        return paths
+
+    def _place(self, folder: Path, name: str) -> Path:
+        facts = self.program.facts if self.program else ()
+        inputs = [*self.sources, *(Path(relation.file) for relation in facts if relation.file)]
+        return relations.place(folder, name, inputs)
+
+    def _shown(self) -> Collection[Predicate]:
+        """The relations that get a file even if they are empty, so that no stale one is left."""
+        program = self.program
+        if isinstance(program, Program):
+            return [p for p in program.predicates | (program.shown or set()) if program.shows(p)]
+        if program is None:
+            return ()
+        from qdl.syntax.asp import shown_predicates
+
+        names = program.translation.names if program.translation else {}
+        shown = shown_predicates(program.sources)
+        return [Predicate(names.get(name, name), arity) for name, arity in shown]
+
+
+def _listing(answer: Answer) -> str:
+    """One fact a line, so that the answer is a program."""
+    return "".join(f"{atom}.\n" for atom in answer)
