@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from qdl.cli import options, printing
+from qdl.cli import options, output, printing
 
 HELP = "decode and check samples that were drawn elsewhere"
 EXAMPLE = "qdl decode model.json samples.csv"
@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("model", type=Path, metavar="MODEL.json", help="a model that qdl compile stored")
     text = "a dimod SampleSet as JSON, or a CSV of spins or bits; - is standard input"
     add("samples", type=Path, metavar="SAMPLES", help=text)
+    output.add_output(parser)
     options.add_json(parser)
 
 
@@ -25,11 +26,10 @@ def run(args: argparse.Namespace) -> int:
     from qdl.solve.decode import decode_reads
 
     model = load(args.model)
+    delivery = output.plan(args, model)
     result = decode_reads(model, *read_samples(args.samples, model.ising.size))
-    if args.json:
-        fields = printing.answer_fields(result) | printing.sampling_fields(result)
-        printing.print_json(fields | printing.model_fields(model))
-    else:
-        printing.print_answer(result)
+    fields = printing.sampling_fields(result) | printing.model_fields(model)
+    result = output.emit(args, delivery, result, fields)
+    if not args.json:
         printing.note(printing.describe_sampling(result))
     return printing.EXIT_CODES[result.status]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from qdl.cli import options, printing
+from qdl.cli import options, output, printing
 
 HELP = "print the classical answer, to compare with"
 EXAMPLE = "qdl eval examples/reach.dl --facts examples/edge.csv"
@@ -12,16 +12,17 @@ EXAMPLE = "qdl eval examples/reach.dl --facts examples/edge.csv"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_program(parser)
+    output.add_output(parser)
     options.add_time_limit(parser, "clingo's solver")
 
 
 def run(args: argparse.Namespace) -> int:
     from qdl.solve.classical import evaluate_program
 
-    result = evaluate_program(options.load_program(args), options.limits(args), args.time_limit)
-    if args.json:
-        printing.print_json(printing.answer_fields(result))
-    else:
-        printing.print_answer(result)
+    program = options.load_program(args)
+    delivery = output.plan(args, program)
+    result = evaluate_program(program, options.limits(args), args.time_limit)
+    result = output.emit(args, delivery, result, {})
+    if not args.json:
         printing.note(printing.describe_result(result, "computed classically"))
     return printing.EXIT_CODES[result.status]

@@ -51,10 +51,16 @@ def add_program(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", type=Path, metavar="FILE", help="the program; - is standard input")
     add(
         "--facts",
+        "-F",
         action="append",
         type=Path,
         metavar="PATH",
         help="a fact file named after its predicate, or a folder of them; repeatable",
+    )
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether fact files start with column names (default: judge each file)",
     )
     add(
         "--const",
@@ -125,7 +131,8 @@ def limits(args: argparse.Namespace) -> Limits:
 def load_program(args: argparse.Namespace) -> Program | AspProgram:
     from qdl.syntax.load import load
 
-    return load(args.files, args.facts, dict(args.const))
+    sizes = "delivers" in args
+    return load(args.files, args.facts, dict(args.const), header=args.header, sizes=sizes)
 
 
 def stored_model(args: argparse.Namespace) -> Model | None:

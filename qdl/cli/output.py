@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 def add_output(parser: argparse.ArgumentParser) -> None:
     text = "write each shown relation to a file in this folder; - is standard output"
-    parser.add_argument("--output", "-D", "--output-dir", type=Path, metavar="DIR", help=text)
+    parser.add_argument("--output", "-D", type=Path, metavar="DIR", help=text)
+    parser.set_defaults(delivers=True)
 
 
 def plan(args: argparse.Namespace, source: Program | AspProgram | Model) -> Delivery:

@@ -70,12 +70,6 @@ def sampling_fields(result: Result) -> dict[str, Any]:
     return {"energy": result.energy, "reads_used": result.reads_used, "p_succ": result.p_succ}
 
 
-def print_answer(result: Result) -> None:
-    """One fact a line, so that the answer is a program."""
-    sys.stdout.write("".join(f"{atom}.\n" for atom in result.answer or ()))
-    sys.stdout.flush()
-
-
 def describe_result(result: Result, *details: str) -> str:
     """The status, then what is known of it."""
     if result.answer is None:

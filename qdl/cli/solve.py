@@ -7,10 +7,11 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from qdl.choices import SAMPLERS, STRATEGIES
-from qdl.cli import options, printing
+from qdl.cli import options, output, printing
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
+    from qdl.formats.delivery import Delivery
     from qdl.solve.result import Result
 
 HELP = "compile a program, sample it, and print the checked answer"
@@ -19,6 +20,7 @@ EXAMPLE = "qdl solve examples/reach.dl --facts examples/edge.csv --seed 1"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_program(parser)
+    output.add_output(parser)
     parser.add_argument("--sampler", choices=SAMPLERS, default="sa", help="default: sa")
     parser.add_argument(
         "--strategy",
@@ -33,10 +35,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from qdl.pipeline import compile_program
     from qdl.solve.result import Interrupted
     from qdl.solve.run import solve
 
-    model = options.load_model(args)
+    model = options.stored_model(args)
+    if model is None:
+        program = options.load_program(args)
+        delivery = output.plan(args, program)
+        model = compile_program(program, args.encoding, options.limits(args))
+    else:
+        delivery = output.plan(args, model)
     if not args.json:
         printing.note(printing.describe_model(model))
     try:
@@ -54,25 +63,22 @@ def run(args: argparse.Namespace) -> int:
                 progress=progress,
             )
     except Interrupted as interruption:
-        _report(args, model, interruption.result)
+        _report(args, delivery, model, interruption.result)
         raise
-    _report(args, model, result)
+    _report(args, delivery, model, result)
     if result.status == "unknown":
         printing.note(f"Try {_advice(args, model)}.")
     return printing.EXIT_CODES[result.status]
 
 
-def _report(args: argparse.Namespace, model: Model, result: Result) -> None:
-    if args.json:
-        printing.print_json(
-            printing.answer_fields(result)
-            | printing.sampling_fields(result)
-            | {"pieces": result.pieces, "depth": result.depth}
-            | {"rounds": [asdict(entry) for entry in result.rounds]}
-            | printing.model_fields(model)
-        )
-    else:
-        printing.print_answer(result)
+def _report(args: argparse.Namespace, delivery: Delivery, model: Model, result: Result) -> None:
+    fields = (
+        printing.sampling_fields(result)
+        | {"pieces": result.pieces, "depth": result.depth}
+        | {"rounds": [asdict(entry) for entry in result.rounds]}
+        | printing.model_fields(model)
+    )
+    result = output.emit(args, delivery, result, fields)
     if not args.json or result.answer is None:
         split = [f"{result.pieces:,} pieces, depth {result.depth:,}"] if result.pieces > 1 else []
         printing.note(printing.describe_sampling(result, *split))

@@ -122,7 +122,7 @@ class Delivery:
             return [p for p in program.predicates | (program.shown or set()) if program.shows(p)]
         if program is None:
             return ()
-        from qdl.syntax.asp import shown_predicates
+        from qdl.ground.asp.grounding import shown_predicates
 
         names = program.translation.names if program.translation else {}
         shown = shown_predicates(program.sources)

@@ -134,7 +134,7 @@ def _syntax_error(source: Source, error: UnexpectedInput) -> SourceError:
         at, found = error.token.end_pos or 0, "the end of the file"
     if refusal := _refusal(source, at):
         return refusal
-    accepted = error.interactive_parser.accepts()
+    accepted = error.interactive_parser.accepts()  # type: ignore[no-untyped-call]
     wanted = [phrase for name, phrase in _EXPECTATIONS.items() if name in accepted]
     choices = " or ".join(filter(None, [", ".join(wanted[:-1]), *wanted[-1:]]))
     message = f"expected {choices or '='}, but found {found}"
