@@ -1,9 +1,8 @@
-"""One interface for work that can run side by side: pieces, reads, embedding seeds, sweep cells."""
+"""The executor's interface, which on its own runs tasks one after another."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -26,11 +25,8 @@ class Executor:
         outcomes = dict(self.completed(task, items, seconds))
         return [outcomes[index] for index in range(len(items))]
 
+    def close(self) -> None:
+        """Give up all unfinished work."""
+
 
 SERIAL = Executor()
-
-
-@contextmanager
-def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
-    """The executor for `--jobs` and `--scheduler`."""
-    yield SERIAL
