@@ -47,6 +47,7 @@ class Request:
     reads: int
     sweeps: int
     seed: np.random.SeedSequence
+    beta_range: tuple[float, float] | None = None
 
 
 def draw(
@@ -84,6 +85,8 @@ def _call(request: Request) -> Spins:
         "num_sweeps": request.sweeps,
         "seed": int(request.seed.generate_state(1)[0]) % _SEED_RANGE,
     }
+    if request.beta_range:
+        offered["beta_range"] = request.beta_range
     if isinstance(sampler, str):
         if sampler == "tabu":
             offered |= _tabu_effort(size, request.sweeps)

@@ -66,10 +66,18 @@ class Run:
         """The reads that were accepted at the best cost."""
         return self._successes[self.best.verdict.cost] if self.best else 0
 
-    def sample(self, ising: Ising, reads: int, labels: Ints | None = None) -> Spins:
+    def sample(
+        self,
+        ising: Ising,
+        reads: int,
+        labels: Ints | None = None,
+        *,
+        beta_range: tuple[float, float] | None = None,
+    ) -> Spins:
         """Spend up to `reads` of the budget. Rows are reads, the lowest energy first.
 
         `labels` gives the compiled model's number for each spin, if some have been left out.
+        `beta_range` is the first and last inverse temperature, for a sampler that takes them.
         """
         reads = min(reads, self.remaining)
         if not ising.size:
@@ -84,7 +92,9 @@ class Run:
                 self.progress(f"{stage}, {self.used} of {self.budget} reads{cost}")
 
         spend(0)
-        request = Request(self.sampler, ising, labels, reads, self.sweeps, self.seed.spawn(1)[0])
+        request = Request(
+            self.sampler, ising, labels, reads, self.sweeps, self.seed.spawn(1)[0], beta_range
+        )
         return draw(request, self.executor, spend)
 
     def record(self, spins: int, reads: int, violations: int, dropped: int = 0) -> None:

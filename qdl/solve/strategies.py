@@ -25,7 +25,11 @@ def adaptive(model: Model, run: Run) -> None:
     if isinstance(model, HornModel):
         meet_and_reweight(model, run)
     else:
-        single(model, run)
+        from qdl.encode.completion import CompletionModel
+        from qdl.solve.penalties import tune_penalties
+
+        assert isinstance(model, CompletionModel)
+        tune_penalties(model, run)
 
 
 STRATEGY: dict[str, Strategy] = {"single": single, "adaptive": adaptive}

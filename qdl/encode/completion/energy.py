@@ -34,7 +34,7 @@ class Energy:
     square: Bools
     weights: Ints
     levels: Ints
-    """-1 for a constraint; otherwise the level of the objective that the row's weight is part of."""
+    """-1 for a constraint; otherwise the level of the objective that the row is a cost at."""
     scales: Ints
     """What a unit of cost weighs at each level. The last level is the minimality field."""
     floor: int

@@ -186,7 +186,7 @@ class Sums:
         return Sums(self.starts, self.literals, weights, bounds)
 
     def substituted(self, image: Ints, moved: Bools) -> Sums:
-        """Tidy rows with each literal `l` replaced by `image[l]`; `moved` marks where they differ."""
+        """Tidy rows with each literal `l` replaced by `image[l]`, which differs where `moved`."""
         if not moved[self.literals].any():
             return self
         return Sums(self.starts, image[self.literals], self.weights, self.bounds).tidy()

@@ -50,7 +50,7 @@ class _Sides:
     def dearest_repair(self, weights: Ints) -> Floats:
         """For each row, the most that easing it by one flip need add to the other terms."""
         sizes, starts = self.intervals.sizes, self.intervals.starts
-        # A side that can be violated by 1 only adds its weight at most; any other, we know not what.
+        # A side that can only be violated by 1 adds its weight at most; others may add anything.
         stakes = [np.where(d > 1, self.unbounded, weights * (d == 1)) for d in self.depths]
         literals = 2 * self.intervals.forms.shape[1]
         harm = np.bincount(self.raising ^ 1, np.repeat(stakes[0], sizes), literals)
