@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from qdl.arrays import Bools
-from qdl.ground.asp.rules import Bodies, Objective, Rules
+import numpy as np
+
+from qdl.arrays import Bools, Ints
+from qdl.ground.asp.cycles import positive_components
+from qdl.ground.asp.outputs import Outputs, read_atom
+from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
+from qdl.ground.asp.support import founding_rules
 from qdl.ground.program import Answer, GroundProgram, Verdict
+from qdl.syntax.asp.outline import Statement
+from qdl.syntax.terms import GroundAtom, constant_order
+
+_ATOMS_IN_A_REASON = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +27,11 @@ class StableProgram(GroundProgram):
     rules: Rules
     bodies: Bodies
     objective: Objective
+    outputs: Outputs
+    settled: int = 0
+    """How many atoms the grounder found to be facts."""
+    statements: tuple[Statement, ...] = field(default=(), repr=False)
+    """The text that was grounded, if it is at hand, for messages to point into."""
 
     @property
     def atom_count(self) -> int:
@@ -28,13 +43,75 @@ class StableProgram(GroundProgram):
 
     @property
     def settled_count(self) -> int:
-        raise NotImplementedError
+        return self.settled
+
+    @property
+    def has_objective(self) -> bool:
+        return len(self.objective.priorities) > 0
+
+    @cached_property
+    def _names(self) -> Ints:
+        return self.outputs.names(self.size)
+
+    @cached_property
+    def named(self) -> Bools:
+        """Which atoms are the user's. The others are the grounder's auxiliaries."""
+        return self._names >= 0
+
+    @cached_property
+    def shown(self) -> Bodies:
+        """The conditions of all that an answer may list."""
+        return self.outputs.conditions.take(np.flatnonzero(self.outputs.shown))
+
+    @cached_property
+    def components(self) -> Ints:
+        """Each atom's component in the positive dependency graph, or -1 if it is on no cycle."""
+        deriving = self.rules.heads != CONSTRAINT
+        heads, owners = self.rules.heads[deriving], self.rules.bodies[deriving]
+        return positive_components(self.size, heads, owners, self.bodies)
 
     def spell(self, atom: int) -> str:
-        raise NotImplementedError
+        name = int(self._names[atom])
+        return self.outputs.texts[name] if name >= 0 else f"__aux({atom})"
+
+    def violated(self, true: Bools) -> Bools:
+        """The rules whose body holds while their head does not."""
+        head_holds = np.append(true, False)[self.rules.heads]
+        return self.bodies.hold(true)[self.rules.bodies] & ~head_holds & ~self.rules.choice
 
     def check(self, true: Bools) -> Verdict:
-        raise NotImplementedError
+        from qdl.ground.asp.printing import Printer
+
+        true = np.asarray(true, bool)
+        if len(violated := np.flatnonzero(self.violated(true))):
+            others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
+            rule = Printer(self).brief_rule(int(violated[0]))
+            return Verdict(False, reason=f"a rule is violated{others}: {rule}")
+        founders, _ = founding_rules(self, true, self.components)
+        if (unfounded := true & (founders < 0)).any():
+            return Verdict(False, reason=self._describe_unfounded(unfounded))
+        return Verdict(True, self.objective.cost(true))
+
+    def _describe_unfounded(self, unfounded: Bools) -> str:
+        from qdl.ground.asp.printing import Printer
+
+        named = unfounded & self.named
+        atoms = np.flatnonzero(named if named.any() else unfounded)
+        listed = ", ".join(map(Printer(self).brief_atom, atoms[:_ATOMS_IN_A_REASON].tolist()))
+        if len(atoms) > _ATOMS_IN_A_REASON:
+            listed += f" and {len(atoms) - _ATOMS_IN_A_REASON:,} more"
+        return f"no rule founds {listed}"
 
     def answer(self, true: Bools) -> Answer:
-        raise NotImplementedError
+        outputs = self.outputs
+        listed = np.flatnonzero(outputs.shown & outputs.conditions.hold(np.asarray(true, bool)))
+        return tuple(sorted(map(read_atom, set(outputs.texts.take(listed))), key=_atom_order))
+
+    def __str__(self) -> str:
+        from qdl.ground.asp.printing import Printer
+
+        return "".join(f"{line}\n" for line in Printer(self).lines())
+
+
+def _atom_order(atom: GroundAtom) -> tuple[object, ...]:
+    return atom.name, len(atom.terms), *map(constant_order, atom.terms), str(atom)

@@ -1,0 +1,35 @@
+"""The cycles of a program's positive dependency graph."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qdl.arrays import Ints
+from qdl.ground.asp.rules import Bodies
+
+
+def positive_components(size: int, heads: Ints, head_bodies: Ints, bodies: Bodies) -> Ints:
+    """Label the atoms by strongly connected component, with -1 for those on no cycle.
+
+    `heads[i]` is an atom that the body `head_bodies[i]` supports.
+    """
+    positive = ~bodies.negated
+    atoms, owners = bodies.atoms[positive], bodies.owners[positive]
+    # The grounder writes an acyclic program so that an atom's rules precede its uses.
+    last_support = np.full(size, -1)
+    np.maximum.at(last_support, heads, head_bodies)
+    if (last_support[atoms] < owners).all():
+        return np.full(size, -1)
+
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    # Bodies are nodes too, so the graph is linear in the program and has no loop of one node.
+    nodes = size + len(bodies)
+    edges = np.concatenate([atoms, size + head_bodies]), np.concatenate([size + owners, heads])
+    graph = coo_array((np.ones(len(edges[0]), bool), edges), shape=(nodes, nodes))
+    _, labels = connected_components(graph, connection="strong")
+    cyclic = np.bincount(labels)[labels[:size]] > 1
+    components = np.full(size, -1)
+    components[cyclic] = np.unique(labels[:size][cyclic], return_inverse=True)[1]
+    return components

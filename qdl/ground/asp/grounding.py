@@ -1,0 +1,132 @@
+"""From an `AspProgram` to its `StableProgram`, by way of clingo's grounder and aspif."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from qdl.errors import LimitError, Position, QdlError, SourceError, warn
+from qdl.ground.asp.aspif import Aspif, no_effect, read_aspif
+from qdl.ground.asp.blame import blame_growth, blame_head_cycle
+from qdl.ground.asp.facts import spell_facts
+from qdl.ground.asp.normalize import HeadCycle, normalize
+from qdl.ground.asp.program import StableProgram
+from qdl.ground.gringo.job import Job, Signature, run, too_many_rules
+from qdl.isolation import Exhausted, isolated
+from qdl.limits import DEFAULT_LIMITS, Limits
+from qdl.syntax.asp import is_aspif, vocabulary
+from qdl.syntax.asp.listing import Listing
+from qdl.syntax.asp.outline import NAME, Outline, Statement, statements_of
+from qdl.syntax.asp.screen import INCLUDE, screen
+from qdl.syntax.asp.spelling import mixed_spelling
+from qdl.syntax.program import AspProgram
+from qdl.syntax.source import Source
+from qdl.syntax.terms import Predicate
+
+_SHOW_PREDICATE = re.compile(rf"#show\s*(?:(-?)\s*({NAME})\s*/\s*(\d{{1,9}})\s*)?\.")
+_CONSTANT = re.compile(rf"#const\s*({NAME})")
+
+
+def ground_asp(program: AspProgram, limits: Limits = DEFAULT_LIMITS) -> StableProgram:
+    """Ground text with clingo, or read aspif. Nothing is solved, and no script is run."""
+    if any(map(is_aspif, program.sources)):
+        return _read_ground_source(program, limits)
+    outlines = screen(program.sources)
+    if error := mixed_spelling(outlines):
+        raise error
+    statements = tuple(statements_of(outlines))
+    try:
+        ground = _within(limits, _run_grounder(program, outlines, limits))
+    except Exhausted as error:
+        raise blame_growth(error, statements) from None
+    except HeadCycle as cycle:
+        raise blame_head_cycle(cycle, statements) from None
+    for directive in "#heuristic", "#project":
+        if found := next((s for s in statements if s.mask.startswith(directive)), None):
+            warn(no_effect(directive), found.position())
+    return replace(ground, statements=statements)
+
+
+def _read_ground_source(program: AspProgram, limits: Limits) -> StableProgram:
+    source = next(filter(is_aspif, program.sources))
+    if len(program.sources) > 1 or program.facts or program.constants:
+        raise SourceError(
+            "aspif is already ground, so it takes no other files, facts or constants; "
+            "give those to the grounder that wrote it",
+            Position(source.name),
+        )
+    try:
+        return _within(limits, read_aspif(source.text.encode(errors="replace"), source.name))
+    except HeadCycle as cycle:
+        raise blame_head_cycle(cycle, (), Position(source.name, cycle.line)) from None
+
+
+def _within(limits: Limits, aspif: Aspif) -> StableProgram:
+    if len(aspif.choice) > limits.max_ground_rules:
+        raise too_many_rules(limits.max_ground_rules)
+    ground = normalize(aspif, limits)
+    if ground.size + ground.settled > limits.max_atoms:
+        raise LimitError(f"grounding exceeds the limit of {limits.max_atoms:,} atoms (--max-atoms)")
+    return ground
+
+
+def _run_grounder(program: AspProgram, outlines: Sequence[Outline], limits: Limits) -> Aspif:
+    statements = list(statements_of(outlines))
+    definitions = _definitions(program.constants)
+    defined = {name[1] for s in [*statements, *definitions] if (name := _CONSTANT.match(s.mask))}
+    facts, literal_facts = spell_facts(program.facts, defined)
+    codes = [outline.without(filter(_is_ours, outline.statements)) for outline in outlines]
+    listing = Listing([outline.source for outline in outlines], codes)
+    try:
+        with TemporaryDirectory(prefix="qdl-", ignore_cleanup_errors=True) as folder:
+            spool = Path(folder, "ground.aspif")
+            constants, shown = dict(program.constants), _shown(statements)
+            job = Job(listing, constants, facts, literal_facts, shown, limits, spool)
+            messages = isolated(limits, run, job)
+            data = spool.read_bytes()
+    except OSError as error:
+        raise QdlError(f"cannot keep the ground program in a temporary file: {error}") from None
+    if not data.endswith(b"\n0\n"):
+        raise QdlError(f"cannot write the ground program to {spool.parents[1]}; is the disk full?")
+    for message in messages:
+        warn(message.message, message.position)
+    return read_aspif(data, "<ground program>", sections=True)
+
+
+def _is_ours(statement: Statement) -> bool:
+    """Whether we carry out this statement in clingo's stead."""
+    return bool(_SHOW_PREDICATE.fullmatch(statement.mask) or INCLUDE.fullmatch(statement.text))
+
+
+def _shown(statements: Sequence[Statement]) -> dict[Signature, Position] | None:
+    shows = [(show, s) for s in statements if (show := _SHOW_PREDICATE.fullmatch(s.mask))]
+    if not shows:
+        return None
+    return {(show[2], int(show[3]), not show[1]): s.position() for show, s in shows if show[2]}
+
+
+def _definitions(constants: Mapping[str, str]) -> list[Statement]:
+    """The given constants as `#const` statements, screened like any other text."""
+    definitions = []
+    for name, value in constants.items():
+        text = f"#const {name}={value} ."
+        outline, *_ = screen([Source(f"--const {name}", text)])
+        if not re.fullmatch(NAME, name) or [s.text for s in outline.statements] != [text]:
+            raise SourceError(
+                f"--const {name}={value} needs a name with a small first letter, and one term"
+            )
+        definitions += outline.statements
+    return definitions
+
+
+def shown_predicates(sources: Sequence[Source]) -> frozenset[Predicate]:
+    """The predicates that an answer lists, as far as the text tells."""
+    if any(map(is_aspif, sources)):
+        return frozenset()
+    shown = _shown(list(statements_of(screen(sources))))
+    if shown is None:
+        return vocabulary(sources)[0]
+    return frozenset(Predicate(n if positive else f"-{n}", arity) for n, arity, positive in shown)
