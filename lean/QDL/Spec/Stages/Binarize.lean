@@ -16,18 +16,33 @@ structure IsSplit (r inner rest : Rule) : Prop where
 /-- `rest` with the auxiliary atom in the place of the block. -/
 def Rule.join (rest inner : Rule) : Rule := { rest with body := rest.body ++ [inner.head] }
 
-/-- The rule without its last two atoms, and without the comparisons that those decide alone. -/
-def Rule.front (r : Rule) : Rule :=
-  let cut := r.body.length - 2
-  let block := variablesIn ((r.body.drop cut).flatMap Atom.terms)
-  ⟨r.head, r.body.take cut, r.comparisons.filter fun c => !(variablesIn c.terms).all (· ∈ block)⟩
+def Rule.withoutRepeats (r : Rule) : Rule := ⟨r.head, distinct r.body, distinct r.comparisons⟩
 
-/-- The rule that derives the atom `name` from what `r.front` leaves out. -/
+/-- The programs that splits of any blocks, under fresh auxiliary names, make of `P`. -/
+inductive Splits (P : Program) (D : Database) : Program → Prop where
+  | start : Splits P D (P.map Rule.withoutRepeats)
+  | split {before after : Program} {r inner rest : Rule} :
+    Splits P D (before ++ r :: after) → IsSplit r inner rest →
+    inner.head.name.isAux = true → inner.head.name ∉ names (before ++ r :: after) D →
+    Splits P D (before ++ inner :: rest.join inner :: after)
+
+/-- The last two atoms of the body. -/
+def Rule.block (r : Rule) : List Atom := r.body.drop (r.body.length - 2)
+
+def Rule.blockVariables (r : Rule) : List Var := distinct (variablesIn (r.block.flatMap Atom.terms))
+
+/-- A comparison among the block's variables goes with the block. -/
+def Rule.inBlock (r : Rule) (c : Comparison) : Bool :=
+  !(variablesIn c.terms).isEmpty && (variablesIn c.terms).all (· ∈ r.blockVariables)
+
+/-- The rule without its block. -/
+def Rule.front (r : Rule) : Rule :=
+  ⟨r.head, r.body.take (r.body.length - 2), r.comparisons.filter (!r.inBlock ·)⟩
+
+/-- The rule that derives the atom `name` from the block. -/
 def Rule.back (r : Rule) (name : Name) : Rule :=
-  let body := r.body.drop (r.body.length - 2)
-  let block := variablesIn (body.flatMap Atom.terms)
-  let carried := (distinct block).filter fun v => .var v ∈ r.front.terms
-  ⟨⟨name, carried.map .var⟩, body, r.comparisons.filter fun c => (variablesIn c.terms).all (· ∈ block)⟩
+  let carried := r.blockVariables.filter fun v => .var v ∈ r.front.terms
+  ⟨⟨name, carried.map .var⟩, r.block, r.comparisons.filter r.inBlock⟩
 
 /-- Split the first rule that has more than two body atoms. -/
 def splitFirst (name : Name) : Program → Program
@@ -42,10 +57,11 @@ def excess : Program → Nat
   | r :: P => (r.body.length - 2) + excess P
 
 /-- The program after `n` splits, which take the names `aux 1` to `aux n`. -/
-def splits (P : Program) : Nat → Program
+def splitTimes (P : Program) : Nat → Program
   | 0 => P
-  | n + 1 => splitFirst (.aux (n + 1)) (splits P n)
+  | n + 1 => splitFirst (.aux (n + 1)) (splitTimes P n)
 
-def binarize (P : Program) : Program := splits P (excess P)
+def binarize (P : Program) : Program :=
+  splitTimes (P.map Rule.withoutRepeats) (excess (P.map Rule.withoutRepeats))
 
 end QDL

@@ -35,9 +35,12 @@ def groundWithin (base : GroundAtom → Bool) (P : Program) (D : Database) :
     GroundProgram GroundAtom :=
   distinctBy GroundRule.same (D.map (⟨·, []⟩) ++ P.flatMap (Rule.instances (constants P D) base))
 
-/-- The facts, and every atom of a predicate that heads a rule. -/
+/-- The atom's predicate heads a rule. -/
+def derived (P : Program) (a : GroundAtom) : Bool :=
+  P.any fun r => decide (r.head.name = a.name ∧ r.head.terms.length = a.args.length)
+
 def relevantBase (P : Program) (D : Database) (a : GroundAtom) : Bool :=
-  decide (a ∈ D) || P.any fun r => decide (r.head.name = a.name ∧ r.head.terms.length = a.args.length)
+  decide (a ∈ D) || derived P a
 
 def ground (P : Program) (D : Database) : GroundProgram GroundAtom :=
   groundWithin (relevantBase P D) P D
