@@ -110,8 +110,8 @@ theorem Safe.withoutRepeats (safe : Safe P) : Safe (P.map Rule.withoutRepeats) :
   clear ht
   induction bound with
   | const c => exact .const c
-  | body h => exact .body
-      (by simpa only [Rule.mem_bodyTerms, Rule.withoutRepeats, mem_distinct] using h)
+  | body h =>
+    exact .body (by simpa only [Rule.mem_bodyTerms, Rule.withoutRepeats, mem_distinct] using h)
   | left h _ ih => exact .left (mem_distinct.2 h) ih
   | right h _ ih => exact .right (mem_distinct.2 h) ih
 
