@@ -7,3 +7,5 @@ STRATEGIES = ("adaptive", "single")
 READS = 200
 SWEEPS = 1_000
 TIME_LIMIT = 60.0
+MAX_ENUMERATED = 24
+MINIMA = 20

@@ -29,6 +29,13 @@ def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def table(rows: list[list[str]], alignments: str) -> str:
+    """Rows in columns, each aligned by its `<` or `>`."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    specs = [f"{side}{width}" for side, width in zip(alignments, widths, strict=True)]
+    return "\n".join("  ".join(map(format, row, specs)).rstrip() for row in rows)
+
+
 @contextmanager
 def progress_line() -> Iterator[Callable[[str], None] | None]:
     """A line that rewrites itself on a terminal and is wiped at the end; elsewhere, `None`."""

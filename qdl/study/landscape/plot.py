@@ -1,0 +1,123 @@
+"""The picture of a walk through a landscape."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qdl.encode.horn import HornModel
+from qdl.encode.model import Model
+from qdl.study.landscape.survey import Landscape, Minimum
+from qdl.study.plotting import FAINT, GREEN, INK, MUTED, VERMILION, drawing, label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RULES_SHOWN = 4
+
+
+def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) -> None:
+    """Energy along the walk, with the checker's word on its two minima."""
+    steps = landscape.walk
+    rises = [step.energy - landscape.ground_energy for step in steps]
+    ground = [step.landmark for step in steps].index("ground state")
+    top = max(rises) or 1
+    with drawing(path, max(9, 0.3 * len(steps)), 5) as figure:
+        axes = figure.subplots()
+        figure.suptitle(f"Energy landscape of {label(name)}", x=0.01, ha="left", weight="bold")
+        minima = "minimum" if landscape.local_minima == 1 else "minima"
+        axes.set_title(
+            f"{model.encoding} encoding: {landscape.assignments:,} assignments, "
+            f"{landscape.local_minima:,} local {minima}",
+            color=MUTED,
+            size=10,
+        )
+        axes.plot(rises, "o-", color=INK, linewidth=1.5, markersize=4)
+        axes.fill_between(range(len(steps)), rises, color=FAINT, alpha=0.6, linewidth=0)
+        for place, step in enumerate(steps[:ground]):
+            axes.annotate(
+                step.landmark, (place, rises[place]), (5, 6), textcoords="offset points", c=MUTED
+            )
+        _mark(axes, ground, 0, GREEN, *_ground_caption(model, landscape))
+        if trap := landscape.trap:
+            _mark(axes, len(steps) - 1, trap.above, VERMILION, *_trap_caption(trap))
+            _show_barrier(axes, trap, rises.index(trap.above + trap.barrier, ground), len(steps))
+        headroom = _show_rules(axes, model)
+        ticks = [label(step.flip, 28) for step in steps]
+        axes.set_xticks(range(len(steps)), ticks, rotation=40, ha="right", rotation_mode="anchor")
+        for tick in axes.get_xticklabels()[ground + 1 :]:
+            tick.set_color(VERMILION)
+        axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= 1.05 * top])
+        margin = 0.5 + len(steps) / 8
+        axes.set(
+            xlim=(-0.5 if ground > len(steps) / 6 else -margin, len(steps) - 1 + margin),
+            ylim=(-0.3 * top, (1.12 + headroom) * top),
+            xlabel="one atom flipped at each step",
+            ylabel="energy above the ground state",
+        )
+
+
+def _ground_caption(model: Model, landscape: Landscape) -> tuple[str, str]:
+    if not landscape.minima[0].accepted:
+        return "ground state", "the program has no answer"
+    answer = "the answer" if landscape.ground_states == 1 else "an answer"
+    answer = "an optimum" if model.ground.has_objective else answer
+    return f"ground state: {answer}", "the checker accepts it"
+
+
+def _trap_caption(trap: Minimum) -> tuple[str, str]:
+    heading = f"a trap, {trap.above:,.15g} above"
+    if trap.accepted:
+        return heading, f"an answer at cost {' '.join(map(str, trap.cost))}"
+    if trap.violations:
+        return heading, "a rule is violated;\nthe checker rejects it"
+    return heading, "atoms support one another;\nthe checker rejects it"
+
+
+def _mark(axes: Axes, place: int, rise: float, colour: str, heading: str, detail: str) -> None:
+    axes.plot(place, rise, "o", color=colour, markersize=11, markeredgecolor="white", zorder=3)
+    for text, drop, weight, size in ((heading, 10, "bold", 10), (detail, 24, "normal", 9)):
+        axes.annotate(
+            text,
+            (place, rise),
+            (0, -drop),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            color=colour,
+            weight=weight,
+            size=size,
+        )
+
+
+def _show_barrier(axes: Axes, trap: Minimum, peak: int, steps: int) -> None:
+    side, height = steps - 1 + steps / 40, trap.above + trap.barrier
+    axes.plot([peak, side], [height, height], ":", color=VERMILION, linewidth=1)
+    arrow = {"arrowstyle": "<->", "color": VERMILION, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (side, height), (side, trap.above), arrowprops=arrow)
+    axes.annotate(
+        f"barrier {trap.barrier:,.15g}\nexit {trap.exit:,.15g}",
+        (side, height - trap.barrier / 2),
+        (5, 0),
+        textcoords="offset points",
+        va="center",
+        color=VERMILION,
+    )
+
+
+def _show_rules(axes: Axes, model: Model) -> float:
+    """Quote a short Datalog program. Returns the room that takes, as a share of the curve's."""
+    rules = model.program.rules if isinstance(model, HornModel) else ()
+    if not 0 < len(rules) <= _RULES_SHOWN:
+        return 0
+    axes.annotate(
+        "\n".join(label(str(rule), 70) for rule in rules),
+        (0.99, 0.98),
+        xycoords="axes fraction",
+        ha="right",
+        va="top",
+        multialignment="left",
+        family="monospace",
+        bbox={"facecolor": "white", "edgecolor": FAINT, "boxstyle": "round,pad=0.5"},
+    )
+    return 0.07 * len(rules)
