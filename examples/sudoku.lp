@@ -1,4 +1,4 @@
-% Sudoku with boxes of b by b cells. By hand: one spin for each cell and digit still possible.
+% Sudoku with boxes of b by b cells. By hand: one spin for each cell and digit.
 #const b = 2.
 digit(1..b*b).
 1 { cell(R,C,D) : digit(D) } 1 :- digit(R), digit(C).

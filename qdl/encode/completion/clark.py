@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from qdl.arrays import Bools, Ints
@@ -15,6 +17,7 @@ from qdl.ground.asp.rules import CONSTRAINT
 
 def complete(program: StableProgram) -> Circuit:
     """The circuit whose best assignments are the optimal stable models."""
+    program = _plain_constraints(program)
     roles, rules, written = assign_roles(program), program.rules, program.bodies
     literals = atom_literals(written.atoms) + written.negated
     bodies = Sums(written.starts, literals, written.weights, written.bounds)
@@ -55,6 +58,25 @@ def complete(program: StableProgram) -> Circuit:
         np.concatenate([objective.levels, last]),
     )
     return builder.finish(costs)
+
+
+def _plain_constraints(program: StableProgram) -> StableProgram:
+    """`p :- body, not p.` never supports `p`: it is the constraint `:- body, not p.`"""
+    rules, bodies = program.rules, program.bodies
+    normal = np.flatnonzero((rules.heads != CONSTRAINT) & ~rules.choice)
+    negations = np.flatnonzero(bodies.negated)
+    if not (len(normal) and len(negations)):
+        return program
+    # A body that several rules share is compared with one of their heads only.
+    rule_of = np.full(len(bodies), -1)
+    rule_of[rules.bodies[normal]] = normal
+    rule = rule_of[bodies.owners[negations]]
+    rule = rule[(rule >= 0) & (rules.heads[rule] == bodies.atoms[negations])]
+    if len(rule) == 0:
+        return program
+    heads = rules.heads.copy()
+    heads[rule[bodies.conjunctive[rules.bodies[rule]]]] = CONSTRAINT
+    return replace(program, rules=replace(rules, heads=heads))
 
 
 def _body_literals(builder: Builder, bodies: Sums, wanted: Ints) -> Ints:

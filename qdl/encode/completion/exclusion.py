@@ -32,31 +32,33 @@ class Exclusions:
         groups = Sums.join([rows.where(counted).negated(), self._pairwise()])
         return groups.where(groups.count(self.circuit.computed[groups.literals]) == 0)
 
+    def exclude(self, one: Ints, other: Ints) -> Bools:
+        """Which pairs of literals a required binary clause keeps from being true together."""
+        if not (len(one) and len(self._pairs)):
+            return np.zeros(len(one), bool)
+        sought = self._keys(one, other)
+        return np.asarray(self._pairs[np.searchsorted(self._pairs[:-1], sought)] == sought)
+
+    def _keys(self, one: Ints, other: Ints) -> Ints:
+        return np.minimum(one, other) * 2 * self.circuit.size + np.maximum(one, other)
+
+    @cached_property
+    def _pairs(self) -> Ints:
+        rows = self.circuit.required
+        at = rows.starts[:-1][rows.is_clause & (rows.sizes == 2)]
+        return np.sort(self._keys(rows.literals[at] ^ 1, rows.literals[at + 1] ^ 1))
+
     def _pairwise(self) -> Sums:
         """The required clauses whose literals exclude each other through binary clauses."""
-        rows, span = self.circuit.required, 2 * self.circuit.size
+        rows = self.circuit.required
         candidates = rows.is_clause & (rows.sizes > 2) & (rows.sizes <= _PAIRWISE_LENGTH)
-        binary = rows.is_clause & (rows.sizes == 2)
-        if not (candidates.any() and binary.any()):
-            return Sums.join([])
-
-        def keys(one: Ints, other: Ints) -> Ints:
-            return np.minimum(one, other) * span + np.maximum(one, other)
-
-        at = rows.starts[:-1][binary]
-        known = np.sort(keys(rows.literals[at] ^ 1, rows.literals[at + 1] ^ 1))
-
-        def excluded(one: Ints, other: Ints) -> Bools:
-            sought = keys(one, other)
-            return np.asarray(known[np.searchsorted(known[:-1], sought)] == sought)
-
         at = rows.starts[:-1][candidates]
-        candidates[candidates] = excluded(rows.literals[at], rows.literals[at + 1])
+        candidates[candidates] = self.exclude(rows.literals[at], rows.literals[at + 1])
         clauses = rows.where(candidates)
         entries = np.arange(len(clauses.literals))
         later = clauses.starts[1:][clauses.owners] - entries - 1
         first, second = np.repeat(entries, later), ranges(entries + 1, later)
-        missing = first[~excluded(clauses.literals[first], clauses.literals[second])]
+        missing = first[~self.exclude(clauses.literals[first], clauses.literals[second])]
         return clauses.where(np.bincount(clauses.owners[missing], minlength=len(clauses)) == 0)
 
     @cached_property

@@ -12,6 +12,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.encode.completion.circuit import Circuit
+from qdl.encode.completion.conditions import drop_conditions
 from qdl.encode.completion.sums import FALSE, TRUE, Sums
 
 _ROUNDS = 12
@@ -21,8 +22,9 @@ _ROUNDS = 12
 def simplify(circuit: Circuit) -> Circuit:
     """A circuit with the same assignments to the atoms, at the same costs."""
     circuit = _settle(circuit)
-    fixed = _fold(circuit, fix_spins=True)
-    return circuit if fixed is None else _settle(fixed)
+    if (fixed := _fold(circuit, fix_spins=True)) is not None:
+        circuit = _settle(fixed)
+    return _absorb(drop_conditions(circuit))
 
 
 def _settle(circuit: Circuit) -> Circuit:
@@ -44,6 +46,24 @@ def _unpack(circuit: Circuit) -> Circuit:
         return circuit
     units = Sums.clauses(rows.where(whole).literals)
     return replace(circuit, required=Sums.join([rows.where(kept), units]))
+
+
+def _absorb(circuit: Circuit) -> Circuit:
+    """In the requirements, `a or (a and b)` is `a`."""
+    rows, span = circuit.required, 2 * circuit.size
+    entries = np.flatnonzero(circuit.conjunctive[rows.literals])
+    entries = entries[rows.is_clause[rows.owners[entries]]]
+    if len(entries) == 0:
+        return circuit
+    conjuncts = circuit.definitions(rows.literals[entries])
+    present = np.sort(rows.owners * span + rows.literals)
+    sought = rows.owners[entries][conjuncts.owners] * span + conjuncts.literals
+    absorbed = conjuncts.count(present[np.searchsorted(present[:-1], sought)] == sought) > 0
+    if not absorbed.any():
+        return circuit
+    literals = rows.literals.copy()
+    literals[entries[absorbed]] = FALSE
+    return replace(circuit, required=replace(rows, literals=literals).tidy())
 
 
 def _fold(circuit: Circuit, *, fix_spins: bool) -> Circuit | None:
