@@ -1,32 +1,69 @@
-"""The `adaptive` strategy for Horn clauses: meets of closed reads, and re-weighting."""
+"""The `adaptive` strategy for Horn clauses: rounds that meet closed reads and re-weigh gates."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from qdl.arrays import Bools
+from qdl.choices import READS
 from qdl.encode.gates import ancillas, hamiltonian
 from qdl.encode.horn import HornModel
 from qdl.ground.clauses import NONE
+from qdl.solve.result import Round
+from qdl.solve.reweighting import Firm, Molten, Weighting
 from qdl.solve.sampling import Run
+
+_PATIENCE = 6  # firm rounds without progress, before molten ones take over
+_FIRM_SHARE = 8  # after that, one round in this many is still firm
 
 
 def meet_and_reweight(model: HornModel, run: Run) -> None:
-    clauses = model.ground.clauses
-    alive = np.ones(clauses.atom_count, bool)
-    weights = np.full(len(clauses), 0.5)
+    """Begin at the compiled weights, and melt them once they stop making progress."""
+    rounds = Rounds(model, run)
+    firm, molten = Firm(model.weights), Molten(model.ground.clauses)
+    fewest, stalled = np.inf, 0
+    while not run.finished and stalled < _PATIENCE and run.used <= run.budget // 5:
+        played = rounds.play(firm)
+        stalled = 0 if played.dropped or played.violations < fewest else stalled + 1
+        fewest = min(fewest, played.violations)
     while not run.finished:
-        inside = clauses.inside(alive)
-        left = clauses.restrict(alive)
-        chosen = (model.weights if len(run.rounds) < 10 else weights)[inside]
-        ising = hamiltonian(left, chosen, model.gates)
-        extra = ancillas(clauses)[inside]
-        reads = run.sample(ising, 1, np.concatenate([np.flatnonzero(alive), extra[extra != NONE]]))
-        true = np.zeros(len(alive), bool)
-        true[alive] = reads[0, : left.atom_count] > 0
-        violated = clauses.violated(true)
-        weights[violated] *= 2
-        dropped = 0 if violated.any() else int(alive.sum() - true.sum())
-        if not violated.any():
-            alive = true
-        run.offer(model.spins(true)[np.newaxis])
-        run.record(ising.size, 1, int(violated.sum()), dropped)
+        rounds.play(molten if (len(run.rounds) + 1) % _FIRM_SHARE else firm)
+
+
+@dataclass
+class Rounds:
+    """Plays rounds on the atoms that no sampled model has shown to be false."""
+
+    model: HornModel
+    run: Run
+
+    def __post_init__(self) -> None:
+        self.open: Bools = np.ones(self.model.ground.atom_count, bool)
+
+    def play(self, weighting: Weighting) -> Round:
+        """Sample once, offer the reads and their meet to the checker, and log the round."""
+        model, clauses = self.model, self.model.ground.clauses
+        inside = clauses.inside(self.open)
+        ising = hamiltonian(clauses.restrict(self.open), weighting.weights()[inside], model.gates)
+        gate_spins = ancillas(clauses)[inside]
+        labels = np.concatenate([np.flatnonzero(self.open), gate_spins[gate_spins != NONE]])
+        reads = self.run.sample(ising, -(-self.run.budget // READS), labels)
+
+        truth = np.zeros((len(reads), clauses.atom_count), bool)
+        truth[:, self.open] = reads[:, : self.open.sum()] > 0
+        self.run.offer(np.stack([model.spins(true) for true in truth]))
+        violations = np.array([model.ground.violations(true) for true in truth])
+        dropped = 0
+        if violations.all():
+            weighting.violated(clauses.violated(truth[0]))
+        else:
+            # Every model contains the least model, and a meet of models is a model.
+            meet = truth[violations == 0].all(axis=0)
+            dropped, self.open = int(self.open.sum() - meet.sum()), meet
+            self.run.offer(model.spins(meet)[np.newaxis], occurrences=0)
+            if not dropped:
+                weighting.trapped()
+        self.run.record(ising.size, len(reads), int(violations.min()), dropped)
+        return self.run.rounds[-1]
