@@ -10,6 +10,16 @@ from pathlib import Path
 from qdl.errors import QdlError
 
 
+def require_writable(path: Path) -> None:
+    """Refuse, before any work is done, a file that plainly cannot be written."""
+    if path.is_dir():
+        raise QdlError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise QdlError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise QdlError(f"cannot write {path}: permission denied")
+
+
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace one file; see `write_files`."""
     write_files({Path(path): content})

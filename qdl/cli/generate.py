@@ -16,8 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("family", metavar="FAMILY", help=", ".join(FAMILIES))
     add("size", type=options.count, metavar="N", help="the size; for reach, Zephyr's")
-    add("--copies", type=options.count, default=1, metavar="N", help="disjoint graphs for reach")
-    add("--edges", type=options.natural, metavar="N", help="the edges of a random graph")
+    options.add_shape(parser)
     options.add_seed(parser)
 
 

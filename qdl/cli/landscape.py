@@ -79,8 +79,10 @@ def _describe(minimum: Minimum) -> str:
     if minimum.accepted:
         cost = f" at cost {' '.join(map(str, minimum.cost))}" if minimum.cost else ""
         return f"answer{cost}: {_listed(minimum.atoms) or 'no spin is true'}"
-    faults = [f"unfounded: {_listed(minimum.unfounded)}"] if minimum.unfounded else []
-    return "; ".join([*faults, minimum.reason] if minimum.violations else faults)
+    if not minimum.unfounded:
+        return minimum.reason
+    violated = f"{printing.plural(minimum.violations, 'rule')} violated; "
+    return f"{violated if minimum.violations else ''}unfounded: {_listed(minimum.unfounded)}"
 
 
 def _listed(atoms: list[str]) -> str:

@@ -20,6 +20,7 @@ COMMANDS = (
     "decode",
     "explain",
     "landscape",
+    "sweep",
     "generate",
 )
 

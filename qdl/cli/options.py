@@ -49,6 +49,19 @@ def add_program(parser: argparse.ArgumentParser) -> None:
     """The arguments of every command that reads a program."""
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="the program; - is standard input")
+    add_inputs(parser)
+    add(
+        "--encoding",
+        choices=ENCODINGS,
+        default="auto",
+        help="auto is compact for positive Datalog, and completion otherwise",
+    )
+    add_json(parser)
+    add_limits(parser)
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add(
         "--facts",
         "-F",
@@ -70,17 +83,16 @@ def add_program(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="set a constant, overriding #const; repeatable",
     )
-    add(
-        "--encoding",
-        choices=ENCODINGS,
-        default="auto",
-        help="auto is compact for positive Datalog, and completion otherwise",
-    )
-    add_json(parser)
-    _add_limits(parser)
 
 
-def _add_limits(parser: argparse.ArgumentParser) -> None:
+def add_shape(parser: argparse.ArgumentParser) -> None:
+    """The arguments of the families."""
+    add = parser.add_argument
+    add("--copies", type=count, default=1, metavar="N", help="disjoint graphs for reach")
+    add("--edges", type=natural, metavar="N", help="the edges of a random graph")
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("limits")
     for name, kind, unit, what in (
         ("max_ground_rules", count, "N", "rule instances in a grounding"),

@@ -92,6 +92,7 @@ class Processes(Executor):
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield running.pop(future), unpack(future.result())
         except BrokenProcessPool:
+            self.close()
             raise QdlError(
                 "a worker process was killed, perhaps for want of memory; try fewer --jobs"
             ) from None

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qdl.errors import QdlError, missing_extra
-from qdl.files import write_file
+from qdl.files import require_writable, write_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,10 +53,7 @@ def require_plot(path: Path) -> None:
     """Refuse a plot that could not be written. Call it before the work that the plot shows."""
     if path.suffix.lower()[1:] not in _FORMATS:
         raise QdlError(f"cannot plot to {path}: the name must end in .png, .svg or .pdf")
-    if path.is_dir():
-        raise QdlError(f"cannot write {path}: it is a folder")
-    if not path.parent.is_dir():
-        raise QdlError(f"cannot write {path}: there is no folder {path.parent}")
+    require_writable(path)
     if find_spec("matplotlib") is None:
         raise missing_extra("plot", "plotting")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _RULES_SHOWN = 4
+_LINE_WIDTH = 60
 
 
 def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) -> None:
@@ -28,7 +30,7 @@ def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) ->
         minima = "minimum" if landscape.local_minima == 1 else "minima"
         axes.set_title(
             f"{model.encoding} encoding: {landscape.assignments:,} assignments, "
-            f"{landscape.local_minima:,} local {minima}",
+            f"{landscape.local_minima:,} local {minima}. {_legend(model)}",
             color=MUTED,
             size=10,
         )
@@ -57,6 +59,12 @@ def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) ->
         )
 
 
+def _legend(model: Model) -> str:
+    if isinstance(model, HornModel):
+        return "A violated rule costs much, a true atom costs 1."
+    return "A violated rule costs more than any answer."
+
+
 def _ground_caption(model: Model, landscape: Landscape) -> tuple[str, str]:
     if not landscape.minima[0].accepted:
         return "ground state", "the program has no answer"
@@ -71,7 +79,7 @@ def _trap_caption(trap: Minimum) -> tuple[str, str]:
         return heading, f"an answer at cost {' '.join(map(str, trap.cost))}"
     if trap.violations:
         return heading, "a rule is violated;\nthe checker rejects it"
-    return heading, "atoms support one another;\nthe checker rejects it"
+    return heading, "these atoms only support each\nother: the checker rejects it"
 
 
 def _mark(axes: Axes, place: int, rise: float, colour: str, heading: str, detail: str) -> None:
@@ -96,7 +104,7 @@ def _show_barrier(axes: Axes, trap: Minimum, peak: int, steps: int) -> None:
     arrow = {"arrowstyle": "<->", "color": VERMILION, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (side, height), (side, trap.above), arrowprops=arrow)
     axes.annotate(
-        f"barrier {trap.barrier:,.15g}\nexit {trap.exit:,.15g}",
+        f"barrier {trap.barrier:,.15g}",
         (side, height - trap.barrier / 2),
         (5, 0),
         textcoords="offset points",
@@ -107,11 +115,12 @@ def _show_barrier(axes: Axes, trap: Minimum, peak: int, steps: int) -> None:
 
 def _show_rules(axes: Axes, model: Model) -> float:
     """Quote a short Datalog program. Returns the room that takes, as a share of the curve's."""
-    rules = model.program.rules if isinstance(model, HornModel) else ()
-    if not 0 < len(rules) <= _RULES_SHOWN:
+    if not isinstance(model, HornModel) or not 0 < len(model.program.rules) <= _RULES_SHOWN:
         return 0
+    facts = islice(chain.from_iterable(model.program.facts), _LINE_WIDTH)
+    lines = [" ".join(f"{fact}." for fact in facts), *map(str, model.program.rules)]
     axes.annotate(
-        "\n".join(label(str(rule), 70) for rule in rules),
+        "\n".join(label(line, _LINE_WIDTH) for line in lines if line),
         (0.99, 0.98),
         xycoords="axes fraction",
         ha="right",
@@ -120,4 +129,4 @@ def _show_rules(axes: Axes, model: Model) -> float:
         family="monospace",
         bbox={"facecolor": "white", "edgecolor": FAINT, "boxstyle": "round,pad=0.5"},
     )
-    return 0.07 * len(rules)
+    return 0.07 * len(lines)

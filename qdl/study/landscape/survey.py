@@ -29,7 +29,7 @@ class Minimum:
     above: float
     """How far it lies above the ground energy."""
     exit: float | None
-    """The rise of its cheapest flip; `None` if there is no spin to flip."""
+    """The least rise from dropping one unfounded atom; `None` if no spin stands for one."""
     barrier: float
     """The least climb on any way, flip by flip, to a ground state."""
     atoms: list[str]
@@ -102,10 +102,11 @@ def _describe(model: Model, energies: Floats, state: int, ground: float, height:
     verdict = model.ground.check(true)
     energy = energies[state]
     unfounded = np.flatnonzero(_unfounded(model.ground, true)).tolist()
+    drops = flips[np.isin(model.spin_atoms, unfounded)]
     return Minimum(
         energy=float(energy),
         above=float(energy - ground),
-        exit=float(energies[state ^ flips].min() - energy) if len(flips) else None,
+        exit=float(energies[state ^ drops].min() - energy) if len(drops) else None,
         barrier=float(height - energy),
         atoms=[model.label(spin) for spin in np.flatnonzero(up).tolist()],
         accepted=verdict.accepted,

@@ -20,7 +20,7 @@ class Step:
     """`+atom` or `-atom`; empty at the start."""
     energy: float
     landmark: str
-    """`facts`, an iterate such as `T1`, `ground state`, `trap`, or nothing."""
+    """`facts`, an iterate such as `round 1`, `ground state`, `trap`, or nothing."""
 
 
 def walk(model: Model, energies: Floats, ascent: list[int]) -> list[Step]:
@@ -34,7 +34,7 @@ def walk(model: Model, energies: Floats, ascent: list[int]) -> list[Step]:
         while due:
             due.remove(flip := min(due, key=lambda flip: energies[states[-1] | flip]))
             states.append(states[-1] | flip)
-        landmarks[len(states) - 1] = f"T{number}"
+        landmarks[len(states) - 1] = f"round {number}"
     landmarks[len(states) - 1] = "ground state"
     states += ascent[1:]
     landmarks.setdefault(len(states) - 1, "trap")

@@ -1,0 +1,1 @@
+"""Sweeps: every combination of programs and settings, measured, stored and resumed."""

@@ -1,0 +1,172 @@
+"""One cell of a sweep: a program, its settings and a seed, and what solving it measures."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from qdl.choices import READS, SWEEPS, TIME_LIMIT
+from qdl.errors import LimitError, QdlError
+from qdl.limits import DEFAULT_LIMITS, Limits
+from qdl.pipeline import compile, compile_program
+from qdl.solve.run import solve
+from qdl.study.sweep.subjects import Inputs, Subject, subjects
+
+_MOST_CELLS = 100_000
+_CONFIDENCE = 0.99
+
+
+class Point(NamedTuple):
+    """What the cells of one median share: everything but the seed."""
+
+    family: str
+    size: int | None
+    encoding: str
+    strategy: str
+    sampler: str
+    reads: int
+    sweeps: int
+
+    def __str__(self) -> str:
+        size = "" if self.size is None else f"({self.size})"
+        return f"{self.family}{size}, {self.encoding}, {self.strategy}, {self.sampler}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """A finished cell."""
+
+    point: Point
+    seed: int
+    atoms: int
+    spins: int
+    couplers: int
+    max_degree: int
+    status: str
+    cost: tuple[int, ...]
+    reads_used: int
+    p_succ: float
+    seconds: float
+    tts: float
+    """The time to solution in seconds, which is infinite if there was none."""
+    program: str
+    """The digest of the program."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    point: Point
+    seed: int
+    subject: Subject
+    time_limit: float
+    limits: Limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """The values along each axis. `families` may name program files."""
+
+    families: Iterable[str]
+    sizes: Iterable[int | None]
+    encodings: Iterable[str] = ("auto",)
+    strategies: Iterable[str] = ("adaptive",)
+    samplers: Iterable[str] = ("sa",)
+    sweeps: Iterable[int] = (SWEEPS,)
+    seeds: Iterable[int]
+    reads: int = READS
+    inputs: Inputs = Inputs()
+    time_limit: float = TIME_LIMIT
+    limits: Limits = DEFAULT_LIMITS
+
+    def cells(self) -> list[Cell]:
+        """Every combination once, with each program read and checked before any is solved."""
+        given = (self.encodings, self.strategies, self.samplers, self.sweeps)
+        families, sizes, seeds = list(self.families), list(self.sizes), list(self.seeds)
+        settings = list(product(*given))
+        if (count := len(families) * len(sizes) * len(settings) * len(seeds)) > _MOST_CELLS:
+            raise QdlError(f"that makes {count:,} cells; a sweep takes at most {_MOST_CELLS:,}")
+        cells = {}
+        for family, size in product(families, sizes):
+            instances = subjects(family, size, seeds, self.inputs)
+            for encoding, strategy, sampler, sweeps in settings:
+                chosen = _encoding(instances[0], encoding)
+                point = Point(_name(family), size, chosen, strategy, sampler, self.reads, sweeps)
+                for seed, subject in zip(seeds, instances, strict=True):
+                    cells[point, seed] = Cell(point, seed, subject, self.time_limit, self.limits)
+        return list(cells.values())
+
+
+def _encoding(subject: Subject, encoding: str) -> str:
+    if encoding == "auto":
+        return subject.default_encoding
+    if subject.default_encoding == "completion" != encoding:
+        compile_program(subject.loaded(), encoding)  # refuses at once, and points at the cause
+    return encoding
+
+
+def _name(family: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in family).strip()
+
+
+def measure(cell: Cell) -> Measurement | LimitError:
+    """Solve as `qdl solve --seed` would. A limit concerns this cell alone, so it is returned."""
+    point = cell.point
+    # Processor time stays true on a busy machine, but knows nothing of a remote device.
+    clock = time.perf_counter if point.sampler == "qpu" else time.thread_time
+    try:
+        model = compile_program(cell.subject.loaded(), point.encoding, cell.limits)
+        _warm_up()
+        start = clock()
+        result = solve(
+            model,
+            point.sampler,
+            point.strategy,
+            point.reads,
+            point.sweeps,
+            cell.seed,
+            time_limit=cell.time_limit,
+            jobs=1,
+        )
+        seconds = clock() - start
+    except LimitError as limit:
+        return limit
+    if result.answer is None:
+        tts = math.inf
+    elif point.strategy == "single":
+        tts = time_to_solution(seconds / max(result.reads_used, 1), result.p_succ)
+    else:
+        tts = seconds  # rounds are no independent trials, so only the whole run counts
+    stats = model.stats
+    return Measurement(
+        point=point,
+        seed=cell.seed,
+        atoms=stats.atoms,
+        spins=stats.spins,
+        couplers=stats.couplers,
+        max_degree=stats.max_degree,
+        status=result.status,
+        cost=tuple(result.cost),
+        reads_used=result.reads_used,
+        p_succ=result.p_succ,
+        seconds=float(f"{seconds:.4g}"),
+        tts=float(f"{tts:.4g}"),
+        program=cell.subject.digest,
+    )
+
+
+def time_to_solution(seconds_per_read: float, p_succ: float) -> float:
+    """How long independent reads take to include a success with 99% confidence."""
+    if p_succ >= _CONFIDENCE:
+        return seconds_per_read
+    return seconds_per_read * math.log1p(-_CONFIDENCE) / math.log1p(-p_succ) if p_succ else math.inf
+
+
+@cache
+def _warm_up() -> None:
+    """Keep the import of the samplers out of the first cell's time."""
+    solve(compile("p. q :- p.", encoding="reference"), reads=1, sweeps=1, seed=0, jobs=1)
