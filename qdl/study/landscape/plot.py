@@ -30,15 +30,21 @@ def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) ->
         minima = "minimum" if landscape.local_minima == 1 else "minima"
         axes.set_title(
             f"{model.encoding} encoding: {landscape.assignments:,} assignments, "
-            f"{landscape.local_minima:,} local {minima}. {_legend(model)}",
+            f"{landscape.local_minima:,} local {minima}{_legend(model)}",
             color=MUTED,
             size=10,
+            pad=10,
         )
         axes.plot(rises, "o-", color=INK, linewidth=1.5, markersize=4)
         axes.fill_between(range(len(steps)), rises, color=FAINT, alpha=0.6, linewidth=0)
         for place, step in enumerate(steps[:ground]):
             axes.annotate(
-                step.landmark, (place, rises[place]), (5, 6), textcoords="offset points", c=MUTED
+                step.landmark,
+                (place, rises[place]),
+                (0, 7),
+                textcoords="offset points",
+                ha="center",
+                color=MUTED,
             )
         _mark(axes, ground, 0, GREEN, *_ground_caption(model, landscape))
         if trap := landscape.trap:
@@ -60,9 +66,10 @@ def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) ->
 
 
 def _legend(model: Model) -> str:
-    if isinstance(model, HornModel):
-        return "A violated rule costs much, a true atom costs 1."
-    return "A violated rule costs more than any answer."
+    if not isinstance(model, HornModel) or not len(model.weights):
+        return ""
+    least = model.weights.min() * min(gate.gap for gate in model.gates)
+    return f"; a true atom costs 1, a violated rule {least:,.15g} or more"
 
 
 def _ground_caption(model: Model, landscape: Landscape) -> tuple[str, str]:

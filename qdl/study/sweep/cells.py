@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -79,7 +79,7 @@ class Grid:
     sweeps: Iterable[int] = (SWEEPS,)
     seeds: Iterable[int]
     reads: int = READS
-    inputs: Inputs = Inputs()
+    inputs: Inputs = field(default_factory=Inputs)
     time_limit: float = TIME_LIMIT
     limits: Limits = DEFAULT_LIMITS
 

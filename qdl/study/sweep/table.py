@@ -15,7 +15,7 @@ from qdl.errors import Position, SourceError
 from qdl.solve.result import Status
 from qdl.study.sweep.cells import Measurement, Point
 from qdl.study.sweep.summary import summarise
-from qdl.syntax.facts.grid import GUARDED
+from qdl.syntax.facts.spreadsheet import GUARDED
 from qdl.syntax.source import Source
 
 FORMAT, VERSION = "qdl-sweep", 1
