@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from qdl.choices import TIME_LIMIT
 from qdl.errors import QdlError
 from qdl.ground import evaluate as datalog
+from qdl.ground.asp import ground_asp
 from qdl.ground.program import Derivation
 from qdl.limits import DEFAULT_LIMITS, Limits
+from qdl.solve.clasp import evaluate_stable, explain_stable
 from qdl.solve.result import Result
 from qdl.syntax.datalog import parse_atom
 from qdl.syntax.load import Facts, Sources, load
@@ -33,7 +35,7 @@ def evaluate_program(
     program: Program | AspProgram, limits: Limits = DEFAULT_LIMITS, time_limit: float = TIME_LIMIT
 ) -> Result:
     if isinstance(program, AspProgram):
-        raise QdlError("eval takes positive Datalog alone", program.beyond_datalog)
+        return evaluate_stable(ground_asp(program, limits), time_limit)
     return Result(status="verified", answer=datalog.evaluate(program, limits).answer())
 
 
@@ -44,7 +46,7 @@ def explain_program(
     time_limit: float = TIME_LIMIT,
 ) -> Derivation:
     if isinstance(program, AspProgram):
-        raise QdlError("explain takes positive Datalog alone", program.beyond_datalog)
+        return explain_stable(ground_asp(program, limits), atom, time_limit)
     goal = _goal(atom, program)
     return datalog.evaluate(program, limits).explain(goal)
 

@@ -7,28 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from qdl.errors import LimitError, Position, SourceError
 from qdl.ground.asp.normalize import HeadCycle
-from qdl.syntax.asp.outline import NAME, Statement, names_in
+from qdl.syntax.asp.outline import NAME, Statement, defined_by, outside_brackets, predicates_in
 
-_BRACKETS = re.compile(r"\([^()]*\)")
 _BUILDS_TERMS = re.compile(r"[\w)]\s*[-+*]\s*[\w(]|\([^()]*\(|#sum|#count")
-
-
-def _outside_brackets(mask: str) -> str:
-    for _ in range(20):  # deeper nesting only makes the guess worse
-        mask = _BRACKETS.sub(" ", mask)
-    return mask
-
-
-def _predicates(mask: str) -> set[str]:
-    return names_in(_outside_brackets(mask))
-
-
-def _defined(statement: Statement) -> set[str]:
-    """The predicates that a rule derives: those of its head, less those of conditions."""
-    if statement.mask.startswith("#") and not re.match("#(count|sum|min|max)\\b", statement.mask):
-        return set()
-    head = _outside_brackets(statement.head)
-    return names_in(head if "#" in head else re.sub(r":[^;}]*", "", head))
 
 
 def _predicates_of(atoms: Iterable[str]) -> set[str]:
@@ -39,18 +20,18 @@ def blame_growth(error: LimitError, statements: Sequence[Statement]) -> LimitErr
     """Add to a limit's message the recursive rule that builds new terms, if there is one."""
     feeds: dict[str, set[str]] = {}
     for statement in statements:
-        for name in _predicates(statement.body):
-            feeds.setdefault(name, set()).update(_defined(statement))
+        for name in predicates_in(statement.body):
+            feeds.setdefault(name, set()).update(defined_by(statement))
     suspects = [s for s in statements if _BUILDS_TERMS.search(s.mask) and s.body]
     # A comparison or a second body atom often bounds the recursion, so try the barest rule first.
-    suspects.sort(key=lambda s: ("<" in s.body or ">" in s.body, len(_predicates(s.body))))
+    suspects.sort(key=lambda s: ("<" in s.body or ">" in s.body, len(predicates_in(s.body))))
     for statement in suspects[:100]:
-        reached = _defined(statement)
+        reached = defined_by(statement)
         pending = list(reached)
         for name in pending:
             pending += feeds.get(name, set()) - reached
             reached |= feeds.get(name, set())
-        if reached & _predicates(statement.body):
+        if reached & predicates_in(statement.body):
             advice = "this rule is recursive and builds new terms, so it may never end: bound it"
             return LimitError(
                 f"{error.message}; {advice}, or raise the limit", statement.position()
@@ -68,8 +49,8 @@ def blame_head_cycle(
         suspects = (
             s
             for s in statements
-            if wanted <= _defined(s)
-            and re.fullmatch(r"[^{]*[;|,:][^{]*", _outside_brackets(s.head))
+            if wanted <= defined_by(s)
+            and re.fullmatch(r"[^{]*[;|,:][^{]*", outside_brackets(s.head))
         )
         message = f"only head-cycle-free disjunction is supported: {culprits} support each other"
     else:
@@ -77,8 +58,8 @@ def blame_head_cycle(
         suspects = (
             s
             for s in statements
-            if wanted & _defined(s)
-            and wanted & _predicates(s.body)
+            if wanted & defined_by(s)
+            and wanted & predicates_in(s.body)
             and re.search("[{:]", s.body[2:])
         )
         message = (
@@ -88,10 +69,25 @@ def blame_head_cycle(
     return SourceError(message, position or next((s.position() for s in suspects), None))
 
 
-def blame_rule(statements: Sequence[Statement], head: str, body: Iterable[str]) -> Position | None:
-    """The one written rule that can have a ground rule with these atoms as an instance."""
-    derived, used = _predicates_of([head]), _predicates_of(body)
-    fitting = [s for s in statements if derived <= _defined(s) and used <= names_in(s.mask)]
-    if len(fitting) > 1:
-        fitting = [s for s in fitting if used <= _predicates(s.body)]
-    return fitting[0].position() if len(fitting) == 1 else None
+class Authors:
+    """Finds the written rule of which a ground rule is an instance, where only one can be."""
+
+    def __init__(self, statements: Sequence[Statement]) -> None:
+        self._rules: dict[str, list[tuple[Statement, set[str]]]] = {}
+        for statement in statements:
+            used = predicates_in(statement.body if statement.body else statement.mask)
+            for name in defined_by(statement):
+                self._rules.setdefault(name, []).append((statement, used))
+
+    def _candidates(self, head: str) -> list[tuple[Statement, set[str]]]:
+        return [rule for name in _predicates_of([head]) for rule in self._rules.get(name, [])]
+
+    def define(self, atom: str) -> bool:
+        """Whether a rule with a body has the atom's predicate in its head."""
+        return any(statement.body for statement, _ in self._candidates(atom))
+
+    def of(self, head: str, premises: Iterable[str]) -> Position | None:
+        fitting, needed = self._candidates(head), _predicates_of(premises)
+        if len(fitting) > 1:
+            fitting = [(statement, used) for statement, used in fitting if needed <= used]
+        return fitting[0][0].position() if len(fitting) == 1 else None

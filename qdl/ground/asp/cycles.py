@@ -6,6 +6,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.ground.asp.rules import Bodies
+from qdl.ground.components import dependency_graph, strong_components
 
 
 def positive_components(size: int, heads: Ints, head_bodies: Ints, bodies: Bodies) -> Ints:
@@ -21,14 +22,10 @@ def positive_components(size: int, heads: Ints, head_bodies: Ints, bodies: Bodie
     if (last_support[atoms] < owners).all():
         return np.full(size, -1)
 
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     # Bodies are nodes too, so the graph is linear in the program and has no loop of one node.
     nodes = size + len(bodies)
     edges = np.concatenate([atoms, size + head_bodies]), np.concatenate([size + owners, heads])
-    graph = coo_array((np.ones(len(edges[0]), bool), edges), shape=(nodes, nodes))
-    _, labels = connected_components(graph, connection="strong")
+    labels, _ = strong_components(dependency_graph(nodes, *edges))
     cyclic = np.bincount(labels)[labels[:size]] > 1
     components = np.full(size, -1)
     components[cyclic] = np.unique(labels[:size][cyclic], return_inverse=True)[1]

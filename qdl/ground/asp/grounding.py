@@ -14,6 +14,7 @@ from qdl.ground.asp.blame import blame_growth, blame_head_cycle
 from qdl.ground.asp.facts import spell_facts
 from qdl.ground.asp.normalize import HeadCycle, normalize
 from qdl.ground.asp.program import StableProgram
+from qdl.ground.asp.translated import relocate, restore
 from qdl.ground.gringo.job import Job, Signature, run, too_many_rules
 from qdl.isolation import Exhausted, isolated
 from qdl.limits import DEFAULT_LIMITS, Limits
@@ -34,9 +35,19 @@ def ground_asp(program: AspProgram, limits: Limits = DEFAULT_LIMITS) -> StablePr
     """Ground text with clingo, or read aspif. Nothing is solved, and no script is run."""
     if any(map(is_aspif, program.sources)):
         return _read_ground_source(program, limits)
+    if program.translation is None:
+        return _ground_text(program, limits)
+    try:
+        ground = _ground_text(program, limits)
+    except QdlError as error:
+        raise relocate(error, program.translation) from None
+    return restore(replace(ground, statements=()), program.translation)
+
+
+def _ground_text(program: AspProgram, limits: Limits) -> StableProgram:
     outlines = screen(program.sources)
-    if error := mixed_spelling(outlines):
-        raise error
+    if misspelt := mixed_spelling(outlines):
+        raise misspelt
     statements = tuple(statements_of(outlines))
     try:
         ground = _within(limits, _run_grounder(program, outlines, limits))
@@ -82,17 +93,31 @@ def _run_grounder(program: AspProgram, outlines: Sequence[Outline], limits: Limi
     listing = Listing([outline.source for outline in outlines], codes)
     try:
         with TemporaryDirectory(prefix="qdl-", ignore_cleanup_errors=True) as folder:
-            spool = Path(folder, "ground.aspif")
-            constants, shown = dict(program.constants), _shown(statements)
-            job = Job(listing, constants, facts, literal_facts, shown, limits, spool)
-            messages = isolated(limits, run, job)
-            data = spool.read_bytes()
+            job = Job(
+                outlines=outlines,
+                listing=listing,
+                constants=dict(program.constants),
+                definitions=definitions,
+                facts=facts,
+                literal_facts=literal_facts,
+                shown=_shown(statements),
+                may_wrap=program.translation is not None,
+                limits=limits,
+                spool=Path(folder, "ground.aspif"),
+            )
+            length, messages = isolated(limits, run, job)
+            with job.spool.open("rb") as file:
+                data = file.read(length)
     except OSError as error:
         raise QdlError(f"cannot keep the ground program in a temporary file: {error}") from None
-    if not data.endswith(b"\n0\n"):
-        raise QdlError(f"cannot write the ground program to {spool.parents[1]}; is the disk full?")
-    for message in messages:
+    if not data.endswith((b"\n0\n", b"\n0\r\n")):
+        raise QdlError(
+            f"cannot write the ground program to {Path(folder).parent}; is the disk full?"
+        )
+    for message in messages if program.translation is None else ():
         warn(message.message, message.position)
+    if data.endswith(b"\r\n"):  # as on Windows
+        data = data.replace(b"\r\n", b"\n")
     return read_aspif(data, "<ground program>", sections=True)
 
 
@@ -112,7 +137,7 @@ def _definitions(constants: Mapping[str, str]) -> list[Statement]:
     """The given constants as `#const` statements, screened like any other text."""
     definitions = []
     for name, value in constants.items():
-        text = f"#const {name}={value} ."
+        text = f"#const {name}={value} . [override]"
         outline, *_ = screen([Source(f"--const {name}", text)])
         if not re.fullmatch(NAME, name) or [s.text for s in outline.statements] != [text]:
             raise SourceError(

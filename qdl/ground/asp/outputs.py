@@ -10,10 +10,10 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp.rules import Bodies, offsets
-from qdl.syntax.asp.outline import NAME, STRING
+from qdl.syntax.asp.outline import STRING
 from qdl.syntax.terms import Constant, GroundAtom
 
-_COMPOUND = re.compile(rf"(-?{NAME})\((.+)\)")
+_COMPOUND = re.compile(r"(-?[\w'?.]+)\((.+)\)")
 _PIECE = re.compile(rf'{STRING}|[(),]|[^(),"]+|"')
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
@@ -41,12 +41,17 @@ class Texts:
         return [self.data[start:end].decode(errors="replace") for start, end in spans]
 
     def find(self, text: str) -> list[int]:
-        wanted = text.encode()
-        candidates = np.flatnonzero(np.diff(self.starts) == len(wanted))
+        candidates = self.starting(text)
+        length = len(text.encode(errors="replace"))
+        return list(map(int, candidates[np.diff(self.starts)[candidates] == length]))
+
+    def starting(self, prefix: str) -> Ints:
+        wanted = prefix.encode(errors="replace")
+        candidates = np.flatnonzero(np.diff(self.starts) >= len(wanted))
         data = np.frombuffer(self.data, np.uint8)
         for offset, byte in enumerate(wanted):
             candidates = candidates[data[self.starts[candidates] + offset] == byte]
-        return list(map(int, candidates))
+        return candidates
 
 
 @dataclass(frozen=True, eq=False)

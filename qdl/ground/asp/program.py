@@ -49,6 +49,11 @@ class StableProgram(GroundProgram):
     def has_objective(self) -> bool:
         return len(self.objective.priorities) > 0
 
+    @property
+    def refuted(self) -> bool:
+        certain = (self.bodies.bounds == 0)[self.rules.bodies]
+        return bool((certain & (self.rules.heads == CONSTRAINT)).any())
+
     @cached_property
     def _names(self) -> Ints:
         return self.outputs.names(self.size)
@@ -77,7 +82,11 @@ class StableProgram(GroundProgram):
     def violated(self, true: Bools) -> Bools:
         """The rules whose body holds while their head does not."""
         head_holds = np.append(true, False)[self.rules.heads]
-        return self.bodies.hold(true)[self.rules.bodies] & ~head_holds & ~self.rules.choice
+        applies = self.bodies.hold(true)[self.rules.bodies]
+        return np.asarray(applies & ~head_holds & ~self.rules.choice)
+
+    def violations(self, true: Bools) -> int:
+        return int(self.violated(true).sum())
 
     def check(self, true: Bools) -> Verdict:
         from qdl.ground.asp.printing import Printer
@@ -85,8 +94,9 @@ class StableProgram(GroundProgram):
         true = np.asarray(true, bool)
         if len(violated := np.flatnonzero(self.violated(true))):
             others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
-            rule = Printer(self).brief_rule(int(violated[0]))
-            return Verdict(False, reason=f"a rule is violated{others}: {rule}")
+            in_users_terms = np.append(self.named, True)[self.rules.heads[violated]]
+            rule = Printer(self).brief_rule(int(violated[in_users_terms.argmax()]))
+            return Verdict(False, reason=f"it violates the rule `{rule}`{others}")
         founders, _ = founding_rules(self, true, self.components)
         if (unfounded := true & (founders < 0)).any():
             return Verdict(False, reason=self._describe_unfounded(unfounded))
@@ -100,7 +110,7 @@ class StableProgram(GroundProgram):
         listed = ", ".join(map(Printer(self).brief_atom, atoms[:_ATOMS_IN_A_REASON].tolist()))
         if len(atoms) > _ATOMS_IN_A_REASON:
             listed += f" and {len(atoms) - _ATOMS_IN_A_REASON:,} more"
-        return f"no rule founds {listed}"
+        return f"it holds unfounded atoms: {listed}"
 
     def answer(self, true: Bools) -> Answer:
         outputs = self.outputs

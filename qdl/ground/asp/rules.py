@@ -57,7 +57,7 @@ class Bodies:
     @cached_property
     def conjunctive(self) -> Bools:
         """Which bodies need every one of their literals, the empty true body included."""
-        return segment_sums(self.weights, self.starts) == self.bounds
+        return np.equal(segment_sums(self.weights, self.starts), self.bounds)
 
     def hold(self, true: Bools) -> Bools:
         """Which bodies an assignment satisfies."""

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.errors import Position, QdlWarning
+from qdl.ground.gringo.overflow import require_no_wrap
 from qdl.isolation import Exhausted, abort
 from qdl.limits import Limits
 from qdl.syntax.asp.listing import Listing
+from qdl.syntax.asp.outline import Outline, Statement, statements_of
 
 if TYPE_CHECKING:
     from clingo import Control
@@ -21,52 +23,65 @@ Signature = tuple[str, int, bool]
 """A name, an arity, and whether the predicate is free of classical negation."""
 
 _POLL_SECONDS = 0.1
+_FORECAST_AFTER_SECONDS = 1.0
+_FORECAST_MOST_TEXT = 3_000_000
 
 
 @dataclass(frozen=True)
 class Job:
     """Everything that the grounder needs, and nothing that would take NumPy to unpickle."""
 
+    outlines: Sequence[Outline]
     listing: Listing
     """The program, less its `#include` statements and the `#show` statements for predicates."""
     constants: Mapping[str, str]
+    definitions: Sequence[Statement]
+    """The same constants as statements."""
     facts: str
     literal_facts: Sequence[str]
     """Facts that mention a name which `#const` would replace if they were read as text."""
     shown: Mapping[Signature, Position] | None
+    may_wrap: bool
+    """Whether the text guards its own arithmetic."""
     limits: Limits
     spool: Path
 
 
-def run(job: Job) -> list[QdlWarning]:
-    """Write the ground program to `job.spool`, and return clingo's messages.
+def run(job: Job) -> tuple[int, list[QdlWarning]]:
+    """Write the ground program to `job.spool`; return its length, and clingo's messages.
 
-    Its outputs come in three sections, each closed by an empty assumption: the shown terms, the
-    shown atoms, and the hidden atoms, whose names serve explanations.
+    Its outputs come in three sections, parted by empty assumptions: the shown terms, the shown
+    atoms, and the hidden atoms, whose names serve explanations.
     """
     from clingo import Control
     from clingo.control import BackendType
 
     listing = job.listing
     with listing.reporting():
-        options = [f"--const={name}={value}" for name, value in job.constants.items()]
-        control = Control(options, logger=listing.log)
+        control = Control(_options(job), logger=listing.log)
         control.enable_cleanup = False
         control.register_backend(BackendType.Aspif, str(job.spool), replace=True)
-        with _counting_rules(job):
+        with _watched(job):
             listing.add_to(control)
             _add_facts(control, job)
             control.ground([("base", [])])
-        signatures = control.symbolic_atoms.signatures
-        shown = [s for s in signatures if job.shown is None or s in job.shown]
+        signatures = set(control.symbolic_atoms.signatures)
+        shown = signatures if job.shown is None else signatures & job.shown.keys()
         _show(control, "shown", shown)
-        _show(control, "hidden", [s for s in signatures if s not in set(shown)])
-        control.solve()  # with the solver replaced, this only ends the file
+        _show(control, "hidden", signatures - shown)
+        control.solve()  # with the solver replaced, this only ends the step
+    warnings, length = listing.warnings.copy(), job.spool.stat().st_size
     for signature, position in (job.shown or {}).items():
-        if signature not in shown:
+        if signature not in signatures:
             message = f"no atoms over signature occur in program: {_spell(signature)}"
-            listing.warnings.append(QdlWarning(message, position))
-    return listing.warnings
+            warnings.append(QdlWarning(message, position))
+    if not job.may_wrap:
+        require_no_wrap(control, [*job.definitions, *statements_of(job.outlines)], job.spool)
+    return length, warnings
+
+
+def _options(job: Job) -> list[str]:
+    return [f"--const={name}={value}" for name, value in job.constants.items()]
 
 
 def _add_facts(control: Control, job: Job) -> None:
@@ -87,32 +102,58 @@ def _spell(signature: Signature) -> str:
 def _show(control: Control, part: str, signatures: Iterable[Signature]) -> None:
     with control.backend() as backend:
         backend.add_assume([])
-    control.add(part, [], "".join(f"#show {_spell(signature)}." for signature in signatures))
+    control.add(part, [], "".join(f"#show {_spell(found)}." for found in sorted(signatures)))
     control.ground([(part, [])])
 
 
 @contextmanager
-def _counting_rules(job: Job) -> Iterator[None]:
-    """Abort once the growing file holds more rules than the limit allows."""
+def _watched(job: Job) -> Iterator[None]:
+    """Abort once the growing file holds too many rules, or once it is clear that it will."""
     done = threading.Event()
     limit = job.limits.max_ground_rules
 
     def count() -> None:
-        lines = 0
+        rules = 0
         with job.spool.open("rb") as file:
-            while not done.wait(_POLL_SECONDS):
-                lines += file.read().count(b"\n1 ")
-                if lines > limit:
-                    abort(too_many_rules(limit))
+            while rules <= limit:
+                if done.wait(_POLL_SECONDS):
                     return
+                rules += file.read().count(b"\n1 ")
+        abort(too_many_rules(limit))
 
-    counter = threading.Thread(target=count, daemon=True)
-    counter.start()
+    def foresee() -> None:
+        if not done.wait(_FORECAST_AFTER_SECONDS):
+            with suppress(RuntimeError):  # the grounding proper reports what clingo rejects
+                _forecast(job, done)
+
+    threads = [threading.Thread(target=target, daemon=True) for target in (count, foresee)]
+    for thread in threads:
+        thread.start()
     try:
         yield
     finally:
         done.set()
-        counter.join()
+        for thread in threads:
+            thread.join(_POLL_SECONDS)
+
+
+def _forecast(job: Job, done: threading.Event) -> None:
+    from clingo import Control
+
+    from qdl.ground.gringo.forecast import forecast
+
+    if sum(map(len, [job.facts, *job.listing.codes])) > _FORECAST_MOST_TEXT:
+        return
+    control = Control(_options(job), logger=lambda code, text: None)
+    for outline in job.outlines:
+        rules = (s for s in outline.statements if not s.mask.startswith("#const"))
+        control.add("base", [], outline.without(rules))
+    _add_facts(control, job)
+    control.ground([("base", [])])
+    statements = [s for s in statements_of(job.outlines) if not s.mask.startswith("#include")]
+    error = forecast(control, statements, job.limits.max_ground_rules)
+    if error is not None and not done.is_set():
+        abort(error)
 
 
 def too_many_rules(limit: int) -> Exhausted:

@@ -9,10 +9,10 @@ from qdl.errors import SourceError
 from qdl.isolation import isolated
 from qdl.limits import DEFAULT_LIMITS
 from qdl.syntax.asp.listing import Listing, parse
+from qdl.syntax.asp.names import read_vocabulary
 from qdl.syntax.asp.outline import Outline
 from qdl.syntax.asp.screen import INCLUDE, Unsupported, screen
 from qdl.syntax.asp.spelling import mixed_spelling
-from qdl.syntax.asp.names import read_vocabulary
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Constant, Predicate
 

@@ -1,0 +1,105 @@
+"""The refusal of a grounding in which clingo's 32-bit arithmetic has wrapped."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qdl.errors import LimitError
+from qdl.syntax.asp.outline import Statement
+from qdl.syntax.asp.screen import INTEGERS, too_wide
+
+if TYPE_CHECKING:
+    from clingo import Control
+
+    from qdl.ground.gringo.probes import Prober
+
+_MAY_WRAP = re.compile(r"[+*|]|(?<!:)(?<![(,])-|[(,]-(?!\d)|#sum|#maximi")
+# In the names of atoms an integer follows a bracket or a comma; in aspif's own columns, a space.
+_SHAPES = bytes.maketrans(b"(123456789", b",000000000")
+_EXACT: dict[str, tuple[str, Callable[[int, int], int]]] = {
+    "+": ("{} + {}", operator.add),
+    "-": ("{} - {}", operator.sub),
+    "*": ("{} * {}", operator.mul),
+    "**": ("{} ** {}", lambda base, exponent: int(base ** min(exponent, 64))),
+    "neg": ("-({})", lambda value, _: -value),
+    "abs": ("|{}|", lambda value, _: abs(value)),
+}
+
+
+def require_no_wrap(control: Control, statements: Sequence[Statement], spool: Path) -> None:
+    """`control` has grounded the statements, and has written them to `spool` with all atoms shown.
+
+    Of several `#const` for one name, the first counts unless a later one overrides it. Probes are
+    grounded in a second step, which is appended to the file.
+    """
+    computing = [s for s in statements if _MAY_WRAP.search(s.mask) or s.mask.startswith("#const")]
+    if not any(_MAY_WRAP.search(statement.mask) for statement in computing):
+        return
+    from qdl.ground.gringo.clauses import Clause, read_clauses
+    from qdl.ground.gringo.probes import Prober
+
+    clauses = [clause for statement in computing for clause in read_clauses(statement)]
+    definitions: dict[str, Clause] = {}
+    for clause in sorted(clauses, key=lambda clause: not clause.overrides):
+        if clause.defines:
+            definitions.setdefault(clause.defines, clause)
+    values = {name: clause.head.elements[0].terms[0] for name, clause in definitions.items()}
+    aspif = spool.read_bytes()
+    names = aspif[aspif.find(b"\n4 ") :]
+    prober = Prober(values, _largest_integer(names), names.count(b"\n"))
+    for clause in *definitions.values(), *(clause for clause in clauses if not clause.defines):
+        prober.add(clause)
+    if prober.rules:
+        _ground_probes(control, prober)
+        with spool.open("rb") as file:
+            file.seek(len(aspif))
+            _judge(file.read().decode(errors="replace"), prober)
+
+
+def _largest_integer(names: bytes) -> int:
+    """A bound on the integers in the names of atoms, from their numbers of digits."""
+    shapes = names.translate(_SHAPES, delete=b"-")
+    digits = place = 0
+    while digits < 10 and (place := shapes.find(b",0" + b"0" * digits, place)) >= 0:
+        digits += 1
+    return int(min(10**digits - 1, -INTEGERS[0]))
+
+
+def _ground_probes(control: Control, prober: Prober) -> None:
+    from qdl.ground.gringo.probes import OPERANDS, WEIGHTS
+
+    try:
+        control.add("probes", [], "\n".join([*prober.rules, f"#show {OPERANDS}/3."]))
+        control.add("probes", [], f"#show {WEIGHTS}/5.")
+        control.ground([("probes", [])])
+    except RuntimeError:
+        raise LimitError(
+            "cannot make sure that this program's arithmetic stays within clingo's 32-bit "
+            "integers; use smaller numbers, or bind each variable by a plain atom",
+            prober.sites[0].position,
+        ) from None
+    control.solve()
+
+
+def _judge(aspif: str, prober: Prober) -> None:
+    from qdl.ground.gringo.probes import OPERANDS, WEIGHTS
+
+    operands = re.findall(rf" {OPERANDS}\((\d+),(-?\d+),(-?\d+)\)", aspif)
+    for number, left, right in sorted(tuple(map(int, row)) for row in operands):
+        site = prober.sites[number]
+        spelling, exact = _EXACT[site.operator]
+        if exact(left, right) not in INTEGERS:
+            raise too_wide(f"the value of {spelling.format(left, right)}", site.position)
+    totals = Counter[tuple[int, str]]()
+    for number, weight, key in re.findall(rf" {WEIGHTS}\((\d+),(-?\d+),(.*?),{WEIGHTS},", aspif):
+        counted = int(weight) > 0 or prober.sites[int(number)].operator == "#sum"
+        totals[int(number), key] += abs(int(weight)) * counted
+    for (number, _), total in sorted(totals.items()):
+        if total not in INTEGERS:
+            culprit = f"the total of the weights in a #sum, {total},"
+            raise too_wide(culprit, prober.sites[number].position)
