@@ -65,6 +65,12 @@ def rows_in(rows: Ints, table: Ints) -> Bools:
     return np.isin(keys[: len(rows)], keys[len(rows) :])
 
 
+def groups(labels: Ints, count: int) -> list[Ints]:
+    """For each label below `count`, where it occurs."""
+    ends = np.cumsum(np.bincount(labels, minlength=count))
+    return np.split(np.argsort(labels, kind="stable"), ends[:-1])[:count]
+
+
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """`start, start + 1, ..., start + count - 1` for each pair, end to end."""
     before = np.cumsum(counts) - counts

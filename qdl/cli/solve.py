@@ -31,6 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_budget(parser)
     options.add_seed(parser)
     options.add_time_limit(parser, "the exact solver")
+    parser.add_argument(
+        "--max-spins",
+        type=options.count,
+        metavar="N",
+        help="cut the model into pieces of at most N spins, each with the whole budget",
+    )
     options.add_workers(parser)
 
 
@@ -58,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
                 args.sweeps,
                 args.seed,
                 time_limit=args.time_limit,
+                max_spins=args.max_spins,
                 jobs=args.jobs,
                 scheduler=args.scheduler,
                 progress=progress,

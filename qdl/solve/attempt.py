@@ -48,7 +48,12 @@ class Attempt:
     def result(self, model: Model) -> Result:
         """The attempt in the user's terms."""
         status: Status = "unknown"
-        answer, energy, cost, reason = None, None, [], "no read was drawn"
+        answer, energy, cost, reason = (
+            None,
+            None,
+            [],
+            "the run ended before it had an answer to check",
+        )
         if self.candidate is not None:
             spins, verdict = self.candidate.spins[np.newaxis], self.candidate.verdict
             energy, reason = float(model.ising.energies(spins)[0]), verdict.reason

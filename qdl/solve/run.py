@@ -10,10 +10,11 @@ from qdl.choices import READS, SWEEPS, TIME_LIMIT
 from qdl.encode.model import Model
 from qdl.errors import QdlError
 from qdl.executors import open_executor
-from qdl.solve.attempt import Attempt, attempt
+from qdl.solve.attempt import Attempt
 from qdl.solve.result import Interrupted, Result
 from qdl.solve.sampling import Progress
 from qdl.solve.settings import Settings, require_count
+from qdl.solve.splitting import attempt_in_pieces
 
 if TYPE_CHECKING:
     import dimod
@@ -28,6 +29,7 @@ def solve(
     seed: int | None = None,
     *,
     time_limit: float = TIME_LIMIT,
+    max_spins: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -35,20 +37,28 @@ def solve(
     """Sample a model, and return an answer only if the checker accepts it.
 
     `sampler` is `sa`, `sqa`, `tabu`, `exact`, `qpu` or any `dimod.Sampler`. `reads` is the total
-    over all rounds, and `sweeps` is per read. `time_limit` bounds `exact`, in seconds. `progress`
-    is called with a line of text as the work goes on.
+    over all rounds, and `sweeps` is per read. `time_limit` bounds `exact`, in seconds. A model
+    above `max_spins` is solved in pieces, each with the whole budget. `jobs` processes, or the Dask
+    cluster at `scheduler`, share the work. `progress` is called with a line of text as the work goes on.
     """
     if not isinstance(model, Model):
         raise QdlError(f"solve takes a model from qdl.compile, not a {type(model).__name__}")
     settings = Settings(
-        sampler=sampler, strategy=strategy, reads=reads, sweeps=sweeps, time_limit=time_limit
+        sampler=sampler,
+        strategy=strategy,
+        reads=reads,
+        sweeps=sweeps,
+        time_limit=time_limit,
+        max_spins=max_spins,
     )
     if seed is not None:
         require_count("the seed", seed, least=0)
     if model.ground.refuted:
         return Attempt().result(model)
     with open_executor(jobs, scheduler) as executor:
-        outcome = attempt(model, settings, np.random.SeedSequence(seed), executor, progress)
+        outcome = attempt_in_pieces(
+            model, settings, np.random.SeedSequence(seed), executor, progress
+        )
     if outcome.interrupted:
         raise Interrupted(outcome.result(model))
     return outcome.result(model)

@@ -27,6 +27,7 @@ class Settings:
     reads: int = READS
     sweeps: int = SWEEPS
     time_limit: float = TIME_LIMIT
+    max_spins: int | None = None
 
     def __post_init__(self) -> None:
         if not hasattr(self.sampler, "sample"):
@@ -34,5 +35,7 @@ class Settings:
         require_choice("strategy", self.strategy, STRATEGIES)
         require_count("reads", self.reads)
         require_count("sweeps", self.sweeps)
+        if self.max_spins is not None:
+            require_count("max_spins", self.max_spins)
         if not self.time_limit > 0:
             raise QdlError(f"the time limit must be above 0 seconds, not {self.time_limit!r}")
