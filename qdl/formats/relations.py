@@ -16,9 +16,9 @@ from qdl.files import write_files
 from qdl.syntax import lexemes
 from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.facts.files import TRUE
-from qdl.syntax.facts.grid import GUARDED, split_spreadsheet
 from qdl.syntax.facts.headers import plain_header
 from qdl.syntax.facts.layout import Expectation, find_table
+from qdl.syntax.facts.spreadsheet import GUARDED, split_spreadsheet
 from qdl.syntax.program import Output
 from qdl.syntax.source import text_source
 from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
@@ -26,7 +26,7 @@ from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
 Rows = Sequence[Sequence[Constant]]
 
 _FILE_NAME = re.compile(rf"-?(?:{lexemes.SYMBOL}|{lexemes.CAPITALISED}|[\w?]*[^\W\d][\w?]*|\?)")
-_NEEDS_QUOTES = re.compile(r'[,;\t"\n\r]|\A\s|\s\Z|\A\Z')
+_NEEDS_QUOTES = re.compile(r'[,;\t"\n\r\ufeff]|\A\s|\s\Z|\A\Z')
 _TRIAL_ROWS = 250
 
 
@@ -52,7 +52,7 @@ def to_csv(predicate: Predicate, rows: Rows, spelling: Spelling) -> str:
     cells = {value: _csv_cell(value) for row in rows for value in row}
     for value in cells:
         text = str(unquote(value))
-        changed = "\r" in text or not unicodedata.is_normalized("NFC", text)
+        changed = "\r" in text or "\n\ufeff" in text or not unicodedata.is_normalized("NFC", text)
         if changed or not (GUARDED.match(text) or spelling.constant(text) == value):
             warn(
                 f"{value} in {predicate} is written as {text!r}, which reads back as another value"

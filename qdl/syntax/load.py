@@ -73,6 +73,10 @@ def _load_asp(
 
     program = AspProgram(sources, (), constants, refusal.position)
     if any(map(asp.is_aspif, sources)):
+        if facts:
+            raise SourceError(
+                "aspif is already ground, so it takes no facts; give them to the grounder"
+            )
         return program
     if error := asp.syntax_error(sources):
         raise max(refusal, error, key=lambda error: _progress(error, sources)) from None

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import re
+import string
 import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from qdl.arrays import Ints
 from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
 from qdl.syntax.facts.grid import TEXT, Table
@@ -26,21 +30,50 @@ _DOUBTFUL = re.compile(
     re.VERBOSE,
 )
 
+# The classes of characters, as bits. All that a symbol cannot hold is `_OTHER` or above.
+_ZERO, _DIGIT, _LOWER, _UPPER, _MARK, _OTHER, _SIGN, _ESCAPED = (1 << bit for bit in range(8))
+_MEMBERS = {
+    _ZERO: "0",
+    _DIGIT: "123456789",
+    _LOWER: string.ascii_lowercase,
+    _UPPER: string.ascii_uppercase,
+    _MARK: "_'",
+    _SIGN: "-",
+    _ESCAPED: f'"\\\n{TEXT}',
+}
+_CLASSES = bytes(
+    next((bit for bit, members in _MEMBERS.items() if chr(byte) in members), _OTHER)
+    for byte in range(256)
+)
+
 
 def plain_constant(cell: str) -> Constant:
     """An integer or a symbol if the cell is spelled as one, and a string otherwise."""
-    if cell.isascii() and cell.isalnum():  # most cells, and no pattern is needed for them
-        if cell[0] >= "a":
-            return cell if cell != "not" else '"not"'
-        if cell[0] >= "A":
-            return f'"{cell}"'
-        if cell[0] != "0" and cell.isdigit() and len(cell) < 20:
-            return int(cell)
-    elif " " in cell:
-        return quote(cell)
     if _INTEGER.fullmatch(cell):
         return int(cell)
     return cell if _SYMBOL.fullmatch(cell) else quote(cell.removeprefix(TEXT))
+
+
+def plain_constants(cells: list[str]) -> tuple[list[Constant], Ints]:
+    """`plain_constant` of each cell, in bulk, and the indices of those that may be doubtful."""
+    if not cells:
+        return [], np.zeros(0, np.int64)
+    lengths = np.fromiter(map(len, cells), np.int64, len(cells))
+    # Each cell is followed by a digit, which changes no cell's class and leaves none empty.
+    text = ("0".join(cells) + "0").encode("ascii", "replace").translate(_CLASSES)
+    classes, starts = np.frombuffer(text, np.uint8), np.cumsum(lengths + 1) - lengths - 1
+    first, held = classes[starts], np.bitwise_or.reduceat(classes, starts)
+    is_symbol = (first == _LOWER) & (held < _OTHER)
+    is_integer = (first == _DIGIT) & (held <= _ZERO | _DIGIT) & (lengths < 20)
+    is_string = (held < _ESCAPED) & ((first == _UPPER) | (held >= _OTHER)) & (first != _SIGN)
+    objects = np.array(cells, object)
+    is_symbol[is_symbol & (lengths == 3)] = objects[is_symbol & (lengths == 3)] != "not"
+    rest = ~(is_symbol | is_integer | is_string)
+    objects[is_integer] = list(map(int, objects[is_integer].tolist()))
+    objects[is_string] = [f'"{cell}"' for cell in objects[is_string].tolist()]
+    objects[rest] = list(map(plain_constant, objects[rest].tolist()))
+    wordy = ((first == _LOWER) | (first == _UPPER)) & (lengths > len("NULL"))
+    return objects.tolist(), np.flatnonzero(~(is_symbol | is_integer | wordy))
 
 
 @dataclass(frozen=True)
@@ -73,11 +106,11 @@ class Spelling:
 
     def read(self, table: Table) -> list[Constant]:
         """The constant of each cell, with a warning for what may not be meant."""
-        values = list(map(plain_constant, table.cells))
+        values, odd = plain_constants(table.cells)
         if written := self._written:
             for code in [code for code, cell in enumerate(table.cells) if cell in written]:
                 values[code] = self._match(table, code)
-        self._check_text(table, values)
+        self._check_text(table, values, odd)
         if self.integers:
             numbers = [value for value in values if isinstance(value, int)]
             for extreme in (min(numbers, default=0), max(numbers, default=0)):
@@ -100,9 +133,9 @@ class Spelling:
             warn(f"{message} and not as a number", table.position(code))
         return value
 
-    def _check_text(self, table: Table, values: list[Constant]) -> None:
+    def _check_text(self, table: Table, values: list[Constant], odd: Ints) -> None:
         """Warn once of text that its author may take for a number or for no value."""
-        strings = [value for value in values if isinstance(value, str) and value[0] == '"']
+        strings = [value for code in odd.tolist() if isinstance(value := values[code], str)]
         if '""' in strings and '""' not in self.constants:
             warn('an empty cell is read as the text ""', table.position(values.index('""')))
         for match in _DOUBTFUL.finditer("\n".join(["", *strings, ""])):

@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from qdl.errors import Position, SourceError, did_you_mean, warn
-from qdl.syntax.facts.grid import Table, split, split_spreadsheet
+from qdl.syntax.facts.delimited import split
+from qdl.syntax.facts.grid import Table
 from qdl.syntax.facts.headers import FirstRow
 from qdl.syntax.facts.layout import Expectation, Sheet, find_table
 from qdl.syntax.facts.rows import table_of_rows
+from qdl.syntax.facts.spreadsheet import split_spreadsheet
 from qdl.syntax.facts.workbook import read_workbook
 from qdl.syntax.source import read_source
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.facts.grid import TEXT, Grid, Table
 from qdl.syntax.facts.headers import FirstRow, holds_any, is_number, judge_first_row
@@ -84,7 +84,7 @@ def find_table(grid: Grid, expected: Expectation) -> Sheet:
         margin = grid.table(rows[complete], range(columns.start))
         complete[complete] = ~np.fromiter(map(bool, grid.cells), bool)[margin.rows].any(axis=1)
     faults = np.flatnonzero(~complete)
-    start = _title_rows(grid, rows, faults, columns, expected)
+    start = _title_rows(grid, rows, complete, columns, expected)
     if len(faults := faults[faults >= start]):
         raise _incomplete(grid, int(rows[faults[0]]), columns, expected, top=faults[0] == 0)
     table = grid.table(rows[start:], columns)
@@ -120,46 +120,41 @@ def _columns(grid: Grid, rows: Ints, counts: Ints, reaches: Ints, expected: Expe
     raise SourceError(message, grid.position(int(typical[0])))
 
 
-def _title_rows(grid: Grid, rows: Ints, faults: Ints, columns: range, expected: Expectation) -> int:
-    """How many of the rows stand above the table."""
-    top = [[cell for cell in grid.row(row) if cell] for row in rows[:_MOST_TITLE_ROWS].tolist()]
-    least = int(faults[faults < len(top)].max(initial=-1)) + 1
-    sound = np.delete(rows, faults)
-    doubtful = 0
-    for start in range(1, len(top)):
-        above, is_fault = top[start - 1], start - 1 in faults[:_MOST_TITLE_ROWS]
-        apart = grid.lines[rows[start]] > grid.lines[rows[start - 1]] + 1
-        comment = _COMMENT.match(above[0]) is not None
-        prose = comment or apart or (" " in above[0] and (len(above) == 1 or ":" in above[0]))
-        if not (is_fault or prose) or (expected.header is False and not (is_fault or comment)):
+def _title_rows(
+    grid: Grid, rows: Ints, complete: Bools, columns: range, expected: Expectation
+) -> int:
+    """How many rows stand above the table: short rows or prose, none of whose cells recurs.
+
+    Above a header they need no more evidence, and short ones no warning.
+    """
+
+    def verdict(table: Table) -> FirstRow:
+        return judge_first_row(table, expected.name, expected.attributes)
+
+    titles, headed = 0, False
+    for index in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
+        cells = [cell for cell in grid.row(rows[index]) if cell]
+        comment = _COMMENT.match(cells[0]) is not None
+        apart = grid.lines[rows[index + 1]] > grid.lines[rows[index]] + 1
+        prose = comment or apart or (" " in cells[0] and (len(cells) == 1 or ":" in cells[0]))
+        if complete[index] and not (comment or (prose and expected.header is not False)):
             break
-        table = grid.table(sound[sound >= rows[start]], columns)
-        if not len(table.rows) or is_number(above[0]) or holds_any(table, above):
+        if complete[index] and verdict(grid.table(rows[complete], columns)) is FirstRow.HEADER:
             break
-        if start == 1 and not is_fault and _is_headed(grid.table(sound, columns), expected, True):
+        below = grid.table(rows[index + 1 :][complete[index + 1 :]], columns)
+        if not len(below.rows) or is_number(cells[0]) or holds_any(below, cells):
             break
-        if start < least and start in faults[:_MOST_TITLE_ROWS]:
-            continue
-        if (expected.header and is_fault) or (
-            expected.header is not False and _is_headed(table, expected, False)
-        ):
-            if start > least:
-                _report_title(grid, rows, top)
-            return start
-        if (is_fault and prose) or (comment and doubtful == start - 1):
-            doubtful = start
-    if doubtful:
-        _report_title(grid, rows, top)
-    return doubtful
-
-
-def _is_headed(table: Table, expected: Expectation, certainly: bool) -> bool:
-    verdict = judge_first_row(table, expected.name, expected.attributes)
-    return verdict is FirstRow.HEADER if certainly else verdict.is_header
-
-
-def _report_title(grid: Grid, rows: Ints, top: list[list[str]]) -> None:
-    warn(f"skipped {excerpt(top[0])} as a title above the table", grid.position(int(rows[0])))
+        if complete[index + 1] and expected.header is not False:
+            headed = bool(expected.header and not complete[index]) or verdict(below).is_header
+        if headed or (prose and not complete[index]) or (comment and titles == index):
+            titles = index + 1
+        if headed:
+            break
+    if titles and (complete[:titles].any() or not headed):
+        title = excerpt([cell for cell in grid.row(rows[0]) if cell])
+        more = f" and {plural(titles - 1, 'more row')}" if titles > 1 else ""
+        warn(f"skipped {title}{more} as a title above the table", grid.position(int(rows[0])))
+    return titles
 
 
 def _incomplete(

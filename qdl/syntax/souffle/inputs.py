@@ -12,8 +12,9 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.facts.cells import INT32
+from qdl.syntax.facts.delimited import split
 from qdl.syntax.facts.files import TRUE, Facts, Supply, find_supplies, parts_of, read_supply
-from qdl.syntax.facts.grid import TEXT, Grid, Table, split
+from qdl.syntax.facts.grid import TEXT, Grid, Table
 from qdl.syntax.facts.layout import Expectation, excerpt, plural
 from qdl.syntax.program import Relation
 from qdl.syntax.souffle.checks import VALUES

@@ -27,7 +27,7 @@ PLAIN_FACT = rf"({NAME})\(\s*+({PLAIN_CONSTANT}(?:\s*+,\s*+{PLAIN_CONSTANT})*+)\
 
 _COMMENT = r"//[^\n]*+|/\*[\s\S]*?\*/"
 _DECLARATION = re.compile(
-    rf"{STRING}|//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|^[ \t]*+%[^\n]*+|(\.decl\s++{NAME})", re.MULTILINE
+    rf"{STRING}|//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|%\*[\s\S]*?(?:\*%|\Z)|%[^\n]*+|(\.decl\s++{NAME})"
 )
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
 

@@ -1,0 +1,67 @@
+"""CSV as spreadsheets save it: in any of three delimiters, with apostrophes that mark text."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+
+from qdl.errors import Position, warn
+from qdl.syntax.facts.delimited import INSIDE_QUOTES, split
+from qdl.syntax.facts.grid import TEXT, Grid
+from qdl.syntax.source import Source
+
+GUARDED = re.compile(r"'*(?:\s*[=+\-@]|[\t\r]|(?:0|[1-9][0-9]*)\Z)")
+"""Text that needs an apostrophe before it, or a spreadsheet would see a formula or an integer."""
+
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas"}
+_SAMPLE = 20_000
+_SEP_LINE = re.compile(r'"?sep=(\\t|[^\w\n"])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
+
+
+def split_spreadsheet(source: Source, usual: str, arities: Collection[int]) -> Grid:
+    """Cut up what a spreadsheet saved. `usual` is the delimiter that the file's name suggests."""
+    text = unicodedata.normalize("NFC", source.text)
+    if stated := _SEP_LINE.match(text):
+        delimiter, text = stated[1].replace("\\t", "\t"), text[stated.end() :]
+    else:
+        delimiter = _find_delimiter(source, usual, arities)
+    grid = split(Source(source.name, text), delimiter, quoting=True, padded=True)
+    if "'" not in text or not re.search(r"'(?<!\w')", text):
+        return grid
+    cells = [_unguard(cell) if cell[:1] == "'" else cell for cell in grid.cells]
+    return replace(grid, cells=cells)
+
+
+def _unguard(cell: str) -> str:
+    if not GUARDED.match(cell):
+        return cell
+    return TEXT + cell[1:] if cell[1:].removeprefix("-").isdecimal() else cell[1:]
+
+
+def _find_delimiter(source: Source, usual: str, arities: Collection[int]) -> str:
+    """The delimiter that cuts the most of the first rows to a width that the program uses."""
+    sample = re.sub(rf'(?<![^,;\s])"{INSIDE_QUOTES}"', "x", source.text[:_SAMPLE])
+    lines = [line for line in sample.split("\n") if line.strip(" \t,;")]
+
+    def score(delimiter: str) -> tuple[int, int]:
+        widths = Counter(line.rstrip(delimiter + " \t").count(delimiter) + 1 for line in lines)
+        fitting = (rows for width, rows in widths.items() if width > 1 and width in arities)
+        holding = sum(delimiter in line.strip(" ") for line in lines)
+        return max(fitting, default=0), holding
+
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    fitting, holding = scores[best]
+    if not fitting:
+        # One column, or the wrong number of them: a stray `;` in a cell is no delimiter.
+        return best if holding == len(lines) > 0 and usual != "\t" else usual
+    if scores[usual] == scores[best] and usual != best != "\t":
+        warn(
+            f"both {_DELIMITERS[best]} and {_DELIMITERS[usual]} could separate the cells; read "
+            f"with {_DELIMITERS[best]} (a first line sep={usual} says otherwise)",
+            Position(source.name),
+        )
+    return best
