@@ -7,6 +7,7 @@ import math
 import re
 import sys
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -106,6 +107,7 @@ def run(args: argparse.Namespace) -> int:
         require_plot(args.plot)
         if path is not None and path.resolve() == args.plot.resolve():
             raise QdlError(f"the CSV and the plot cannot both be {path}")
+    _warn_once()
     sweep = Sweep(_grid(args).cells(), path)
     try:
         with open_executor(args.jobs, args.scheduler) as executor, printing.progress_line() as line:
@@ -151,6 +153,18 @@ def _grid(args: argparse.Namespace) -> Grid:
         time_limit=args.time_limit,
         limits=options.limits(args),
     )
+
+
+def _warn_once() -> None:
+    """Every cell of a program would repeat that program's warnings."""
+    show, seen = warnings.showwarning, set()
+
+    def once(message: Warning | str, *details: Any, **named: Any) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            show(message, *details, **named)
+
+    warnings.showwarning = once
 
 
 def _log() -> Callable[[str], None]:

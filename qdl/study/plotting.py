@@ -99,7 +99,7 @@ def log_scale(axes: Axes, axis: str = "y") -> None:
     axes.set(**{f"{axis}scale": "log"})
     ticks = axes.yaxis if axis == "y" else axes.xaxis
     low, high = sorted(ticks.get_view_interval())
-    if high < 30 * low:
+    if high < 200 * low:
         ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ticks.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     ticks.set_minor_formatter(NullFormatter())

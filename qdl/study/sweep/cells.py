@@ -95,7 +95,9 @@ class Grid:
             instances = subjects(family, size, seeds, self.inputs)
             for encoding, strategy, sampler, sweeps in settings:
                 chosen = _encoding(instances[0], encoding)
-                point = Point(_name(family), size, chosen, strategy, sampler, self.reads, sweeps)
+                point = Point(
+                    instances[0].name, size, chosen, strategy, sampler, self.reads, sweeps
+                )
                 for seed, subject in zip(seeds, instances, strict=True):
                     cells[point, seed] = Cell(point, seed, subject, self.time_limit, self.limits)
         return list(cells.values())
@@ -107,10 +109,6 @@ def _encoding(subject: Subject, encoding: str) -> str:
     if subject.default_encoding == "completion" != encoding:
         compile_program(subject.loaded(), encoding)  # refuses at once, and points at the cause
     return encoding
-
-
-def _name(family: str) -> str:
-    return "".join(char if char.isprintable() else "?" for char in family).strip()
 
 
 def measure(cell: Cell) -> Measurement | LimitError:

@@ -38,7 +38,9 @@ def plot_sweep(summaries: Sequence[Summary], path: Path) -> None:
             places = [summary.point.size or (index if sizes == [0] else 0) for summary in points]
             _draw(rate, places, [summary.p_succ for summary in points], style)
             _draw(time, places, [summary.tts for summary in points], style)
-            solved.plot(places, [s.solved / s.seeds for s in points], label=label(name), **style)
+            solved.plot(
+                places, [s.solved / s.seeds for s in points], label=label(name, 100), **style
+            )
         rate.set(title="p_succ: reads that are an answer", ylim=(-0.04, 1.04))
         solved.set(title="seeds that end with an answer", ylim=(-0.04, 1.04))
         time.set(title="time to solution, seconds")

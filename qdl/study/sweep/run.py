@@ -77,11 +77,16 @@ class Sweep:
         if source.text == self._written:
             return
         stored = from_csv(source)
-        digests = {(cell.point[:2], cell.seed): cell.subject.digest for cell in self.cells}
+        # Only a family's program may depend on the seed.
+        digests = {
+            (cell.point[:2], cell.seed if cell.subject.is_family else None): cell.subject.digest
+            for cell in self.cells
+        }
         for row in stored:
-            if digests.get((row.point[:2], row.seed), row.program) != row.program:
+            digest = digests.get((row.point[:2], row.seed)) or digests.get((row.point[:2], None))
+            if digest not in (None, row.program):
                 raise SourceError(
-                    f"its rows for {row.point.family} are about other rules, facts or options "
+                    f"its rows for {row.point.family} are about other rules, facts or constants "
                     "than this sweep's; delete them, or choose another file with -o",
                     Position(source.name),
                 )

@@ -23,11 +23,14 @@ class Subject:
     """A program that a worker can compile with none of the user's files."""
 
     name: str
-    size: int | None
     program: str | Program | AspProgram
     """A family's text, or the user's program with its facts."""
     digest: str
     """Tells whether stored results are about this very program."""
+
+    @property
+    def is_family(self) -> bool:
+        return isinstance(self.program, str)
 
     def loaded(self) -> Program | AspProgram:
         return load(self.program) if isinstance(self.program, str) else self.program
@@ -57,9 +60,12 @@ def subjects(name: str, size: int | None, seeds: Sequence[int], inputs: Inputs) 
         raise QdlError(f"the family {name} needs SIZES, such as 2-8 or 10,20,40")
     if inputs.facts or inputs.constants:
         raise QdlError(f"the family {name} is complete: it takes no --facts or --const")
+    shape = [f"copies={inputs.copies}"] if inputs.copies > 1 else []
+    shape += [] if inputs.edges is None else [f"edges={inputs.edges}"]
+    title = f"{name}[{' '.join(shape)}]" if shape else name
     made: dict[str, Subject] = {}
     texts = (generate(name, size, seed=s, copies=inputs.copies, edges=inputs.edges) for s in seeds)
-    return [made.setdefault(text, Subject(name, size, text, _digest(text))) for text in texts]
+    return [made.setdefault(text, Subject(title, text, _digest(text))) for text in texts]
 
 
 def _own_program(name: str, size: int | None, inputs: Inputs) -> Subject:
@@ -82,7 +88,8 @@ def _own_program(name: str, size: int | None, inputs: Inputs) -> Subject:
         constants["n"] = str(size)
     facts = [Path(sized(fact)) for fact in inputs.facts] or None
     program = load(path, facts, constants, header=inputs.header)
-    return Subject(name, size, program, _digest(_content(program)))
+    title = "".join(char if char.isprintable() else "?" for char in name).strip()
+    return Subject(title, program, _digest(_content(program)))
 
 
 def _content(program: Program | AspProgram) -> str:
