@@ -9,6 +9,7 @@ from qdl.limits import Limits
 __version__ = "0.1.0"
 
 __all__ = [
+    "Embedding",
     "GroundAtom",
     "LimitError",
     "Limits",
@@ -18,31 +19,39 @@ __all__ = [
     "Result",
     "SourceError",
     "compile",
+    "embed",
     "evaluate",
     "load",
     "save",
     "solve",
+    "solve_together",
 ]
 
 # Public names load on first use, so that `qdl --help` does not wait for NumPy and Ocean.
 _HOMES = {
+    "Embedding": "qdl.hardware.embedding",
     "GroundAtom": "qdl.syntax.terms",
     "Model": "qdl.encode.model",
     "Result": "qdl.solve.result",
     "compile": "qdl.pipeline",
+    "embed": "qdl.hardware.search",
     "evaluate": "qdl.solve.classical",
     "load": "qdl.formats.ir",
     "save": "qdl.formats.ir",
     "solve": "qdl.solve.run",
+    "solve_together": "qdl.solve.together",
 }
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
     from qdl.formats.ir import load, save
+    from qdl.hardware.embedding import Embedding
+    from qdl.hardware.search import embed
     from qdl.pipeline import compile
     from qdl.solve.classical import evaluate
     from qdl.solve.result import Result
     from qdl.solve.run import solve
+    from qdl.solve.together import solve_together
     from qdl.syntax.terms import GroundAtom
 else:
     # Python binds a subpackage to its parent once, on its first import. Getting that over with

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 
 _EXCERPT_WIDTH = 100
 
@@ -83,6 +84,16 @@ def require_choice(what: str, value: object, choices: Sequence[str]) -> None:
     """Refuse a name that is not one of `choices`."""
     if value not in choices:
         raise QdlError(f"there is no {what} {value!r}; choose from {', '.join(choices)}")
+
+
+def require_count(name: str, value: object, least: int = 1) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise QdlError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def require_time_limit(seconds: float) -> None:
+    if not seconds > 0:
+        raise QdlError(f"the time limit must be above 0 seconds, not {seconds!r}")
 
 
 def missing_extra(extra: str, purpose: str) -> QdlError:

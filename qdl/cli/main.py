@@ -19,6 +19,8 @@ COMMANDS = (
     "compile",
     "decode",
     "explain",
+    "embed",
+    "precision",
     "landscape",
     "sweep",
     "generate",

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from qdl.choices import SAMPLERS, STRATEGIES
-from qdl.cli import options, output, printing
+from qdl.cli import devices, options, output, printing, together
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_budget(parser)
     options.add_seed(parser)
-    options.add_time_limit(parser, "the exact solver")
+    options.add_time_limit(parser, "the exact solver, and for embedding")
     parser.add_argument(
         "--max-spins",
         type=options.count,
@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="cut the model into pieces of at most N spins, each with the whole budget",
     )
     options.add_workers(parser)
+    devices.add_device(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -45,6 +46,8 @@ def run(args: argparse.Namespace) -> int:
     from qdl.solve.result import Interrupted
     from qdl.solve.run import solve
 
+    if args.separate:
+        return together.solve_separate(args)
     model = options.stored_model(args)
     if model is None:
         program = options.load_program(args)
@@ -63,6 +66,7 @@ def run(args: argparse.Namespace) -> int:
                 args.reads,
                 args.sweeps,
                 args.seed,
+                **devices.device_arguments(args),
                 time_limit=args.time_limit,
                 max_spins=args.max_spins,
                 jobs=args.jobs,
@@ -83,15 +87,23 @@ def _report(args: argparse.Namespace, delivery: Delivery, model: Model, result: 
         printing.sampling_fields(result)
         | {"pieces": result.pieces, "depth": result.depth}
         | {"rounds": [asdict(entry) for entry in result.rounds]}
+        | devices.device_fields(result.device)
         | printing.model_fields(model)
     )
     result = output.emit(args, delivery, result, fields)
     if not args.json or result.answer is None:
+        if result.device:
+            printing.note(devices.describe_device(result.device))
         split = [f"{result.pieces:,} pieces, depth {result.depth:,}"] if result.pieces > 1 else []
         printing.note(printing.describe_sampling(result, *split))
 
 
 def _advice(args: argparse.Namespace, model: Model) -> str:
+    if args.topology or args.embedding or args.sampler == "qpu":
+        ideas = ["--encoding completion"] if model.encoding != "completion" else []
+        ideas += ["--strategy adaptive"] if args.strategy == "single" else []
+        ideas += ["less --noise"] if args.noise else []
+        return ", ".join([*ideas, "more --reads", "or another --chain-strength"])
     if args.sampler == "exact":
         return f"a --time-limit above {args.time_limit:g} s, which ran out, or --sampler sa"
     ideas = ["--encoding compact"] if model.encoding == "reference" else []

@@ -59,6 +59,18 @@ class Node:
         if not condition:
             raise self.error(problem)
 
+    def require_format(self, name: str, newest: int, what: str) -> None:
+        """Refuse a document of another format, or of a version that is not known."""
+        self.require(
+            type(self.value) is dict and self.value.get("format") == name, f"is not {what}"
+        )
+        version = self["version"].of(int)
+        self.require(
+            version <= newest,
+            f"has format version {version}, and this QDL reads up to version {newest}; upgrade QDL",
+        )
+        self["version"].require(version >= 1, "must be at least 1")
+
     def of(self, kind: type[Value]) -> Value:
         if type(self.value) is not kind:
             raise self.error(f"must be {_KINDS[kind]}")

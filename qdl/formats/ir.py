@@ -47,14 +47,7 @@ def dumps(model: Model) -> str:
 
 def loads(source: Source) -> Model:
     document = Node.parse(source)
-    is_model = type(document.value) is dict and document.value.get("format") == FORMAT
-    document.require(is_model, "is not a model that qdl compile stored")
-    version = document["version"].of(int)
-    document.require(
-        version <= VERSION,
-        f"has format version {version}, and this QDL reads up to version {VERSION}; upgrade QDL",
-    )
-    document["version"].require(version >= 1, "must be at least 1")
+    document.require_format(FORMAT, VERSION, "a model that qdl compile stored")
     encoding = document["encoding"].text()
     document["encoding"].require(encoding in GATES, f"{encoding!r} is unknown")
     model: Model = _load_horn_model(document, encoding)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qdl.encode.model import Model
 from qdl.executors import SERIAL, Executor
 from qdl.solve.exact import ground_state
-from qdl.solve.result import Result, Round, Status
+from qdl.solve.result import DeviceReport, Result, Round, Status
 from qdl.solve.sampling import Candidate, Progress, Run
 from qdl.solve.settings import Settings
 from qdl.solve.strategies import STRATEGY
+
+if TYPE_CHECKING:
+    from qdl.solve.devices import Device
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +33,7 @@ class Attempt:
     interrupted: bool = False
     pieces: int = 1
     depth: int = 1
+    device: DeviceReport | None = None
 
     @classmethod
     def of(cls, run: Run, *, proved: bool = False, interrupted: bool = False) -> Attempt:
@@ -77,6 +82,7 @@ class Attempt:
             rounds=self.rounds,
             pieces=self.pieces,
             depth=self.depth,
+            device=self.device,
             reason=reason,
         )
 
@@ -89,6 +95,12 @@ def attempt(
     progress: Progress | None = None,
 ) -> Attempt:
     """Run the strategy, or the exact solver, on the whole of a model."""
+    if settings.chip and model.ising.size:
+        from qdl.solve.devices import Annealer, Device
+
+        placing, sampling = seed.spawn(2)
+        device = Device(Annealer([model], settings, placing, executor, progress))
+        return attempt_on(device, model, sampling, progress)
     run = Run(model, settings.sampler, settings.reads, settings.sweeps, seed, executor, progress)
     try:
         if settings.sampler == "exact" or not model.ising.size:
@@ -100,3 +112,14 @@ def attempt(
     except KeyboardInterrupt:
         return Attempt.of(run, interrupted=True)
     return Attempt.of(run)
+
+
+def attempt_on(
+    device: Device, model: Model, seed: np.random.SeedSequence, progress: Progress | None = None
+) -> Attempt:
+    """Run the strategy with a device as its sampler, so that all rounds share one embedding."""
+    settings = device.annealer.settings
+    if settings.sampler == "exact":  # of the physical model, which proves nothing of this one
+        settings = replace(settings, strategy="single", reads=1)
+    outcome = attempt(model, replace(settings, sampler=device, chip=None), seed, SERIAL, progress)
+    return replace(outcome, device=device.report())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,6 +24,47 @@ class Round:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DeviceReport:
+    """How a model lay on a device, and how its chains held. Pieces are added up."""
+
+    topology: str
+    spins: int
+    qubits: int
+    longest_chain: int
+    chains_read: int
+    """The chains of two qubits or more, counted once for each read."""
+    chains_broken: int
+    qpu_seconds: float | None
+    """The access time that a real device reported."""
+
+    @property
+    def overhead(self) -> float:
+        """Qubits for each spin."""
+        return self.qubits / self.spins if self.spins else 1.0
+
+    @property
+    def chain_breaks(self) -> float:
+        """The share of the chains read whose qubits disagreed."""
+        return self.chains_broken / max(self.chains_read, 1)
+
+    @classmethod
+    def merged(cls, reports: Iterable[DeviceReport | None]) -> DeviceReport | None:
+        parts = [report for report in reports if report]
+        if not parts:
+            return None
+        times = [part.qpu_seconds for part in parts if part.qpu_seconds is not None]
+        return cls(
+            topology=parts[0].topology,
+            spins=sum(part.spins for part in parts),
+            qubits=sum(part.qubits for part in parts),
+            longest_chain=max(part.longest_chain for part in parts),
+            chains_read=sum(part.chains_read for part in parts),
+            chains_broken=sum(part.chains_broken for part in parts),
+            qpu_seconds=sum(times) if times else None,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The status of a run, and its answer if the checker accepted one."""
 
@@ -40,6 +82,8 @@ class Result:
     pieces: int = 1
     depth: int = 1
     """The longest chain of pieces that had to wait for one another."""
+    device: DeviceReport | None = field(default=None, repr=False)
+    """`None` unless the model was embedded."""
     reason: str = ""
     """Why there is no answer."""
 

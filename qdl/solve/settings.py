@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from qdl.choices import READS, SAMPLERS, STRATEGIES, SWEEPS, TIME_LIMIT
-from qdl.errors import QdlError, require_choice
+from qdl.errors import QdlError, require_choice, require_count, require_time_limit
 
 if TYPE_CHECKING:
     import dimod
 
-
-def require_count(name: str, value: object, least: int = 1) -> None:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise QdlError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    from qdl.hardware.chips import Chip
+    from qdl.hardware.embedding import Embedding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +26,12 @@ class Settings:
     sweeps: int = SWEEPS
     time_limit: float = TIME_LIMIT
     max_spins: int | None = None
+    chip: Chip | None = None
+    """The device's working graph, if the model is to be embedded."""
+    embedding: Embedding | None = None
+    """One that was found earlier for the whole model."""
+    noise: float = 0.0
+    chain_strength: float = 1.0
 
     def __post_init__(self) -> None:
         if not hasattr(self.sampler, "sample"):
@@ -37,5 +41,15 @@ class Settings:
         require_count("sweeps", self.sweeps)
         if self.max_spins is not None:
             require_count("max_spins", self.max_spins)
-        if not self.time_limit > 0:
-            raise QdlError(f"the time limit must be above 0 seconds, not {self.time_limit!r}")
+        require_time_limit(self.time_limit)
+        if not (isinstance(self.noise, Real) and 0 <= self.noise <= 1000):
+            raise QdlError(f"the noise must be a number from 0 to 1,000, not {self.noise!r}")
+        if not (isinstance(self.chain_strength, Real) and 1e-6 <= self.chain_strength <= 1e6):
+            raise QdlError(
+                f"the chain strength must be a factor from 1e-6 to 1e6, not {self.chain_strength!r}"
+            )
+
+    @property
+    def capacity(self) -> int | None:
+        """No model of more spins fits the device. `None` if there is no cause to split."""
+        return len(self.chip.qubits) if self.chip and not self.embedding else None

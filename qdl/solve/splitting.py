@@ -11,6 +11,7 @@ from qdl.encode.model import Model
 from qdl.executors import SERIAL, Executor
 from qdl.solve.attempt import Attempt, attempt
 from qdl.solve.pieces import HornPieces, Pieces
+from qdl.solve.result import DeviceReport
 from qdl.solve.samplers import estimate_seconds
 from qdl.solve.sampling import Progress
 from qdl.solve.settings import Settings
@@ -105,4 +106,5 @@ def _join(pieces: Pieces, done: dict[int, Attempt]) -> Attempt:
         rounds=tuple(entry for part in parts for entry in part.rounds),
         pieces=len(pieces.members) + sum(part.pieces - 1 for part in parts),
         depth=int(depths.sum()),
+        device=DeviceReport.merged(part.device for part in parts),
     )

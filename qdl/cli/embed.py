@@ -1,0 +1,131 @@
+"""`qdl embed`."""
+
+from __future__ import annotations
+
+import argparse
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qdl.cli import devices, options, printing
+from qdl.errors import QdlError
+
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.hardware.embedding import Embedding, Placement
+
+HELP = "place a compiled program on a chip's qubits"
+EXAMPLE = "qdl embed examples/reach.dl --facts examples/edge.csv --topology zephyr:12 --seed 1"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_program(parser)
+    add = parser.add_argument
+    add("--topology", required=True, metavar="T", help=devices.TOPOLOGIES)
+    text = "each FILE is a program of its own, and all share the chip"
+    add("--separate", action="store_true", help=text)
+    add("-o", "--out", type=Path, metavar="OUT", help="store it, for qdl solve --embedding")
+    add("--plot", type=Path, metavar="PNG", help="draw the chip; also as .svg or .pdf")
+    text = "seeds of minorminer (default: 1 to 8, more for smaller models)"
+    add("--tries", type=options.count, metavar="N", help=text)
+    options.add_seed(parser)
+    options.add_time_limit(parser, "the search")
+    options.add_workers(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from qdl.hardware.search import embed
+    from qdl.hardware.topology import load_chip
+    from qdl.study.chip_plot import plot_embedding
+
+    _require_outputs(args)
+    chip = load_chip(args.topology)
+    names, models = zip(*devices.load_programs(args), strict=True)
+    with printing.progress_line() as progress:
+        if progress:
+            progress(f"embedding on {chip.name}, for at most {args.time_limit:g} s")
+        embedding = embed(
+            models,
+            chip,
+            args.seed,
+            tries=args.tries,
+            time_limit=args.time_limit,
+            jobs=args.jobs,
+            scheduler=args.scheduler,
+        )
+    if args.plot:
+        plot_embedding(embedding, args.plot, names)
+    if args.out:
+        embedding.save(args.out)
+    programs = list(zip(names, models, embedding.programs, strict=True))
+    if args.json:
+        printing.print_json(_fields(embedding, programs))
+    else:
+        print(_describe(embedding, programs))
+    return 0
+
+
+def _require_outputs(args: argparse.Namespace) -> None:
+    """Refuse a bad output before the search, which may be long."""
+    from qdl.study.plotting import require_plot
+
+    if args.plot:
+        require_plot(args.plot)
+    if args.out and (args.out.is_dir() or not args.out.parent.is_dir() or str(args.out) == "-"):
+        raise QdlError(f"cannot write {args.out}: name a file in a folder that exists")
+    if args.out and args.plot and args.out.resolve() == args.plot.resolve():
+        raise QdlError(f"{args.out} cannot hold both the embedding and the plot")
+    inputs = argparse.Namespace(files=[*args.files, Path(args.topology)], facts=args.facts)
+    for output in (args.out, args.plot):
+        options.require_fresh_output(inputs, output)
+
+
+def _chain_lengths(*placements: Placement) -> dict[int, int]:
+    lengths = Counter(len(chain) for placed in placements for chain in placed.chains.values())
+    return dict(sorted(lengths.items()))
+
+
+def _size_fields(placed: Embedding | Placement) -> dict[str, Any]:
+    return {key: getattr(placed, key) for key in ("qubits", "overhead", "longest_chain")}
+
+
+def _fields(embedding: Embedding, programs: list[tuple[str, Model, Placement]]) -> dict[str, Any]:
+    from dataclasses import asdict
+
+    entries = [
+        {"name": name, "method": placed.method}
+        | _size_fields(placed)
+        | printing.model_fields(model)
+        for name, model, placed in programs
+    ]
+    stats = [asdict(model.stats) for _, model, _ in programs]
+    joint = {key: sum(it[key] for it in stats) for key in stats[0] if key != "encoding"}
+    joint |= {key: max(it[key] for it in stats) for key in ("max_degree", "weight")}
+    encoding = "+".join(dict.fromkeys(it["encoding"] for it in stats))
+    return (
+        {"topology": embedding.chip.name, "chip_qubits": len(embedding.chip.qubits)}
+        | _size_fields(embedding)
+        | {"chain_lengths": _chain_lengths(*embedding.programs), "programs": entries}
+        | {"stats": {"encoding": encoding} | joint}
+    )
+
+
+def _describe(embedding: Embedding, programs: list[tuple[str, Model, Placement]]) -> str:
+    def size(placed: Embedding | Placement) -> str:
+        return devices.describe_qubits(placed.qubits, placed.overhead, placed.longest_chain)
+
+    chip = embedding.chip
+    total = f"{chip.name} ({len(chip.qubits):,} qubits): {size(embedding)}"
+    if len(programs) == 1:
+        _, model, placed = programs[0]
+        lines = [printing.describe_model(model), f"{total}, by {placed.method}"]
+    else:
+        lines = [
+            f"{name}: {model.encoding}, {printing.plural(model.stats.spins, 'spin')} at weight "
+            f"{model.stats.weight:,}; {size(placed)}, by {placed.method}"
+            for name, model, placed in programs
+        ] + [total]
+    if embedding.longest_chain > 1:
+        lengths = _chain_lengths(*embedding.programs).items()
+        lines.append(f"chain lengths: {', '.join(f'{n:,} of {size}' for size, n in lengths)}")
+    return "\n".join(lines)

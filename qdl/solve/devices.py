@@ -1,0 +1,147 @@
+"""A device, simulated or real, as a sampler of logical models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from qdl.arrays import Spins
+from qdl.encode.ising import Ising
+from qdl.encode.model import Model
+from qdl.executors import Executor
+from qdl.hardware.embedding import Embedding, Placement
+from qdl.hardware.physical import Physical, Wiring, side_by_side
+from qdl.hardware.precision import perturbed
+from qdl.hardware.qpu import Qpu
+from qdl.hardware.search import search
+from qdl.hardware.topology import is_structured
+from qdl.solve.exact import ground_state
+from qdl.solve.result import DeviceReport
+from qdl.solve.samplers import Request, draw
+from qdl.solve.sampling import Progress
+from qdl.solve.settings import Settings
+
+Betas = tuple[float, float]
+P = dict(mode=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One program's share of an anneal."""
+
+    physical: Physical
+    reads: int
+    seed: int
+    betas: Betas
+    """The first and the last inverse temperature, in the device's units, for a simulation."""
+
+
+class Annealer:
+    """A chip with its programs embedded, and what anneals it: a QPU, or a sampler and noise."""
+
+    def __init__(
+        self,
+        models: Sequence[Model],
+        settings: Settings,
+        seed: np.random.SeedSequence,
+        executor: Executor,
+        progress: Progress | None,
+    ) -> None:
+        assert settings.chip is not None
+        if progress:
+            progress(f"embedding on {settings.chip.name}")
+        self.embedding: Embedding = settings.embedding or search(
+            models, settings.chip, seed, settings.time_limit, executor
+        )
+        self.settings, self.executor = settings, executor
+        self.qpu = Qpu(settings.sampler) if is_structured(settings.sampler) else None
+
+    def anneal(self, jobs: Sequence[Job]) -> list[Spins]:
+        """Program the chip once, with one draw of its errors, and read each job's qubits."""
+        settings = self.settings
+        errors, sampling = np.random.SeedSequence([job.seed for job in jobs]).spawn(2)
+        rng = np.random.default_rng(errors)
+        ising = side_by_side([job.physical.ising for job in jobs])
+        if settings.noise:
+            ising = perturbed(ising, settings.noise, rng)
+        if settings.sampler == "exact":
+            reads = ground_state(ising, settings.time_limit).spins[np.newaxis]
+        else:
+            qubits = np.concatenate([job.physical.qubits for job in jobs])
+            count = max(job.reads for job in jobs)
+            betas = min(job.betas[0] for job in jobs), max(job.betas[1] for job in jobs)
+            sampler = self.qpu or settings.sampler
+            request = Request(sampler, ising, qubits, count, settings.sweeps, sampling)
+            if P["mode"] and sampler != "sqa":
+                request = replace(request, beta_range=betas)
+            # A job that asked for fewer reads gets a fair draw of them, not the best.
+            reads = rng.permutation(draw(request, self.executor))
+        ends = np.cumsum([job.physical.ising.size for job in jobs])
+        columns = np.split(reads, ends[:-1], axis=1)
+        return [part[: job.reads] for job, part in zip(jobs, columns, strict=True)]
+
+
+class Device(dimod.Sampler):  # type: ignore[misc]
+    """One program's view of an annealer. It takes models over any of that program's spins."""
+
+    def __init__(
+        self, annealer: Annealer, program: int = 0, submit: Callable[[Job], Spins] | None = None
+    ) -> None:
+        self.annealer = annealer
+        self.placement: Placement = annealer.embedding.programs[program]
+        self.wiring = Wiring.of(annealer.embedding.chip, self.placement.chains)
+        self.submit = submit or (lambda job: annealer.anneal([job])[0])
+        self.chains_read = self.chains_broken = 0
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"num_reads": [], "seed": [], "beta_range": []}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {}
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        num_reads: int = 1,
+        seed: int = 0,
+        beta_range: Betas | None = None,
+    ) -> dimod.SampleSet:
+        labels = np.array(list(bqm.variables), np.int64)
+        logical = Ising.from_bqm(bqm)
+        physical = self.wiring.lay(logical, labels, self.annealer.settings.chain_strength)
+        hot, cold = beta_range or _usual_betas(bqm)
+        hot, cold = hot / physical.scale, cold / physical.scale
+        if P["mode"] == 2:
+            hot = min(hot, _usual_betas(physical.ising.to_bqm())[0])
+        reads, broken = physical.resolve(self.submit(Job(physical, num_reads, seed, (hot, cold))))
+        self.chains_read += len(reads) * int((physical.lengths > 1).sum())
+        self.chains_broken += int(broken.sum())
+        return dimod.SampleSet.from_samples_bqm((reads, bqm.variables), bqm, sort_labels=False)
+
+    def report(self) -> DeviceReport:
+        qpu = self.annealer.qpu
+        return DeviceReport(
+            topology=self.wiring.chip.name,
+            spins=len(self.placement.chains),
+            qubits=self.placement.qubits,
+            longest_chain=self.placement.longest_chain,
+            chains_read=self.chains_read,
+            chains_broken=self.chains_broken,
+            qpu_seconds=qpu.seconds if qpu else None,
+        )
+
+
+def _usual_betas(bqm: dimod.BinaryQuadraticModel) -> Betas:
+    """The range that simulated annealing would choose, were it not misled by the noise."""
+    from dwave.samplers.sa.sampler import default_beta_range
+
+    if not (any(bqm.linear.values()) or bqm.num_interactions):
+        return 1.0, 1.0
+    hot, cold = default_beta_range(bqm)
+    return float(hot), float(cold)

@@ -1,0 +1,41 @@
+"""From the arguments that name a device to the settings that run on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+from qdl.encode.model import Model
+from qdl.errors import QdlError
+from qdl.hardware.reuse import Saved, reuse
+from qdl.hardware.topology import Topology, is_structured, load_chip
+from qdl.solve.settings import Settings
+
+
+@contextmanager
+def on_target(
+    settings: Settings, models: Sequence[Model], topology: Topology | None, saved: Saved | None
+) -> Iterator[Settings]:
+    """The settings with their chip and their embedding, if any. A QPU stays open meanwhile."""
+    sampler = settings.sampler
+    real = sampler == "qpu" or is_structured(sampler)
+    if real and topology is not None:
+        raise QdlError("a QPU has its own working graph; leave out --topology")
+    if real and settings.noise:
+        raise QdlError("--noise is for a simulated device, and a QPU brings its own; leave it out")
+    if saved is not None and settings.max_spins is not None:
+        raise QdlError("an embedding is that of the whole model; leave out --max-spins")
+    with ExitStack() as stack:
+        if sampler == "qpu":
+            from qdl.hardware.qpu import open_qpu
+
+            sampler = stack.enter_context(open_qpu())
+        graph = sampler if real else topology
+        chip = None if graph is None else load_chip(graph)
+        embedding = None if saved is None else reuse(saved, models, chip)
+        chip = embedding.chip if embedding else chip
+        if chip is None and (settings.noise or settings.chain_strength != 1):
+            flag = "--noise" if settings.noise else "--chain-strength"
+            raise QdlError(f"{flag} acts on a device; add --topology, as in --topology zephyr:12")
+        yield replace(settings, sampler=sampler, chip=chip, embedding=embedding)

@@ -1,0 +1,120 @@
+"""`qdl.solve_together`: several programs on one chip, in the same anneals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qdl.arrays import Spins
+from qdl.choices import READS, SWEEPS, TIME_LIMIT
+from qdl.encode.model import Model
+from qdl.errors import QdlError, require_count
+from qdl.executors import open_executor
+from qdl.hardware.reuse import Saved
+from qdl.hardware.search import require_models
+from qdl.hardware.topology import Topology
+from qdl.solve.attempt import Attempt, attempt_on
+from qdl.solve.devices import Annealer, Device, Job
+from qdl.solve.result import Result
+from qdl.solve.sampling import Progress
+from qdl.solve.settings import Settings
+from qdl.solve.target import on_target
+
+if TYPE_CHECKING:
+    import dimod
+
+
+def solve_together(
+    models: Sequence[Model],
+    sampler: str | dimod.Sampler = "sa",
+    strategy: str = "adaptive",
+    reads: int = READS,
+    sweeps: int = SWEEPS,
+    seed: int | None = None,
+    *,
+    topology: Topology | None = None,
+    embedding: Saved | None = None,
+    noise: float = 0.0,
+    chain_strength: float = 1.0,
+    time_limit: float = TIME_LIMIT,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """Solve independent models side by side on one device; the arguments are those of `solve`.
+
+    Each model keeps its own weights, scale, strategy and checker, and each anneal carries the
+    current round of all that are unfinished. `reads` is the budget of each.
+    """
+    models = require_models(models, "solve_together")
+    settings = Settings(
+        sampler=sampler,
+        strategy=strategy,
+        reads=reads,
+        sweeps=sweeps,
+        time_limit=time_limit,
+        noise=noise,
+        chain_strength=chain_strength,
+    )
+    if seed is not None:
+        require_count("the seed", seed, least=0)
+    placing, *seeds = np.random.SeedSequence(seed).spawn(1 + len(models))
+    with (
+        on_target(settings, models, topology, embedding) as settings,
+        open_executor(jobs, scheduler) as executor,
+    ):
+        if settings.chip is None:
+            raise QdlError("programs share a device; add --topology, --embedding or --sampler qpu")
+        annealer = Annealer(models, settings, placing, executor, progress)
+        outcomes = _in_step(models, annealer, seeds, progress)
+    return [outcome.result(model) for outcome, model in zip(outcomes, models, strict=True)]
+
+
+class _Seat:
+    """Where one program's strategy, in a thread of its own, waits for the next anneal."""
+
+    def __init__(self) -> None:
+        self.jobs: SimpleQueue[Job | None] = SimpleQueue()
+        self.reads: SimpleQueue[Spins | None] = SimpleQueue()
+
+    def submit(self, job: Job) -> Spins:
+        self.jobs.put(job)
+        if (reads := self.reads.get()) is None:
+            raise KeyboardInterrupt
+        return reads
+
+
+def _in_step(
+    models: Sequence[Model],
+    annealer: Annealer,
+    seeds: Sequence[np.random.SeedSequence],
+    progress: Progress | None,
+) -> list[Attempt]:
+    """Anneal when every strategy has handed in a job or has ended, so timing plays no part."""
+    seats = [_Seat() for _ in models]
+
+    def play(number: int) -> Attempt:
+        try:
+            device = Device(annealer, number, seats[number].submit)
+            return attempt_on(device, models[number], seeds[number])
+        finally:
+            seats[number].jobs.put(None)
+
+    with ThreadPoolExecutor(len(models)) as threads:
+        try:
+            outcomes = [threads.submit(play, number) for number in range(len(models))]
+            playing, anneals = seats, 0
+            while jobs := {seat: job for seat in playing if (job := seat.jobs.get())}:
+                playing, anneals = list(jobs), anneals + 1
+                if progress:
+                    progress(f"round {anneals}, {len(playing)} of {len(models)} programs")
+                for seat, reads in zip(playing, annealer.anneal(list(jobs.values())), strict=True):
+                    seat.reads.put(reads)
+        finally:
+            for seat in seats:
+                seat.reads.put(None)
+    return [outcome.result() for outcome in outcomes]
