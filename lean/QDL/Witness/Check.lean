@@ -1,0 +1,68 @@
+import QDL.Witness.Answer
+import QDL.Witness.Binarization
+import QDL.Witness.Coefficients
+import QDL.Witness.Weights
+
+/-! The checker of witnesses, and its soundness: five checks that the kernel evaluates. -/
+
+namespace QDL.Witness
+
+/-- What the compiler says that it did. None of it is trusted, and `Certified` does not mention it. -/
+structure Hints where
+  /-- The binarized program. -/
+  plans : List Plan
+  /-- The clauses, with their weights doubled. -/
+  gates : List (Gate Nat)
+  /-- The strength of a fact's gate. -/
+  pin : Nat
+  /-- Each atom's place in the derivation, from 1; 0 if it is false. -/
+  rank : Table
+  reach : Reach
+
+namespace Hints
+
+variable (H : Hints) (P : Program) (D : Database) (m : CompiledModel) (answer : List GroundAtom)
+
+/-- The binarized program arises from the source by splits. -/
+noncomputable def binarization : Bool := checkBinarization P D (image Plan.rule H.plans)
+
+/-- The clauses are all of its instances over the model's atoms, and nothing else. -/
+noncomputable def grounding : Bool := checkGrounding H.plans D m (rulesIn H.gates)
+
+/-- The answer is closed under the clauses, and founded. -/
+noncomputable def derivation : Bool :=
+  force (size m.atoms) fun n =>
+    checkRanks n H.rank.get (rulesIn H.gates) && checkAnswer n H.rank.get (rowsOf m D) answer
+
+/-- No violation of a gate pays. -/
+noncomputable def weights : Bool := force (size m.atoms) (checkWeights H.pin · H.gates H.reach)
+
+/-- The coefficients are the sum of the gates and the field. -/
+noncomputable def coefficients : Bool :=
+  force (size m.atoms) (checkCoefficients H.pin · H.gates m.ising)
+
+variable {H P D m answer}
+
+/-- If the five checks pass, the witness's statement holds, whatever the hints are. -/
+theorem certified (binarization : H.binarization P D = true) (grounding : H.grounding D m = true)
+    (derivation : H.derivation D m answer = true) (weights : H.weights m = true)
+    (coefficients : H.coefficients m = true) : Certified P D m answer := by
+  simp only [Hints.binarization, Hints.grounding, Hints.derivation, Hints.weights,
+    Hints.coefficients, force_eq, size_eq, image_eq, rulesIn_eq, Bool.and_eq_true] at *
+  have ⟨covers, sufficient⟩ := checkWeights_sound weights
+  have listed {J : Nat → Prop} (same : ∀ i < m.atoms.length, least (rulesOf H.gates) i ↔ J i) (a) :
+      a ∈ answer ↔ a.name.isAux = false ∧ Named (rowsOf m D) (Live m.atoms.length J) a :=
+    (checkAnswer_sound derivation.2 a).trans <| and_congr_right' <| exists_congr fun i =>
+      and_congr_right' <| imp_congr_right fun spin =>
+        (checkRanks_sound covers derivation.1 spin).symm.trans (same i spin)
+  refine ⟨fun a => ?_, fun σ ground a => ?_, exists_groundState _⟩
+  · rw [checkBinarization_sound binarization, checkGrounding_sound grounding]
+    exact listed (fun _ _ => .rfl) a
+  · have decodes := numbered_groundState_is_least (σ := σ) Nat.one_pos covers sufficient fun τ => by
+      simpa only [checkCoefficients_sound coefficients] using ground τ
+    rw [listed (J := (σ · = true)) fun i spin => (decodes i).symm.trans (and_iff_right spin), named_live]
+    rfl
+
+end Hints
+
+end QDL.Witness
