@@ -28,7 +28,7 @@ class Attempt:
     proved: bool = False
     """Whether the candidate is known to be a ground state."""
     reads: int = 0
-    successes: float = 0
+    successes: int = 0
     rounds: tuple[Round, ...] = ()
     interrupted: bool = False
     pieces: int = 1
@@ -78,7 +78,7 @@ class Attempt:
             cost=cost,
             energy=energy,
             reads_used=self.reads,
-            p_succ=self.successes / max(self.reads, 1),
+            p_succ=self.successes / self.reads if self.accepted else 0.0,
             rounds=self.rounds,
             pieces=self.pieces,
             depth=self.depth,
