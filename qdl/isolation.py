@@ -87,7 +87,8 @@ def _stop(child: Popen[bytes]) -> None:
 
 
 @atexit.register
-def _stop_idle() -> None:
+def stop_idle() -> None:
+    """End the children that wait for a job."""
     for child in _idle.pop(os.getpid(), ()):
         _stop(child)
 
@@ -96,7 +97,7 @@ def _crash(status: int) -> BaseException:
     if status in (-signal.SIGINT, 0xC000013A):
         return KeyboardInterrupt()
     if status in (-signal.SIGFPE, 0xC0000094, 0xC0000095):
-        return LimitError("a division left clingo's 32-bit integers, or was a modulo by zero")
+        return LimitError("-2147483648 is divided by -1, which overflows clingo's 32-bit integers")
     if status in (-signal.SIGSEGV, -10, 0xC00000FD):
         return LimitError("clingo ran out of stack: a term or a rule is nested too deeply")
     if status == -9:

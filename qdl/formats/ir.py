@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from qdl.encode.completion.model import CompletionModel
 from qdl.encode.gates import GATES, ancillas, body_sizes
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
@@ -18,6 +19,7 @@ from qdl.encode.weights import least_weights
 from qdl.errors import QdlError
 from qdl.files import write_file
 from qdl.formats.document import Node, numbers, to_text
+from qdl.formats.ir_completion import dump_completion, load_completion
 from qdl.formats.ir_program import dump_horn, load_horn
 from qdl.syntax.source import Source, read_source
 
@@ -39,6 +41,8 @@ def dumps(model: Model) -> str:
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "encoding": model.encoding}
     if isinstance(model, HornModel):
         document |= dump_horn(model.program, model.ground) | {"gates": _dump_gates(model)}
+    elif isinstance(model, CompletionModel):
+        document |= dump_completion(model)
     else:
         raise QdlError(f"a {model.encoding} model cannot be stored")
     document["ising"] = _dump_ising(model.ising)
@@ -49,12 +53,13 @@ def loads(source: Source) -> Model:
     document = Node.parse(source)
     document.require_format(FORMAT, VERSION, "a model that qdl compile stored")
     encoding = document["encoding"].text()
-    document["encoding"].require(encoding in GATES, f"{encoding!r} is unknown")
-    model: Model = _load_horn_model(document, encoding)
+    document["encoding"].require(encoding in (*GATES, "completion"), f"{encoding!r} is unknown")
+    model = _load_horn_model(document, encoding) if encoding in GATES else load_completion(document)
+    basis = "clauses" if encoding in GATES else "penalties"
 
     stored = document["ising"]
     for key, expected in _dump_ising(model.ising).items():
-        stored[key].require(stored[key].value == expected, "is not what the stored clauses give")
+        stored[key].require(stored[key].value == expected, f"is not what the stored {basis} give")
     content = {key: value for key, value in document.value.items() if key != "sha256"}
     intact = document["sha256"].value == _digest(content)
     document.require(intact, "does not match its sha256: it was changed after it was stored")

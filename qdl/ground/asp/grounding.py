@@ -28,6 +28,7 @@ from qdl.syntax.source import Source
 from qdl.syntax.terms import Predicate
 
 _SHOW_PREDICATE = re.compile(rf"#show\s*(?:(-?)\s*({NAME})\s*/\s*(\d{{1,9}})\s*)?\.")
+_MEMORY_PER_BYTE = 4  # of aspif, once it is in columns
 _CONSTANT = re.compile(rf"#const\s*({NAME})")
 
 
@@ -106,6 +107,9 @@ def _run_grounder(program: AspProgram, outlines: Sequence[Outline], limits: Limi
                 spool=Path(folder, "ground.aspif"),
             )
             length, messages = isolated(limits, run, job)
+            if length * _MEMORY_PER_BYTE > limits.max_ground_memory * 1e6:
+                excess = f"{limits.max_ground_memory:,} MB (--max-ground-memory)"
+                raise Exhausted(f"the ground program exceeds the limit of {excess}")
             with job.spool.open("rb") as file:
                 data = file.read(length)
     except OSError as error:

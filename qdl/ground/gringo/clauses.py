@@ -224,8 +224,19 @@ def _term(tree: AST) -> Term:
         case ASTType.Interval:
             return Term("..", "", _terms([tree.left, tree.right]))
         case ASTType.BinaryOperation:
-            return Term(_BINARY[tree.operator_type], "", _terms([tree.left, tree.right]))
-    kind, argument = _UNARY[tree.operator_type], _term(tree.argument)
+            return Term(
+                _BINARY[tree.operator_type], "", (_operand(tree.left), _operand(tree.right))
+            )
+    kind, argument = _UNARY[tree.operator_type], _operand(tree.argument)
     if kind == "neg" and argument.kind == "number" and int(argument.name) == -(2**31):
         return argument  # the lexer has wrapped 2147483648, so the sign is already in it
     return Term(kind, "", (argument,))
+
+
+def _operand(tree: AST) -> Term:
+    """Under arithmetic, `_` needs a name."""
+    term = _term(tree)
+    if (term.kind, term.name) != ("variable", "_"):
+        return term
+    place = tree.location.begin
+    return Term("variable", f"__Anonymous{place.line}_{place.column}")

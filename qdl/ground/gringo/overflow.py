@@ -90,7 +90,9 @@ def _judge(aspif: str, prober: Prober) -> None:
     from qdl.ground.gringo.probes import OPERANDS, WEIGHTS
 
     operands = re.findall(rf" {OPERANDS}\((\d+),(-?\d+),(-?\d+)\)", aspif)
-    for number, left, right in sorted(tuple(map(int, row)) for row in operands):
+    # Small operands come first, since large ones may be the outcome of an earlier wrap.
+    rows = [tuple(map(int, row)) for row in operands]
+    for number, left, right in sorted(rows, key=lambda row: (abs(row[1]) + abs(row[2]), row)):
         site = prober.sites[number]
         spelling, exact = _EXACT[site.operator]
         if exact(left, right) not in INTEGERS:

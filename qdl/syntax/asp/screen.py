@@ -46,7 +46,7 @@ def too_wide(culprit: str, position: Position | None = None) -> LimitError:
     """The error for an integer that clingo would wrap."""
     return LimitError(
         f"{culprit} does not fit the 32-bit integers of clingo's grounder "
-        f"({INTEGERS[0]} to {INTEGERS[-1]}); use smaller numbers, or quote it if it is only a name",
+        f"({INTEGERS[0]} to {INTEGERS[-1]}); use smaller numbers",
         position,
     )
 
