@@ -8,8 +8,9 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import islice
+from signal import SIGINT
 from typing import TYPE_CHECKING, Any
 
 from qdl.errors import QdlError
@@ -104,6 +105,10 @@ class Processes(Executor):
         from loky import ProcessPoolExecutor
 
         self.close()
+        if os.name == "posix":
+            from multiprocessing import resource_tracker
+
+            resource_tracker.ensure_running()  # on its start, it would unblock Ctrl-C
         self._pool = ProcessPoolExecutor(
             size, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
         )
@@ -113,14 +118,18 @@ class Processes(Executor):
 @contextmanager
 def _deaf_to_interrupts() -> Iterator[None]:
     """Put off Ctrl-C. A worker that starts meanwhile inherits that, and never hears it."""
-    if not hasattr(signal, "pthread_sigmask"):
+    heard: list[int] = []
+    with ExitStack() as restore:
+        # The mask is what a child inherits. Other threads may still take the signal for us.
+        if threading.current_thread() is threading.main_thread() and signal.getsignal(SIGINT):
+            handler = signal.signal(SIGINT, lambda number, _: heard.append(number))
+            restore.callback(signal.signal, SIGINT, handler)
+        if os.name == "posix":
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {SIGINT})
+            restore.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    if heard:
+        signal.raise_signal(SIGINT)
 
 
 def _serve(parent: int) -> None:
@@ -131,7 +140,7 @@ def _serve(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
