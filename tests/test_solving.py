@@ -1,8 +1,6 @@
 """Samplers, strategies, and the honesty of their answers."""
 
 import os
-import random
-import re
 import subprocess
 import sys
 
@@ -16,7 +14,7 @@ from random_programs import programs
 
 import qdl
 from qdl.solve.result import Interrupted
-from qdl.study.families import generate
+from qdl.study.families import disguise, generate
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 strategies = pytest.mark.parametrize("strategy", ["adaptive", "single"])
@@ -54,15 +52,6 @@ class Reshaping(dimod.Sampler):
         return dimod.SampleSet.from_samples_bqm(columns, bqm.binary, sort_labels=False).aggregate()
 
 
-def disguised(text, seed):
-    """The same program with its nodes renamed and its lines shuffled."""
-    rng = random.Random(seed)
-    names = sorted(set(re.findall(r"\d+", text)))
-    renamed = dict(zip(names, rng.sample(names, len(names)), strict=True))
-    lines = re.sub(r"\d+", lambda number: renamed[number[0]], text).splitlines()
-    return "\n".join(rng.sample(lines, len(lines)))
-
-
 @strategies
 @pytest.mark.parametrize("encoding", ["reference", "compact", "completion"])
 @pytest.mark.parametrize("sampler", ["sa", "sqa", "tabu", "exact", Reshaping()], ids=str)
@@ -95,7 +84,7 @@ def test_a_sampler_without_parameters_is_held_to_the_budget():
     ],
 )
 def test_the_defaults_recover_programs_past_the_papers_wall(family, size, copies):
-    text = disguised(generate(family, size, seed=3, copies=copies), seed=3)
+    text = disguise(generate(family, size, seed=3, copies=copies), seed=3)
     result = qdl.solve(qdl.compile(text), seed=3)
     assert result.status == "verified"
     assert spelled(result.answer) == clingo_model(text)

@@ -20,8 +20,12 @@ _FIRM_SHARE = 8  # after that, one round in this many is still firm
 
 
 def meet_and_reweight(model: HornModel, run: Run) -> None:
+    firm_then_molten(Rounds(model, run))
+
+
+def firm_then_molten(rounds: Rounds) -> None:
     """Begin at the compiled weights, and melt them once they stop making progress."""
-    rounds = Rounds(model, run)
+    model, run = rounds.model, rounds.run
     firm, molten = Firm(model.weights), Molten(model.ground.clauses)
     fewest, stalled = np.inf, 0
     while not run.finished and stalled < _PATIENCE and run.used <= run.budget // 5:
@@ -59,11 +63,15 @@ class Rounds:
         if violations.all():
             weighting.violated(clauses.violated(truth[0]))
         else:
-            # Every model contains the least model, and a meet of models is a model.
-            meet = truth[violations == 0].all(axis=0)
-            dropped, self.open = int(self.open.sum() - meet.sum()), meet
-            self.run.offer(model.spins(meet)[np.newaxis], occurrences=0)
+            dropped = self.meet(truth[violations == 0])
             if not dropped:
                 weighting.trapped()
         self.run.record(ising.size, len(reads), int(violations.min()), dropped)
         return self.run.rounds[-1]
+
+    def meet(self, models: Bools) -> int:
+        """Drop the atoms that are false in any of these models, and return how many there were."""
+        # Every model contains the least model, and a meet of models is a model.
+        before, self.open = self.open, np.asarray(models.all(axis=0))
+        self.run.offer(self.model.spins(self.open)[np.newaxis], occurrences=0)
+        return int(before.sum() - self.open.sum())

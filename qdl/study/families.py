@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -113,3 +114,16 @@ def generate(
     if min(size, copies) < 1:
         raise QdlError("a family's size and its number of copies are at least 1")
     return FAMILIES[family](_Shape(size, random.Random(seed), copies, edges))
+
+
+def disguise(text: str, seed: int) -> str:
+    """A generated program with its numbers permuted and its lines shuffled.
+
+    Spins follow the order of the constants, and so does an annealer's sweep. Without this, a path
+    would be swept from one end to the other, which flatters the sampler.
+    """
+    rng = random.Random(seed)
+    numbers = sorted(set(re.findall(r"\d+", text)))
+    renamed = dict(zip(numbers, rng.sample(numbers, len(numbers)), strict=True))
+    lines = re.sub(r"\d+", lambda number: renamed[number[0]], text).splitlines(keepends=True)
+    return "".join(rng.sample(lines, len(lines)))
