@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections import Counter
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,6 +86,16 @@ def _chain_lengths(*placements: Placement) -> dict[int, int]:
     return dict(sorted(lengths.items()))
 
 
+def _histogram(lengths: dict[int, int]) -> str:
+    """Counts for the lengths 1, 2, 3-4, 5-8 and so on."""
+    bins = []
+    for _, group in groupby(lengths, key=lambda length: (length - 1).bit_length()):
+        sizes = list(group)
+        span = "-".join(map(str, dict.fromkeys((sizes[0], sizes[-1]))))
+        bins.append(f"{sum(lengths[size] for size in sizes):,} of {span}")
+    return ", ".join(bins)
+
+
 def _size_fields(placed: Embedding | Placement) -> dict[str, Any]:
     return {key: getattr(placed, key) for key in ("qubits", "overhead", "longest_chain")}
 
@@ -126,6 +137,5 @@ def _describe(embedding: Embedding, programs: list[tuple[str, Model, Placement]]
             for name, model, placed in programs
         ] + [total]
     if embedding.longest_chain > 1:
-        lengths = _chain_lengths(*embedding.programs).items()
-        lines.append(f"chain lengths: {', '.join(f'{n:,} of {size}' for size, n in lengths)}")
+        lines.append(f"chain lengths: {_histogram(_chain_lengths(*embedding.programs))}")
     return "\n".join(lines)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import random
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,10 +30,10 @@ def by_identity(model: Model, source: nx.Graph, chip: Chip, free: Ints) -> Chain
     pairs = np.array(source.edges, np.int64).reshape(-1, 2)
     available, graph = set(free.tolist()), chip.graph
     for numbers in _numberings(model) if len(pairs) else ():
-        maps = iter([int])
+        maps: Iterable[Callable[[int], int]] = [int]
         lattice = chip.lattice
         if lattice and (own := Lattice.holding(lattice.family, numbers[pairs], numbers)):
-            maps = iter([int, *lattice.copies_of(own)])
+            maps = chain([int], lattice.copies_of(own))
         couplers = numbers[pairs].tolist()
         for qubit in maps:
             working = (qubit(number) in available for number in numbers.tolist())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +21,7 @@ from qdl.hardware.embedding import (
     coupling_graph,
     degrees_of,
     least_qubits,
+    qubits_of,
     require_room,
     validated,
 )
@@ -36,6 +37,18 @@ _SECONDS_A_STEP = 3e-6  # minorminer's time grows as couplers times qubits; this
 _POLISHES = 3
 
 
+@dataclass(frozen=True)
+class _Outcome:
+    chains: Chains
+    valid: bool = False
+    """Until it is, chains overlap."""
+
+    @property
+    def badness(self) -> tuple[bool, int, int]:
+        lengths = list(map(len, self.chains.values()))
+        return not self.valid, sum(lengths), max(lengths, default=0)
+
+
 @dataclass(frozen=True, eq=False)
 class _Try:
     """One seed of minorminer on one part."""
@@ -46,23 +59,27 @@ class _Try:
     couplers: Ints
     region: int
     """How many of the qubits to begin with. A tight region is faster, and gives shorter chains."""
-    start: Chains
-    seed: int
-    seconds: float
-    """This try's share of the time, after which it stops shortening chains."""
+    start: _Outcome
     deadline: float
     last_resort: bool
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    chains: Chains
-    valid: bool
+    seed: int
+    polish: float = 0
+    """The seconds that it may spend on shortening its chains."""
 
     @property
-    def badness(self) -> tuple[bool, int, int]:
-        lengths = list(map(len, self.chains.values()))
-        return not self.valid, sum(lengths), max(lengths, default=0)
+    def seconds(self) -> float:
+        return _SECONDS_A_STEP * len(self.source.edges) * max(self.region, 1)
+
+    def target(self, size: int) -> nx.Graph:
+        """The largest connected piece of a region: minorminer can use no other."""
+        from networkx import connected_components
+
+        region = self.qubits[:size]
+        inside = self.couplers[np.isin(self.couplers, region).all(axis=1)]
+        graph = graph_of(region.tolist(), inside.tolist())
+        for piece in sorted(connected_components(graph), key=len)[:-1]:
+            graph.remove_nodes_from(piece)
+        return graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,41 +95,61 @@ class Minors:
 
     def find(self, source: nx.Graph) -> Chains | None:
         """Embed independent parts side by side, or all together if one overflows its cell."""
-        parts = _parts(source)
-        outcomes = self._best(parts, {})
-        chains = {spin: chain for outcome in outcomes for spin, chain in outcome.chains.items()}
-        if all(outcome.valid for outcome in outcomes):
-            return chains
-        if len(parts) > 1 and (whole := self._best([source], chains)[0]).valid:
-            return whole.chains
-        return None
+        tasks = self._tasks(_parts(source), {})
+        if len(tasks) > 1:
+            # Every part is placed before any time goes to shorter chains.
+            outcomes = self._run_all(tasks)
+            if all(outcome.valid for outcome in outcomes):
+                tasks = [replace(task, start=it) for task, it in zip(tasks, outcomes, strict=True)]
+            else:
+                tasks = self._tasks([source], _joined(outcomes))
+        outcomes = self._best(tasks)
+        return _joined(outcomes) if all(outcome.valid for outcome in outcomes) else None
 
-    def _best(self, parts: Sequence[nx.Graph], start: Chains) -> list[_Outcome]:
+    def _tasks(self, parts: Sequence[nx.Graph], start: Chains) -> list[_Try]:
         slack = 1.5 + 20 / max(self.chip.max_degree, 1)
         demands = np.array([slack * least_qubits(degrees_of(part), self.chip) for part in parts])
         cells = _cells(self.chip, self.free, demands)
-        regions = [
-            len(cell) if start else min(len(cell), max(int(demand), _LEAST_REGION))
-            for cell, demand in zip(cells, demands, strict=True)
-        ]
-        work = _SECONDS_A_STEP * np.maximum(regions, 1) * [part.size() for part in parts]
-        least = 2 if work.sum() < 20 else 1
-        tries = self.tries or int(np.clip(_SECONDS_FOR_TRIES / work.sum(), least, _MOST_TRIES))
-        shares = (self.deadline - time.time()) * work / work.sum() / tries
-        seeds = np.random.SeedSequence(self.seed).generate_state(tries).tolist()
-        alone = len(parts) == 1
-        couplers = [self.chip.couplers_among(cell) for cell in cells]
-        # Every part has its first try before any has its second.
-        items = [
-            _Try(part, cell, pairs, region, start, seed, share, self.deadline, alone)
-            for seed in seeds
-            for part, cell, pairs, region, share in zip(
-                parts, cells, couplers, regions, shares, strict=True
+        return [
+            _Try(
+                source=part,
+                qubits=cell,
+                couplers=self.chip.couplers_among(cell),
+                region=len(cell) if start else min(len(cell), max(int(demand), _LEAST_REGION)),
+                start=_Outcome(start),
+                deadline=self.deadline,
+                last_resort=len(parts) == 1,
+                seed=self.seed,
             )
+            for part, cell, demand in zip(parts, cells, demands, strict=True)
         ]
-        outcomes = self.executor.map(_run, items, tries * work.sum())
-        by_part = (outcomes[number :: len(parts)] for number in range(len(parts)))
+
+    def _best(self, tasks: Sequence[_Try]) -> list[_Outcome]:
+        """The best of several seeds for each part. The first goes on from the part's start."""
+        work = sum(task.seconds for task in tasks)
+        least = 2 if work < 4 * _SECONDS_FOR_TRIES else 1
+        tries = self.tries or int(np.clip(_SECONDS_FOR_TRIES / work, least, _MOST_TRIES))
+        rate = (self.deadline - time.time()) / work
+        items = [
+            replace(
+                task,
+                seed=self.seed + number * _POLISHES,
+                start=_Outcome({}) if number else task.start,
+                polish=rate * task.seconds,
+            )
+            for number in range(tries)
+            for task in tasks
+        ]
+        outcomes = self._run_all(items)
+        by_part = (outcomes[number :: len(tasks)] for number in range(len(tasks)))
         return [min(tried, key=lambda outcome: outcome.badness) for tried in by_part]
+
+    def _run_all(self, tasks: Sequence[_Try]) -> list[_Outcome]:
+        return self.executor.map(_run, tasks, sum(task.seconds for task in tasks))
+
+
+def _joined(outcomes: Sequence[_Outcome]) -> Chains:
+    return {spin: chain for outcome in outcomes for spin, chain in outcome.chains.items()}
 
 
 def _parts(source: nx.Graph) -> list[nx.Graph]:
@@ -143,50 +180,42 @@ def _cells(chip: Chip, qubits: Ints, demands: Floats) -> list[Ints]:
 
 def _run(task: _Try) -> _Outcome:
     """Widen the region until the chains part, and then shorten them."""
-    enough = min(time.time() + task.seconds, task.deadline)
-    outcome, size = _Outcome(task.start, valid=False), task.region
-    while True:
-        region = task.qubits[:size]
-        inside = task.couplers[np.isin(task.couplers, region).all(axis=1)]
-        target = _largest_piece(graph_of(region.tolist(), inside.tolist()))
+    outcome, size = task.start, task.region
+    while not outcome.valid:
+        if time.time() >= task.deadline:
+            return outcome
         widest = size >= len(task.qubits)
-        final = widest and task.last_resort
-        effort = {} if final else {"tries": 1, "max_no_improvement": 10 if widest else 5}
-        # Short of the last resort, a search leaves time for those that follow it.
-        until = task.deadline if final else (time.time() + task.deadline) / 2
-        outcome = _minorminer(
-            task.source, target, outcome.chains, task.seed, until, chainlength_patience=0, **effort
-        )
-        if outcome.valid or widest:
-            break
+        effort = {"chainlength_patience": 0}
+        if not (widest and task.last_resort):
+            effort |= {"tries": 1, "max_no_improvement": 10 if widest else 5}
+        target = task.target(size)
+        outcome = _minorminer(task.source, target, outcome, task.seed, task.deadline, **effort)
+        if widest and not outcome.valid:
+            return outcome
         size *= 3
-    for seed in range(task.seed, task.seed + _POLISHES if outcome.valid else 0):
-        polished = _minorminer(
-            task.source, target, outcome.chains, seed, enough, skip_initialization=True
-        )
+    return _polish(task, outcome) if task.polish else outcome
+
+
+def _polish(task: _Try, outcome: _Outcome) -> _Outcome:
+    until = min(time.time() + task.polish, task.deadline)
+    reach = np.flatnonzero(np.isin(task.qubits, qubits_of([outcome.chains])))[-1] + 1
+    target = task.target(max(task.region, int(reach)))
+    for seed in range(task.seed, task.seed + _POLISHES):
+        polished = _minorminer(task.source, target, outcome, seed, until, skip_initialization=True)
         if polished.badness >= outcome.badness:
             break
         outcome = polished
     return outcome
 
 
-def _largest_piece(target: nx.Graph) -> nx.Graph:
-    """minorminer works within the largest connected piece of its target, and fails on others."""
-    from networkx import connected_components
-
-    pieces = sorted(connected_components(target), key=len)
-    target.remove_nodes_from(qubit for piece in pieces[:-1] for qubit in piece)
-    return target
-
-
 def _minorminer(
-    source: nx.Graph, target: nx.Graph, start: Chains, seed: int, until: float, **options: int
+    source: nx.Graph, target: nx.Graph, start: _Outcome, seed: int, until: float, **options: int
 ) -> _Outcome:
     from minorminer import find_embedding
 
     if (seconds := until - time.time()) <= 0 or len(source) > len(target):
-        return _Outcome(start, valid=False)
-    kept = {spin: chain for spin, chain in start.items() if all(q in target for q in chain)}
+        return start
+    kept = {spin: chain for spin, chain in start.chains.items() if all(q in target for q in chain)}
     found, valid = find_embedding(
         source,
         target,
@@ -218,7 +247,7 @@ def plain_minorminer(model: Model, chip: Chip, seed: int, time_limit: float = 10
     """One run of minorminer on the whole chip, at its defaults: the paper's protocol."""
     require_room([model], chip)
     source = coupling_graph(model)
-    outcome = _minorminer(source, chip.graph, {}, seed, time.time() + time_limit)
+    outcome = _minorminer(source, chip.graph, _Outcome({}), seed, time.time() + time_limit)
     if len(source) and not outcome.valid:
         raise DoesNotEmbed(f"minorminer found no embedding on {chip.name} from the seed {seed}")
     return validated(chip, [source], [Placement(outcome.chains, "minorminer")])

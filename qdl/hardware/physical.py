@@ -15,7 +15,8 @@ from qdl.hardware.embedding import Chains
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-P = dict(k=1.414, s=1.25, floor=0.0)
+# The factors of a link's strength; see `_link_strengths`.
+_MARGIN, _TORQUE, _FLOOR = 1.25, 2**0.5, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,11 +130,12 @@ def _link_strengths(
     else out of the device's range on a hub, where random pulls add up to their root sum of
     squares alone. A link with nothing on one side still has to beat the noise.
     """
-    enough = P["s"] * np.minimum(*loads)
-    likely = P["k"] * np.sqrt(np.minimum(*squares))
+    enough = _MARGIN * np.minimum(*loads)
+    likely = _TORQUE * np.sqrt(np.minimum(*squares))
     whole = loads[0] + loads[1]
     typical = np.divide(squares[0] + squares[1], whole, out=np.abs(field), where=whole > 0)
-    return np.maximum(np.minimum(enough, likely), P["floor"] * typical + 1e-9)
+    typical[typical == 0] = typical.max(initial=0) or 1  # a spin that feels nothing in this round
+    return np.maximum(np.minimum(enough, likely), _FLOOR * typical)
 
 
 def side_by_side(models: list[Ising]) -> Ising:

@@ -39,7 +39,7 @@ def largest_coefficient(ising: Ising) -> float:
 
 def rounded(ising: Ising, bits: int) -> Ising:
     """Each coefficient as a whole number of steps, `2**bits` of which make the largest one."""
-    step = (largest_coefficient(ising) or 1) / 2**bits
+    step = (largest_coefficient(ising) or 1) / (1 << bits)
 
     def steps(values: Floats) -> Floats:
         return np.round(values / step)

@@ -33,7 +33,8 @@ from qdl.hardware.topology import Topology, load_chip
 if TYPE_CHECKING:
     import networkx as nx
 
-_DENSE = 0.25  # the share of all pairs from which a clique's chains compete with minorminer's
+# With this many spins, and this share of all pairs coupled, a clique's chains beat minorminer's.
+_CLIQUE_SPINS, _CLIQUE_DENSITY = 40, 0.5
 
 
 def embed(
@@ -84,13 +85,13 @@ def search(
     deadline = time.time() + time_limit
     require_room(models, chip)
     sources = [coupling_graph(model) for model in models]
-    plan = _Plan(chip, sources, int(seed.generate_state(1)[0]), deadline)
+    plan = _Plan(chip, sources, int(seed.generate_state(1)[0]) // 2, deadline)
     for number, model in enumerate(models):
         plan.keep(number, by_identity(model, sources[number], chip, plan.free), "identity")
     plan.place_subgraphs()
-    plan.place_cliques(dense=True)
+    plan.place_cliques(dense_only=True)
     plan.place_minors(tries, executor)
-    plan.place_cliques(dense=False)
+    plan.place_cliques(dense_only=False)
     if plan.waiting or not plan.place_uncoupled():
         late = time.time() >= deadline
         raise DoesNotEmbed(
@@ -100,6 +101,11 @@ def search(
             + "another --seed or a larger topology"
         )
     return validated(chip, sources, [plan.placed[number] for number in range(len(models))])
+
+
+def _is_dense(source: nx.Graph) -> bool:
+    spins = len(source)
+    return spins >= _CLIQUE_SPINS and 2 * source.size() >= _CLIQUE_DENSITY * spins * (spins - 1)
 
 
 @dataclass(eq=False)
@@ -134,9 +140,9 @@ class _Plan:
             chains = by_subgraph(source, self.chip, self.free, self.seed, self.deadline)
             self.keep(number, chains, "subgraph")
 
-    def place_cliques(self, dense: bool) -> None:
+    def place_cliques(self, dense_only: bool) -> None:
         for number, source in self.waiting.items():
-            if not dense or 2 * source.size() >= _DENSE * len(source) ** 2 >= _DENSE * 40**2:
+            if not dense_only or _is_dense(source):
                 self.keep(number, by_clique(source, self.chip, self.free, self.seed), "clique")
 
     def place_minors(self, tries: int | None, executor: Executor) -> None:

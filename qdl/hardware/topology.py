@@ -137,15 +137,16 @@ def _read_json(document: Node) -> Chip:
     """A solver's properties, an object with `nodes` and `edges`, or a bare list of couplers."""
     if type(document.value) is list:
         return Chip.of(document.file, _NO_QUBITS, _json_couplers(document))
-    properties = document["properties"] if "properties" in document else document
+    if "properties" in document:
+        return _read_json(document["properties"])
     for nodes, edges in (("qubits", "couplers"), ("nodes", "edges"), ("nodelist", "edgelist")):
-        if edges in properties:
-            couplers = _json_couplers(properties[edges])
-            listed = nodes in properties
-            qubits = properties[nodes].ints(0, QUBIT_NUMBERS) if listed else np.unique(couplers)
+        if edges in document:
+            couplers = _json_couplers(document[edges])
+            listed = nodes in document
+            qubits = document[nodes].ints(0, QUBIT_NUMBERS) if listed else np.unique(couplers)
             if len(strays := np.setdiff1d(couplers, qubits)):
-                raise properties[edges].error(f"names qubit {strays[0]}, which {nodes} lacks")
-            return _described(document.file, qubits, couplers, properties)
+                raise document[edges].error(f"names qubit {strays[0]}, which {nodes} lacks")
+            return _described(document.file, qubits, couplers, document)
     raise document.error("is not a working graph: it lacks the key 'couplers'")
 
 

@@ -26,7 +26,6 @@ from qdl.solve.sampling import Progress
 from qdl.solve.settings import Settings
 
 Betas = tuple[float, float]
-P = dict(mode=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +75,7 @@ class Annealer:
             betas = min(job.betas[0] for job in jobs), max(job.betas[1] for job in jobs)
             sampler = self.qpu or settings.sampler
             request = Request(sampler, ising, qubits, count, settings.sweeps, sampling)
-            if P["mode"] and sampler != "sqa":
+            if sampler != "sqa":  # whose schedule is one of fields, and which does best on its own
                 request = replace(request, beta_range=betas)
             # A job that asked for fewer reads gets a fair draw of them, not the best.
             reads = rng.permutation(draw(request, self.executor))
@@ -117,8 +116,6 @@ class Device(dimod.Sampler):  # type: ignore[misc]
         physical = self.wiring.lay(logical, labels, self.annealer.settings.chain_strength)
         hot, cold = beta_range or _usual_betas(bqm)
         hot, cold = hot / physical.scale, cold / physical.scale
-        if P["mode"] == 2:
-            hot = min(hot, _usual_betas(physical.ising.to_bqm())[0])
         reads, broken = physical.resolve(self.submit(Job(physical, num_reads, seed, (hot, cold))))
         self.chains_read += len(reads) * int((physical.lengths > 1).sum())
         self.chains_broken += int(broken.sum())
