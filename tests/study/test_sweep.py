@@ -111,11 +111,20 @@ def test_version_1_is_read_written_and_resumed(sweep, monkeypatch):
     assert not measured
 
 
+def test_a_file_that_pandas_saved_the_continental_way(tmp_path):
+    import pandas
+
+    pandas.read_csv(FIXTURE).to_csv(
+        saved := tmp_path / "saved.csv", sep=";", decimal=",", index=False
+    )
+    assert from_csv(read_source(saved)) == from_csv(read_source(FIXTURE))
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda _: "from,to\n1,2\n", "sweep.csv:1: error: this is not a CSV as qdl sweep writes"),
-        (lambda text: text.replace("\n", ",mine\n"), "its header or its commas have changed"),
+        (lambda _: "from,to\n1,2\n", "sweep.csv:1: error: this is not the CSV of a sweep"),
+        (lambda text: text.replace("\n", ",mine\n"), "a column 'mine', which would be lost"),
         (lambda text: text.replace("qdl-sweep/1", "qdl-sweep/2"), "upgrade QDL"),
         (lambda text: text[:-30], "the row is cut short"),
         (lambda text: text.replace(",unknown,", ",maybe,"), "status cannot be 'maybe'"),

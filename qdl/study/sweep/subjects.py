@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -89,7 +90,7 @@ def _own_program(name: str, size: int | None, inputs: Inputs) -> Subject:
     facts = [Path(sized(fact)) for fact in inputs.facts] or None
     program = load(path, facts, constants, header=inputs.header)
     title = "".join(char if char.isprintable() else "?" for char in name).strip()
-    return Subject(title, program, _digest(_content(program)))
+    return Subject(unicodedata.normalize("NFC", title), program, _digest(_content(program)))
 
 
 def _content(program: Program | AspProgram) -> str:

@@ -6,8 +6,10 @@ import csv
 import io
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
+from itertools import islice
 from typing import Any, get_args
 
 from qdl.choices import ENCODINGS, SAMPLERS, STRATEGIES
@@ -15,17 +17,20 @@ from qdl.errors import Position, SourceError
 from qdl.solve.result import Status
 from qdl.study.sweep.cells import Measurement, Point
 from qdl.study.sweep.summary import summarise
-from qdl.syntax.facts.spreadsheet import GUARDED
+from qdl.syntax.facts.grid import TEXT
+from qdl.syntax.facts.spreadsheet import GUARDED, split_spreadsheet
 from qdl.syntax.source import Source
 
 FORMAT, VERSION = "qdl-sweep", 1
+_DECIMAL_COMMA = re.compile(r"^(\d+),(\d+(?:[eE]-?\d+)?)$")
 _ELSEWHERE = "it was left as it is; choose another file with -o"
 
 
 def _whole(text: str) -> int:
-    if not text.isdecimal():
+    digits = text.removesuffix(".0")  # as pandas writes a column that has gaps
+    if not digits.isdecimal():
         raise ValueError
-    return int(text)
+    return int(digits)
 
 
 def _within(high: float) -> Callable[[str], float]:
@@ -52,7 +57,7 @@ def _matching(pattern: str) -> Callable[[str], str]:
 
 # Each column, with how it is read. Those without a reader are computed from the others.
 _COLUMNS: dict[str, Callable[[str], Any] | None] = {
-    "family": lambda text: text[1:] if text[:1] == "'" and GUARDED.match(text) else text,
+    "family": str,
     "size": lambda text: _whole(text) if text else None,
     "encoding": _one_of(ENCODINGS),
     "strategy": _one_of(STRATEGIES),
@@ -65,7 +70,7 @@ _COLUMNS: dict[str, Callable[[str], Any] | None] = {
     "couplers": _whole,
     "max_degree": _whole,
     "status": _one_of(get_args(Status)),
-    "cost": lambda text: tuple(map(int, text.removeprefix("[").removesuffix("]").split())),
+    "cost": lambda text: tuple(map(int, text.removesuffix(".0").strip("[]").split())),
     "reads_used": _whole,
     "p_succ": _within(1),
     "seconds": _within(math.inf),
@@ -112,23 +117,17 @@ def from_csv(source: Source) -> list[Measurement]:
                 f"{VERSION}; upgrade QDL",
                 Position(source.name),
             )
-    reader = csv.reader(io.StringIO(source.text), skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        place = Position(source.name, reader.line_num)
-        raise SourceError(
-            f"this is not the CSV of a sweep ({error}); {_ELSEWHERE}", place
-        ) from None
-    rows = [(line, row) for line, row in rows if any(row)]
+    rows = _rows(source)
     if not rows:
         return []
     (line, header), *rows = rows
+    header = [name.lower() for name in header]
     if sorted(header) != sorted(_COLUMNS):
-        edited = f"{FORMAT}/" in source.text
-        cause = "its header or its commas have changed" if edited else "it has other columns"
-        message = f"this is not a CSV as qdl sweep writes it: {cause}; {_ELSEWHERE}"
+        message = f"this is not the CSV of a sweep: {_difference(header)}; {_ELSEWHERE}"
         raise SourceError(message, Position(source.name, line))
+    if "format;" in source.text.lower() or ";format" in source.text.lower():
+        # Where semicolons separate the cells, a comma in a number is a decimal point.
+        rows = [(line, [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in row]) for line, row in rows]
     found: dict[tuple[Point, int], Measurement] = {}
     for line, row in rows:
         cell = _measurement(header, row, Position(source.name, line))
@@ -136,6 +135,24 @@ def from_csv(source: Source) -> list[Measurement]:
             message = "an earlier row has other results for this cell; delete one of the two"
             raise SourceError(message, Position(source.name, line))
     return list(found.values())
+
+
+def _rows(source: Source) -> list[tuple[int, list[str]]]:
+    """Each row that holds anything, with its line, however a spreadsheet saved it."""
+    grid = split_spreadsheet(source, ",", [len(_COLUMNS)])
+    cells = (grid.cells[code].removeprefix(TEXT) for code in grid.codes.tolist())
+    rows = [list(islice(cells, width)) for width in grid.widths.tolist()]
+    for row in rows:
+        while row and not row[-1]:
+            row.pop()
+    return [(line, row) for line, row in zip(grid.lines.tolist(), rows, strict=True) if row]
+
+
+def _difference(header: list[str]) -> str:
+    if missing := [name for name in _COLUMNS if name not in header]:
+        return f"its first row lacks the column {missing[0]}"
+    added = Counter(header) - Counter(list(_COLUMNS))
+    return f"it has a column {next(iter(added))!r}, which would be lost"
 
 
 def _measurement(header: list[str], row: list[str], place: Position) -> Measurement:
