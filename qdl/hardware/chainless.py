@@ -20,6 +20,8 @@ from qdl.hardware.lattices import Lattice
 if TYPE_CHECKING:
     import networkx as nx
 
+SubgraphSearch = Callable[["nx.Graph", Chip, Ints, int, float], Chains | None]
+
 _RESTARTS = 12
 _SOLVER_SPINS = 100  # below this, minorminer is done before the Glasgow solver has started
 _SOLVER_QUBITS = 10_000  # it holds dense matrices
@@ -52,10 +54,10 @@ def _numberings(model: Model) -> list[Ints]:
     return [column for column in columns if len(np.unique(column)) == len(column)]
 
 
-def by_subgraph(
+def by_descent(
     source: nx.Graph, chip: Chip, free: Ints, seed: int, deadline: float
 ) -> Chains | None:
-    """A short search that is quick on sparse models, then the Glasgow solver on large ones."""
+    """A subgraph search of a bounded number of steps, one connected component after another."""
     from networkx import connected_components
 
     # From one corner outwards, so that what is left of the chip stays in one piece.
@@ -67,9 +69,17 @@ def by_subgraph(
     components = sorted(map(sorted, connected_components(source)), key=len, reverse=True)
     if all(board.place({spin: list(source[spin]) for spin in spins}) for spins in components):
         return {spin: (int(free[site]),) for spin, site in board.sites.items()}
+    return None
 
+
+def by_solver(
+    source: nx.Graph, chip: Chip, free: Ints, seed: int, deadline: float
+) -> Chains | None:
+    """The Glasgow subgraph solver, for a few seconds."""
     seconds = int(min(1 + len(source) / 150, (deadline - time.time()) / 3))
     if seconds < 1 or len(source) < _SOLVER_SPINS or len(free) > _SOLVER_QUBITS:
+        return None
+    if not _degrees_fit(source, couplers := chip.couplers_among(free)):
         return None
     from minorminer.subgraph import find_subgraph
 

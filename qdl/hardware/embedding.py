@@ -97,6 +97,11 @@ def coupling_graph(model: Model) -> nx.Graph:
     return graph_of(range(model.ising.size), zip(lower.tolist(), upper.tolist(), strict=True))
 
 
+def spin_degrees(model: Model) -> Ints:
+    """The degrees of `coupling_graph`, without the cost of building it."""
+    return np.bincount(np.ravel(model.coupled_pairs()), minlength=model.ising.size)
+
+
 def degrees_of(source: nx.Graph) -> Ints:
     return np.array([degree for _, degree in source.degree], np.int64)
 
@@ -137,9 +142,7 @@ def least_qubits(degrees: Ints, chip: Chip) -> int:
 
 def require_room(models: Sequence[Model], chip: Chip) -> None:
     """Refuse what counting shows cannot fit."""
-    degrees = np.concatenate(
-        [np.bincount(np.ravel(it.coupled_pairs()), minlength=it.ising.size) for it in models]
-    )
+    degrees = np.concatenate([spin_degrees(model) for model in models])
     spins, qubits = len(degrees), least_qubits(degrees, chip)
     couplers = int(degrees.sum()) // 2 + qubits - spins
     for needed, there, what in (

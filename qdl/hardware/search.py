@@ -15,7 +15,7 @@ from qdl.choices import TIME_LIMIT
 from qdl.encode.model import Model
 from qdl.errors import QdlError, require_count, require_time_limit
 from qdl.executors import SERIAL, Executor, open_executor
-from qdl.hardware.chainless import by_identity, by_subgraph
+from qdl.hardware.chainless import SubgraphSearch, by_descent, by_identity, by_solver
 from qdl.hardware.chips import Chip, graph_of
 from qdl.hardware.embedding import (
     Chains,
@@ -80,18 +80,25 @@ def search(
     time_limit: float,
     executor: Executor = SERIAL,
     tries: int | None = None,
+    *,
+    quick: bool = False,
 ) -> Embedding:
-    """A valid embedding, without chains for each program that allows it."""
+    """A valid embedding, without chains for each program that allows it.
+
+    A `quick` search stops short of the Glasgow solver and minorminer.
+    """
     deadline = time.time() + time_limit
     require_room(models, chip)
     sources = [coupling_graph(model) for model in models]
     plan = _Plan(chip, sources, int(seed.generate_state(1)[0]) // 2, deadline)
     for number, model in enumerate(models):
         plan.keep(number, by_identity(model, sources[number], chip, plan.free), "identity")
-    plan.place_subgraphs()
+    plan.place_subgraphs(by_descent)
     plan.place_cliques(dense_only=True)
-    plan.place_minors(tries, executor)
-    plan.place_cliques(dense_only=False)
+    if not quick:
+        plan.place_subgraphs(by_solver)
+        plan.place_minors(tries, executor)
+        plan.place_cliques(dense_only=False)
     if plan.waiting or not plan.place_uncoupled():
         late = time.time() >= deadline
         raise DoesNotEmbed(
@@ -135,9 +142,9 @@ class _Plan:
         if chains is not None:
             self.placed[number] = Placement(chains, method)
 
-    def place_subgraphs(self) -> None:
+    def place_subgraphs(self, find: SubgraphSearch) -> None:
         for number, source in self.waiting.items():
-            chains = by_subgraph(source, self.chip, self.free, self.seed, self.deadline)
+            chains = find(source, self.chip, self.free, self.seed, self.deadline)
             self.keep(number, chains, "subgraph")
 
     def place_cliques(self, dense_only: bool) -> None:

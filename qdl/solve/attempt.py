@@ -95,12 +95,10 @@ def attempt(
     progress: Progress | None = None,
 ) -> Attempt:
     """Run the strategy, or the exact solver, on the whole of a model."""
-    if settings.chip and model.ising.size:
+    if settings.embedding and model.ising.size:
         from qdl.solve.devices import Annealer, Device
 
-        placing, sampling = seed.spawn(2)
-        device = Device(Annealer([model], settings, placing, executor, progress))
-        return attempt_on(device, model, sampling, progress)
+        return attempt_on(Device(Annealer(settings, executor)), model, seed, progress)
     run = Run(model, settings.sampler, settings.reads, settings.sweeps, seed, executor, progress)
     try:
         if settings.sampler == "exact" or not model.ising.size:
@@ -121,5 +119,6 @@ def attempt_on(
     settings = device.annealer.settings
     if settings.sampler == "exact":  # of the physical model, which proves nothing of this one
         settings = replace(settings, strategy="single", reads=1)
-    outcome = attempt(model, replace(settings, sampler=device, chip=None), seed, SERIAL, progress)
+    settings = replace(settings, sampler=device, embedding=None)
+    outcome = attempt(model, settings, seed, SERIAL, progress)
     return replace(outcome, device=device.report())

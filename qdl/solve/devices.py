@@ -11,18 +11,15 @@ import numpy as np
 
 from qdl.arrays import Spins
 from qdl.encode.ising import Ising
-from qdl.encode.model import Model
 from qdl.executors import Executor
 from qdl.hardware.embedding import Embedding, Placement
 from qdl.hardware.physical import Physical, Wiring, side_by_side
 from qdl.hardware.precision import perturbed
 from qdl.hardware.qpu import Qpu
-from qdl.hardware.search import search
 from qdl.hardware.topology import is_structured
 from qdl.solve.exact import ground_state
 from qdl.solve.result import DeviceReport
 from qdl.solve.samplers import Request, draw
-from qdl.solve.sampling import Progress
 from qdl.solve.settings import Settings
 
 Betas = tuple[float, float]
@@ -42,20 +39,9 @@ class Job:
 class Annealer:
     """A chip with its programs embedded, and what anneals it: a QPU, or a sampler and noise."""
 
-    def __init__(
-        self,
-        models: Sequence[Model],
-        settings: Settings,
-        seed: np.random.SeedSequence,
-        executor: Executor,
-        progress: Progress | None,
-    ) -> None:
-        assert settings.chip is not None
-        if progress:
-            progress(f"embedding on {settings.chip.name}")
-        self.embedding: Embedding = settings.embedding or search(
-            models, settings.chip, seed, settings.time_limit, executor
-        )
+    def __init__(self, settings: Settings, executor: Executor) -> None:
+        assert settings.embedding is not None
+        self.embedding: Embedding = settings.embedding
         self.settings, self.executor = settings, executor
         self.qpu = Qpu(settings.sampler) if is_structured(settings.sampler) else None
 

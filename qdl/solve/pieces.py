@@ -35,9 +35,11 @@ class Pieces(ABC):
             raise ComponentTooLarge(
                 f"the component of {model.label(int(np.argmax(label == largest)))} has "
                 f"{components.sizes[largest]:,} spins that depend on one another, so it cannot be "
-                f"cut into pieces of at most {limit:,}; raise --max-spins, or try fewer facts"
+                f"cut into pieces of at most {limit:,}; allow larger ones (--max-spins, "
+                "--topology), or try fewer facts"
             )
         self.model = model
+        self.largest = int(components.sizes[largest])
         self.packing = pack(components, limit)
         self.piece_of = self.packing.piece[label]
         self.members = groups(self.piece_of, len(self.packing.wave))

@@ -29,7 +29,7 @@ class Settings:
     chip: Chip | None = None
     """The device's working graph, if the model is to be embedded."""
     embedding: Embedding | None = None
-    """One that was found earlier for the whole model."""
+    """That of the whole model on `chip`, once there is one."""
     noise: float = 0.0
     chain_strength: float = 1.0
 
@@ -48,8 +48,3 @@ class Settings:
             raise QdlError(
                 f"the chain strength must be a factor from 1e-6 to 1e6, not {self.chain_strength!r}"
             )
-
-    @property
-    def capacity(self) -> int | None:
-        """No model of more spins fits the device. `None` if there is no cause to split."""
-        return len(self.chip.qubits) if self.chip and not self.embedding else None

@@ -10,6 +10,7 @@ from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.executors import SERIAL, Executor
 from qdl.solve.attempt import Attempt, attempt
+from qdl.solve.fitting import embed_or_cut
 from qdl.solve.pieces import HornPieces, Pieces
 from qdl.solve.result import DeviceReport
 from qdl.solve.samplers import estimate_seconds
@@ -40,10 +41,17 @@ def attempt_in_pieces(
     executor: Executor = SERIAL,
     progress: Progress | None = None,
 ) -> Attempt:
-    """Solve a model whole if it is within `settings.max_spins`, and in pieces otherwise."""
-    if settings.max_spins is None or model.ising.size <= settings.max_spins:
-        return attempt(model, settings, seed, executor, progress)
-    return _run_waves(_cut(model, settings.max_spins), settings, seed, executor, progress)
+    """Solve a model whole if it is within `settings.max_spins` and the chip, or else in pieces."""
+    if settings.max_spins is not None and model.ising.size > settings.max_spins:
+        return _run_waves(_cut(model, settings.max_spins), settings, seed, executor, progress)
+    if settings.chip and not settings.embedding and model.ising.size:
+        if progress:
+            progress(f"embedding on {settings.chip.name}")
+        fitted = embed_or_cut(model, settings.chip, _cut, seed, settings.time_limit, executor)
+        if isinstance(fitted, Pieces):
+            return _run_waves(fitted, settings, seed, executor, progress)
+        settings = replace(settings, embedding=fitted)
+    return attempt(model, settings, seed, executor, progress)
 
 
 def _cut(model: Model, limit: int) -> Pieces:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from queue import SimpleQueue
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,7 @@ from qdl.encode.model import Model
 from qdl.errors import QdlError, require_count
 from qdl.executors import open_executor
 from qdl.hardware.reuse import Saved
-from qdl.hardware.search import require_models
+from qdl.hardware.search import require_models, search
 from qdl.hardware.topology import Topology
 from qdl.solve.attempt import Attempt, attempt_on
 from qdl.solve.devices import Annealer, Device, Job
@@ -62,15 +63,18 @@ def solve_together(
     )
     if seed is not None:
         require_count("the seed", seed, least=0)
-    placing, *seeds = np.random.SeedSequence(seed).spawn(1 + len(models))
+    root = np.random.SeedSequence(seed)
     with (
         on_target(settings, models, topology, embedding) as settings,
         open_executor(jobs, scheduler) as executor,
     ):
         if settings.chip is None:
             raise QdlError("programs share a device; add --topology, --embedding or --sampler qpu")
-        annealer = Annealer(models, settings, placing, executor, progress)
-        outcomes = _in_step(models, annealer, seeds, progress)
+        if progress:
+            progress(f"embedding on {settings.chip.name}")
+        placed = settings.embedding or search(models, settings.chip, root, time_limit, executor)
+        annealer = Annealer(replace(settings, embedding=placed), executor)
+        outcomes = _in_step(models, annealer, root.spawn(len(models)), progress)
     return [outcome.result(model) for outcome, model in zip(outcomes, models, strict=True)]
 
 

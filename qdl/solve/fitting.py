@@ -1,0 +1,50 @@
+"""What a chip implies for splitting: a model goes on it whole, or in pieces that are likely to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from qdl.encode.model import Model
+from qdl.executors import Executor
+from qdl.hardware.chips import Chip
+from qdl.hardware.embedding import DoesNotEmbed, Embedding, least_qubits, spin_degrees
+from qdl.hardware.search import search
+from qdl.solve.pieces import Pieces
+
+# The share of a chip that the searches fill: with paths and rings, and with anything else.
+_PATH_FILL, _FILL = 0.95, 0.7
+_CYCLE_COUPLERS = 12  # closing a cycle takes about this many couplers' worth of further qubits
+_AFTER_FAILURE = 0.6  # a little over half, so that uneven components still make two pieces
+
+
+def embed_or_cut(
+    model: Model,
+    chip: Chip,
+    cut: Callable[[Model, int], Pieces],
+    seed: np.random.SeedSequence,
+    time_limit: float,
+    executor: Executor,
+) -> Embedding | Pieces:
+    """An embedding of the whole model, or else smaller models to try in the same way.
+
+    A search with chains is slow to fail, so a crowded model gets one only if it cannot be cut.
+    """
+    spins = model.ising.size
+    largest = cut(model, min(spins, len(chip.qubits))).largest
+    if largest == spins:
+        return search([model], chip, seed, time_limit, executor)
+    likely = int(spins * len(chip.qubits) / _room(model, chip))
+    with suppress(DoesNotEmbed):
+        return search([model], chip, seed, time_limit, executor, quick=likely < spins)
+    return cut(model, max(largest, likely if likely < spins else int(_AFTER_FAILURE * spins)))
+
+
+def _room(model: Model, chip: Chip) -> float:
+    """Roughly the qubits among which the searches find an embedding."""
+    degrees = spin_degrees(model)
+    cycles = max(int(degrees.sum()) // 2 - len(degrees), 0)
+    qubits = least_qubits(degrees, chip) + _CYCLE_COUPLERS * cycles / max(chip.max_degree, 1)
+    return qubits / (_PATH_FILL if degrees.max() <= 2 else _FILL)
