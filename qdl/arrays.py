@@ -22,7 +22,8 @@ def row_keys(rows: Ints) -> Ints:
         if span * radix >= _KEY_ROOM:
             distinct, keys = np.unique(keys, return_inverse=True)
             span = len(distinct)
-        keys = keys * radix + column
+        keys *= radix
+        keys += column
         span *= radix
     return keys
 

@@ -1,6 +1,7 @@
 """The paper's figures, the sizes of the compact encoding, and the corners of grounding."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -175,3 +176,10 @@ def test_limits_can_be_set():
     for build in (qdl.compile, qdl.evaluate):
         with pytest.raises(qdl.LimitError, match="--max-atoms"):
             build(text, limits=qdl.Limits(max_atoms=20))
+
+
+@pytest.mark.parametrize("build", [partial(qdl.compile, encoding="reference"), qdl.evaluate])
+def test_a_refusal_counts_the_whole_rule(build):
+    text = "".join(f"n({i}). " for i in range(100)) + "p(A,B,C,D,E) :- n(A),n(B),n(C),n(D),n(E)."
+    with pytest.raises(qdl.LimitError, match=r"about 1\.0e10 ground instances"):
+        build(text, limits=qdl.Limits(max_ground_rules=1000))

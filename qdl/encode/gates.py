@@ -75,7 +75,7 @@ def hamiltonian(clauses: Clauses, weights: Floats, gates: GateSet) -> Ising:
         chosen = np.flatnonzero(sizes == body_size)
         spins, scale = [role[chosen] for role in roles], weights[chosen]
         for role, field in gate.fields.items():
-            fields += np.bincount(spins[role], field * scale, size)
+            np.add.at(fields, spins[role], field * scale)
         for (first, second), coupling in gate.couplings.items():
             terms = private if second == ANCILLA else shared
             terms.append((spins[first], spins[second], coupling * scale))

@@ -39,10 +39,12 @@ class Ising:
         lower, upper = np.minimum(first, second), np.maximum(first, second)
         keys = upper * len(fields) + lower
         order = np.argsort(keys, kind="stable")
-        starts = np.flatnonzero(run_starts(keys[order]))
-        sums = np.add.reduceat(couplings[order], starts) if len(starts) else np.zeros(0)
-        kept = order[starts[sums != 0]]
-        return cls(fields, lower[kept], upper[kept], sums[sums != 0], offset)
+        sums, new_pair = couplings[order], run_starts(keys[order])
+        if not new_pair.all():
+            sums, order = np.add.reduceat(sums, np.flatnonzero(new_pair)), order[new_pair]
+        if not sums.all():
+            sums, order = sums[sums != 0], order[sums != 0]
+        return cls(fields, lower[order], upper[order], sums, offset)
 
     @classmethod
     def from_bqm(cls, bqm: dimod.BinaryQuadraticModel) -> Ising:

@@ -103,9 +103,12 @@ def _instantiate(
     """Count the instances of all rules, and build them only if they are within the limit."""
     limit = limits.max_ground_rules
     plans, total = [], 0
-    for rule in program.rules:
+    for number, rule in enumerate(program.rules, 1):
         plans.append(_plan(without_equalities(rule), facts, domains, limit, fold))
-        if (total := total + plans[-1].count) > limit:
+        total += plans[-1].count
+        # Auxiliary rules precede the rule that they were split from, which may be larger still.
+        whole = rule.head.predicate not in program.auxiliary or number == len(program.rules)
+        if total > limit and whole:
             largest = max(plans, key=lambda plan: plan.count)
             advice = "" if fold else "--encoding compact, "
             raise too_many_instances(largest.rule, largest.count, limit, advice)

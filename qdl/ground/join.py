@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter, defaultdict, deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -28,10 +29,11 @@ def without_equalities(rule: Rule) -> Rule:
 
 def too_many_instances(rule: Rule, count: int, limit: int, advice: str = "") -> LimitError:
     """The refusal of a rule, made before its instances are built."""
-    size = f"{count:,}" if count < 10**9 else f"{min(count, 10**300):.1e}".replace("e+", "e")
+    mantissa, exponent = f"{min(count, 10**300):.1e}".split("e")
+    size = f"{count:,}" if count < 10**9 else f"about {mantissa}e{int(exponent)}"
     return LimitError(
-        f"this rule needs {size} ground instances, which takes the program past the limit of "
-        f"{limit:,}. Try {advice}fewer variables in the rule, fewer facts, or a higher "
+        f"this rule needs {size} ground instances, which takes the program past the limit "
+        f"of {limit:,}. Try {advice}fewer variables in the rule, fewer facts, or a higher "
         "--max-ground-rules",
         rule.position,
     )
@@ -94,8 +96,10 @@ class Bindings:
         columns[variable] = np.tile(values, self.size)
         return Bindings(self.universe, columns, self.size * len(values))
 
-    def join(self, other: Bindings, rule: Rule, limit: int) -> Bindings:
-        """The natural join, counted before it is built."""
+    def join(
+        self, other: Bindings, rule: Rule, limit: int, later: Iterable[Bindings] = ()
+    ) -> Bindings:
+        """The natural join, counted before it is built. A refusal counts the `later` ones too."""
         small, large = sorted((self, other), key=lambda side: side.size)
         shared = [variable for variable in small.columns if variable in large.columns]
         keys = row_keys(np.concatenate([small.rows(shared), large.rows(shared)]))
@@ -104,7 +108,8 @@ class Bindings:
         first = np.searchsorted(ordered, probes, "left")
         counts = np.searchsorted(ordered, probes, "right") - first
         if (size := int(counts.sum())) > limit:
-            raise too_many_instances(rule, size, limit)
+            growth = _growth({*self.columns, *other.columns}, later)
+            raise too_many_instances(rule, int(size * growth), limit)
         from_large = large.take(np.repeat(np.arange(large.size), counts))
         from_small = small.take(order[ranges(first, counts)])
         return Bindings(self.universe, from_large.columns | from_small.columns, size)
@@ -189,8 +194,18 @@ def _join_steps(
             bindings = bindings.project([v for v in bindings.columns if uses[v]])
             uses.subtract(atom.variables)
             found = found.project([v for v in found.columns if uses[v] or v in bindings.columns])
-            bindings = bindings.join(found, rule, max(limit, found.size))
+            later = (matches[index][1] for index in islice(order, step + 1, None))
+            bindings = bindings.join(found, rule, max(limit, found.size), later)
         for test in due[step]:
             uses.subtract(test.variables)
             bindings = bindings.satisfying(test)
         yield bindings
+
+
+def _growth(bound: set[Variable], later: Iterable[Bindings]) -> float:
+    """How much further atoms would multiply a join, each by its average number of matches."""
+    growth = 1.0
+    for found in later:
+        growth = min(growth * max(found.size, 1) / max(found.project(bound).size, 1), 1e250)
+        bound = bound | found.columns.keys()
+    return growth

@@ -47,7 +47,7 @@ def solve(
     `sampler` is `sa`, `sqa`, `tabu`, `exact`, `qpu` or any `dimod.Sampler`. `reads` is the total
     over all rounds, and `sweeps` is per read. `time_limit` bounds `exact`, in seconds. A model
     above `max_spins` is solved in pieces, each with the whole budget. `jobs` processes, or the Dask
-    cluster at `scheduler`, share the work. `progress` is called with a line of text as the work goes on.
+    cluster at `scheduler`, share the work. `progress` is called now and then with a line of text.
 
     A `topology` simulates a device with Gaussian control errors of `noise`; `qpu` or a structured
     sampler is a device itself. On either, `embedding` reuses one from `qdl.embed`, `time_limit`
