@@ -6,26 +6,28 @@ import argparse
 import csv
 import random
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from timing import best_of, print_heading, print_row
+
 from qdl.syntax.load import load
 
 TARGET = 4.0
-PROGRAM = "reach(X,Y) :- edge(X,Y)."
+DATALOG = "reach(X,Y) :- edge(X,Y)."
+ASP = "{ cut(X,Y) } :- edge(X,Y)."
+SOUFFLE = ".decl edge(a:{0}, b:{0})\n.input edge"
 
-# How a node is spelled, and how many different nodes there are for each row.
-SHAPES = {
-    "integers, 100,000 nodes": ("{}", 0.1),
-    "integers, all different": ("{}", 1000),
-    "symbols, 100,000 nodes": ("n{}", 0.1),
-    "symbols, all different": ("node_{}", 1000),
-    "quoted names, 100,000 nodes": ('"Smith, Ann {}"', 0.1),
-    "quoted names, all different": ('"Smith, Ann {}"', 1000),
+# How a node is spelled, and its type in Soufflé's dialect.
+CELLS = {
+    "integers": ("{}", "number"),
+    "symbols": ("node_{}", "symbol"),
+    "text": ("Zoë Smith {}", "symbol"),
+    "quoted text": ('"Smith, Ann {}"', "symbol"),
 }
+# How many nodes there are to draw from, for each row.
+DENSITIES = {"each about 20 times": 0.1, "nearly all different": 1000}
 
 
 def read_with_csv(path: Path) -> list[tuple[str, ...]]:
@@ -33,12 +35,10 @@ def read_with_csv(path: Path) -> list[tuple[str, ...]]:
         return list(map(tuple, csv.reader(file)))
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    kept = work()
-    seconds = time.process_time() - start
-    del kept
-    return seconds
+def write_edges(path: Path, cell: str, rows: int, nodes: int) -> None:
+    node = partial(random.Random(1).randrange, nodes)
+    lines = (f"{cell.format(node())},{cell.format(node())}\n" for _ in range(rows))
+    path.write_text("column 1,column 2\n" + "".join(lines), encoding="utf-8")
 
 
 def main() -> int:
@@ -46,19 +46,17 @@ def main() -> int:
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3, help="the best one counts")
     args = parser.parse_args()
-    print(f"| {args.rows:,} rows of two cells | `csv`, s | QDL, s | Ratio |\n|---|---|---|---|")
+    print_heading("Cells", "Values", "`csv`, s", "Datalog", "ASP", "Soufflé")
     worst = 0.0
     with TemporaryDirectory() as folder:
         path = Path(folder, "edge.csv")
-        for shape, (cell, density) in SHAPES.items():
-            node = partial(random.Random(1).randrange, max(1, int(args.rows * density)))
-            rows = (f"{cell.format(node())},{cell.format(node())}\n" for _ in range(args.rows))
-            path.write_text("column 1,column 2\n" + "".join(rows))
-            contenders = partial(read_with_csv, path), partial(load, PROGRAM, path)
-            times = [list(map(cpu_seconds, contenders)) for _ in range(args.repeats)]
-            peer, ours = map(min, zip(*times, strict=True))
-            worst = max(worst, ours / peer)
-            print(f"| {shape} | {peer:.2f} | {ours:.2f} | {ours / peer:.1f} |", flush=True)
+        for shape, (cell, kind) in CELLS.items():
+            for spread, density in DENSITIES.items():
+                write_edges(path, cell, args.rows, max(1, int(args.rows * density)))
+                loads = [partial(load, text, path) for text in (DATALOG, ASP, SOUFFLE.format(kind))]
+                peer, *ours = best_of(args.repeats, partial(read_with_csv, path), *loads)
+                worst = max(worst, max(ours) / peer)
+                print_row(shape, spread, f"{peer:.2f}", *(f"{time / peer:.1f}" for time in ours))
     return int(worst >= TARGET)
 
 

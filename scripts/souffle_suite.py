@@ -19,9 +19,15 @@ from qdl.syntax.load import load
 from qdl.syntax.program import Program
 
 
-def lines(text: str) -> list[str]:
+def lines(text: bytes) -> list[bytes]:
     """Soufflé's test driver sorts both sides too."""
-    return sorted(text.replace("\r\n", "\n").split("\n"))
+    return sorted(text.splitlines())
+
+
+def beside(program: Path, suffix: str) -> bytes:
+    """What Soufflé is expected to print on one of its streams."""
+    path = program.with_suffix(suffix)
+    return path.read_bytes() if path.exists() else b""
 
 
 def judge(program: Path, facts: Path, command: str, seconds: float) -> tuple[str, str]:
@@ -29,21 +35,23 @@ def judge(program: Path, facts: Path, command: str, seconds: float) -> tuple[str
         call = [sys.executable, "-m", "qdl", command, str(program), "-F", str(facts), "-D", out]
         call += ["--seed", "1", "--jobs", "1"] if command == "solve" else []
         try:
-            run = subprocess.run(call, capture_output=True, text=True, timeout=seconds)
+            run = subprocess.run(call, capture_output=True, timeout=seconds)
         except subprocess.TimeoutExpired:
             return "timeout", ""
-        if "Traceback" in run.stderr:
-            return "crash", run.stderr.splitlines()[-1]
+        messages = run.stderr.decode(errors="replace")
+        if "Traceback" in messages:
+            return "crash", messages.splitlines()[-1]
         if run.returncode:
-            return "no answer", " ".join(re.findall(r"(?:error|unknown): .*", run.stderr))
+            return "no answer", " ".join(re.findall(r"(?:error|unknown): .*", messages))
+        if refusal := re.search(rb"^Error.*", beside(program, ".err"), re.MULTILINE):
+            return "Soufflé refuses", refusal[0].decode(errors="replace")
         for expected in sorted(program.parent.glob("*.csv")):
             written = Path(out, expected.name)
             if not written.exists():
                 return "wrong", f"no {expected.name}"
-            if lines(written.read_text()) != lines(expected.read_text()):
+            if lines(written.read_bytes()) != lines(expected.read_bytes()):
                 return "wrong", expected.name
-        printed = program.with_suffix(".out")
-        if printed.exists() and lines(printed.read_text()) != lines(run.stdout):
+        if lines(beside(program, ".out")) != lines(run.stdout):
             return "wrong", "standard output"
     return "right", ""
 
@@ -67,6 +75,8 @@ def main() -> None:
         except QdlError as error:
             route = "not loaded"
             verdict = "refused by name" if "not supported" in error.message else "error"
+            if verdict == "error" and b"Error" in beside(program, ".err"):
+                verdict = "both refuse"
             detail = f"line {error.position.line if error.position else 0}: {error.message}"
         else:
             verdict, detail = judge(program, facts, args.command, args.seconds)

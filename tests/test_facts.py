@@ -72,6 +72,8 @@ SILENT = {
     "blank rows": "\n \n" + CLEAN.replace("\n", "\n,\n\n"),
     "empty last column": CLEAN.replace("\n", ",\n"),
     "empty first column": saved([["", *row] for row in ROWS]),
+    "invisible padding": CLEAN.replace("bob", "\u200bbob\u200e"),
+    "zeros kept for Excel": CLEAN.replace("007", '="007"'),
     "two files joined": ("\ufeff" + saved(ROWS[:2]) + "\ufeff" + saved(ROWS[2:])),
 }
 NOTED = {
@@ -81,6 +83,7 @@ NOTED = {
     "title": ("Flights\nfrom,to\n" + CLEAN, "edge.csv:2: .*as a header"),
     "padded title": ("Flights,\n,\nfrom,to\n" + CLEAN, "edge.csv:3: .*as a header"),
     "title with a comma": ("Flights, May 2024\n\nfrom,to\n" + CLEAN, "as a title"),
+    "title as wide as the table": ("Flights, 2024\nfrom,to\n" + CLEAN, "as a title"),
     "title and no header": ("Our flights\n" + CLEAN, "edge.csv:1: .*'Our flights' as a title"),
     "comments": ("# made on: Monday\n# by: a, b, c\nsrc,dst\n" + CLEAN, "as a header"),
     "commented header": ("# from,to\n" + CLEAN, "as a title"),
@@ -163,6 +166,7 @@ def test_the_program_and_other_files_vouch_for_a_first_row(read, tmp_path):
         (b"a,b\n\x81\x8d,c\n", "edge.csv:2:1: error: the file is not UTF-8"),
         (b"\xff\xfea\0,", "starts as UTF-16-LE text"),
         (b"PK\x03\x04", "must end in .xlsx"),
+        ("edge(1,2).\nedge(2,3).\n", "edge.csv:1: error: this is program text"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_line(read, content, message):
@@ -204,6 +208,61 @@ def test_a_cell_matches_the_constant_of_its_spelling(read, extra, written, cell,
     for facts, notes in read(f"1,{cell}\n", program), loaded({"edge": [(1, cell)]}, program):
         assert f"edge(1,{constant})" in facts
         assert note.removeprefix("edge.csv") in notes if note else not notes
+
+
+@pytest.mark.parametrize("program", [PROGRAM, LOWER])
+@pytest.mark.parametrize("cell", ["12 kg", "$3", "(4)", "4-", "5%", "about 3", "nan", "inf", "-"])
+def test_a_column_of_integers_reports_what_is_none(read, program, cell):
+    facts, notes = read(f"a,1\nb,2\nc,{cell}\n", program)
+    assert len(facts) == 3
+    assert notes.startswith(f"edge.csv:3: warning: the cell {cell!r} is read as text")
+    assert read("1,2\n2,sink\n2,007\n3,n4\n3,4\n", program)[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "note"),
+    [
+        ("ann,1\nbob,2\nTotal,3\n", "edge.csv", ":3: .* delete it if it is a total"),
+        (
+            "src,dst\n" + "1,2\n" * 300 + "src,dst\n",
+            "edge.csv",
+            ":302: .* if it is the header again",
+        ),
+        ("from\tto\n1\t2\n", "edge.facts", ":1: .* as a fact; pass --header"),
+        ('1\t"a"\n', "edge.facts", ":1: .* quotes are data"),
+        ("1,f(2)\n", "edge.csv", ":1: .* compound terms belong in a program"),
+    ],
+)
+def test_a_doubtful_row_is_kept_and_reported(read, content, name, note):
+    facts, notes = read(content, LOWER, name)
+    assert len(facts) == len(set(content.splitlines()))
+    assert re.search(note, notes), notes
+
+
+def test_a_facts_file_has_no_header_and_one_form_of_accents(read):
+    assert read("foo\tbar\nZoe\u0308\tx\n", name="edge.facts") == (
+        {"edge(foo,bar)", 'edge("Zoë",x)'},
+        "",
+    )
+
+
+def test_a_title_above_one_column(read):
+    for gap in "", '""':
+        assert read(f"Our guests\n{gap}\nname\nann\n", "r(X) :- edge(X).")[0] == {"edge(ann)"}
+
+
+def test_a_program_is_no_fact_file(read):
+    with pytest.raises(SourceError, match="without --facts"):
+        read("% edges\nedge(1,2).", name="data.lp")
+
+
+def test_two_files_of_one_predicate_are_both_read_and_reported(tmp_path):
+    (tmp_path / "edge.csv").write_text("1,2\n")
+    (tmp_path / "Edge.tsv").write_text("3\t4\n")
+    for program in PROGRAM, ".decl edge(x:number, y:number)\n.input edge":
+        facts, notes = loaded(tmp_path, program)
+        assert facts == {"edge(1,2)", "edge(3,4)"}
+        assert "Edge.tsv holds facts of edge too" in notes
 
 
 def test_wide_integers_are_exact_or_refused(read):
@@ -255,6 +314,22 @@ def test_a_workbook_is_read_as_it_would_be_saved(tmp_path):
         load(PROGRAM, path)
 
 
+def test_a_workbook_with_a_cover_sheet_or_an_uncomputed_formula(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet("Data")
+    sheet.append([1, 2])
+    sheet["A5"].number_format = "0.00"
+    book.save(path := tmp_path / "edge.xlsx")
+    facts, notes = loaded(path)
+    assert facts == {"edge(1,2)"}
+    assert "read the sheet 'Data' alone" in notes
+    sheet["A2"], sheet["B2"] = "=A1+1", "=B1+1"
+    book.save(path)
+    with pytest.raises(SourceError, match=":2: error: the formula in A2 was saved without"):
+        loaded(path)
+
+
 def test_a_workbook_needs_its_extra(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(QdlError, match="optional extra 'xlsx'"):
@@ -277,6 +352,7 @@ PAIRS = [(1, 2), (2, 3)]
         nx.DiGraph(PAIRS),
         nx.MultiDiGraph(PAIRS),
         nx.Graph(PAIRS).edges,
+        nx.MultiGraph(PAIRS).edges,
     ],
     ids=lambda rows: type(rows).__name__,
 )
@@ -287,6 +363,8 @@ def test_python_rows(rows):
 def test_python_scalars_are_rows_of_one_value():
     facts, _ = loaded({"p": ["ann", "New York", 3, True], "q": [()]}, "r(X) :- p(X), q.")
     assert facts == {"p(ann)", 'p("New York")', "p(3)", "p(true)", "q"}
+    assert loaded({"p": nx.grid_2d_graph(1, 1).nodes}, "r(X) :- p(X).")[0] == {'p("(0,0)")'}
+    assert loaded({"p": pd.to_datetime(["2024-05-01"])}, "r(X) :- p(X).")[0] == {'p("2024-05-01")'}
     frame = pd.DataFrame({"a": [2**60 + 1], "b": [1.0]})
     assert loaded({"edge": frame})[0] == {f"edge({2**60 + 1},1)"}
 
@@ -298,6 +376,8 @@ def test_python_scalars_are_rows_of_one_value():
         ({"edge": np.zeros((2, 3), int)}, "3 values, but the program uses edge/2"),
         ({"edge": [(1, 2), (1, None)]}, ":2: error: a value is missing"),
         ({"edge": pd.DataFrame([(1, 2), (3, None)])}, ":2: error: a value is missing"),
+        ({"edge": np.ma.masked_equal(PAIRS, 3)}, ":2: error: a value is missing"),
+        ({"edge": [(1, np.timedelta64(3, "D"))]}, "not the duration 3 days"),
         ({"edge": [(1, 1e18)]}, "may have been rounded"),
         ({"edge": [(1, {})]}, "not dict"),
         ({"edge": {1: 2}}, "expected rows"),

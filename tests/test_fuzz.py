@@ -109,17 +109,17 @@ def test_cells_in_bulk_are_read_as_they_are_one_by_one(cells):
     assert plain_constants(cells)[0] == list(map(plain_constant, cells))
 
 
-LONG = 10_000
+LONG = 2_500  # well past Python's recursion limit
 DECLARED = ".decl p, q(x:number)\n.output q\np(1).\n"
 CHAIN = ", ".join(f"e(X{n},X{n + 1})" for n in range(LONG))
 ENORMOUS = {
     "datalog body": f"e(1,1). q(X0) :- {CHAIN}. #show q/1.",
-    "asp body": f"p(1). q(X) :- {'p(X), ' * LONG} not r. #show q/1.",
+    "asp body": f"p(1). q(X) :- p(X), {'p(1), ' * LONG} not r. #show q/1.",
     "asp term": f"q(1). p({'f(' * LONG}1{')' * LONG}). #show q/1.",
     "asp parentheses": f"q({'(' * LONG}1{')' * LONG}).",
     "comments": f"{'%*' * LONG}{'*%' * LONG} q(1).",
     "souffle body": f"{DECLARED}.decl e(x:number, y:number)\ne(1,1). q(X0) :- {CHAIN}.",
-    "souffle negations": f"{DECLARED}q(x) :- p(x), {', '.join(f'!p({n})' for n in range(2, LONG))}.",
+    "souffle negated body": f"{DECLARED}q(1) :- !p({'), !p('.join(map(str, range(2, LONG)))}).",
     "souffle parentheses": f"{DECLARED}q(x) :- {'(' * LONG}p(x){')' * LONG}.",
     "souffle nesting": f"{DECLARED}q(x) :- {'(p(x), ' * LONG}p(x){')' * LONG}.",
     "souffle signs": f"{DECLARED}q({'-' * LONG}1).",

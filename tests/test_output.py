@@ -50,6 +50,7 @@ def test_arities_and_nullary_atoms_read_back(cli):
 
 TRICKY = ["", " ", "7", "-7", "007", "'7", "'", "=1", "'=1", " @x", "()", "sep=;", "# a", "not"]
 TRICKY += ["From", "To", "column 1", "A title", "\ufeff", "a\n\nb", '"', "1.5", "a;b", "\x1a"]
+TRICKY += ['="007"', "\u200ba", "p(a).", "Total"]
 TEXTS = st.sampled_from(TRICKY) | st.text(" \t\n,;\"'=-#A1é\xa0", max_size=4)
 VALUES = TEXTS.map(quote) | st.integers(-9, 2**40) | st.sampled_from(["a", "from", "to", "name"])
 
@@ -67,6 +68,21 @@ def test_csv_reads_back_and_holds_no_formula(tmp_path_factory, rows):
     with (folder / "p.csv").open(newline="") as file:
         cells = [cell.strip() for row in csv.reader(file) for cell in row]
     assert not [c for c in cells if c.startswith(("=", "+", "-", "@")) and not c[1:].isdigit()]
+
+
+@pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
+@pytest.mark.parametrize("extra", ["", ".decl z(n:number)\nz(1) :- !p(_)."])
+def test_souffle_files_read_back_without_any_directive(cli, extra):
+    texts = sorted({text for text in TRICKY if "\n" not in text and text != "\ufeff"})
+    facts = "".join(f"p({quote(text)}).\n" for text in reversed(texts))
+    assert run(cli, f".decl p(x:symbol)\n{facts}{extra}", "-D", "out").code == 0
+    (relation,) = load(".decl p(x:symbol)\n.input p", Path("out")).facts
+    assert [atom.args[0] for atom in relation] == texts
+
+
+def test_classical_negation_reads_back(cli):
+    assert run(cli, "p(1). -p(2).", "-D", "out").code == 0
+    assert run(cli, "q(X) :- -p(X). #show q/1.", "-F", "out").out == "q(2).\n"
 
 
 def test_what_would_not_read_back_is_reported(cli):
@@ -98,7 +114,9 @@ def test_souffle_directives(cli):
     report = json.loads(run(cli, program, "--json").out)
     assert report["answer"] == ['p("",-2)', 'p("a b",1)', "yes"]
     assert report["sizes"] == {"counted": 2}
-    assert "yes\n===============\n()\n" in run(cli, program, "-D", "-").out
+    tables = run(cli, program, "-D", "-").out
+    assert "p\nx\tn\n===============\n\t-2\n" in tables
+    assert "yes\n\n===============\n()\n" in tables
 
     reader = ".decl p, q(x:symbol, n:number)\n.decl yes()\n.input p, yes\n"
     reader += '.input q(filename="sub/q.txt", rfc4180=true, headers=true)'

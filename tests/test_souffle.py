@@ -99,6 +99,8 @@ def test_negation_and_arithmetic_take_the_lower_route(case):
         ("p(c) :- c = count : { n(_) }.", 13, "aggregates are not supported: count"),
         ("p(c) :- c = sum (x+1) : n(x).", 13, "aggregates are not supported: sum"),
         (".type R = [a:number]", 11, "records are not supported"),
+        ("p(c) :- c = min x + 1.5 : n(x).", 13, "aggregates are not supported: min"),
+        ("p(10.0.0.1).", 3, "IPv4 numbers are not supported"),
         ("p(nil).", 3, "records are not supported"),
         (".type T = A {x:number} | B {}", 13, "algebraic data types"),
         (".comp C { }", 1, "components are not supported"),
@@ -225,6 +227,7 @@ def test_fields_are_data(read):
     assert read(' a \t040\r\n\t1\n\n"q"\t-3\t\n7\t7') == (facts, "")
     assert read("a\n\n", "x:symbol") == (['e("")', 'e("a")'], "")
     assert read("()\n", "") == (["e"], "")
+    assert read("\n", "") == (["e"], "")
     assert read("", "") == ([], "")
 
 
@@ -236,8 +239,18 @@ def test_input_parameters(read):
 
 def test_a_spreadsheet_serves_where_there_is_no_facts_file(read):
     assert read('X;N\n"a;b"; 040\n', name="E.csv") == (['e("a;b",40)'], "")
+    assert read("who\tage\nann\t3\n", name="E.csv")[0] == ['e("ann",3)']
     rows = {"e": [(7, "08")]}
     assert answer(".decl e(x:symbol, n:number)\n.input e", rows) == 'e("7",8)'
+
+
+def test_one_column_is_a_spreadsheet_unless_it_could_be_our_output(read):
+    names = ['e("Lee, Ann")', 'e("bob")']
+    assert read('name\n"Lee, Ann"\n bob \n\n', "x:symbol", name="e.csv")[0] == names
+    assert read("ann\nbob\n", "x:symbol", name="e.csv") == (['e("ann")', 'e("bob")'], "")
+    facts, messages = read("Lee, Ann\nbob\n", "x:symbol", name="e.csv")
+    assert facts == names
+    assert "read as --output writes it" in messages
 
 
 @pytest.mark.parametrize(
@@ -258,6 +271,12 @@ def test_a_bad_input_is_reported(read, content, name, refused, message):
 
 def test_a_comment_does_not_make_a_program_souffle():
     assert answer('% no .decl here\np(".decl x"). // .decl y\nq. % nor .decl z') == 'p(".decl x") q'
+
+
+@pytest.mark.parametrize("text", ['// all\n.include "rules.dl"', ".comp Empty { }"])
+def test_a_file_without_declarations_is_still_refused_by_name(text):
+    with pytest.raises(qdl.SourceError, match=r"Soufflé's .* are not supported"):
+        load(text)
 
 
 def test_the_example(cli):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from qdl.errors import QdlError, warn
@@ -50,9 +51,12 @@ class Delivery:
     def _folder(self) -> Path | None:
         return None if self.folder == STANDARD_OUTPUT else self.folder
 
-    @property
+    @cached_property
     def _outputs(self) -> tuple[Output, ...]:
-        return (self.program and self.program.outputs) or ()
+        outputs = self.program.outputs if self.program else None
+        if outputs == () and self._folder is not None:  # Soufflé's dialect, without directives
+            return tuple(Output(p, f"{p.name}.csv") for p in sorted(self._shown()))
+        return outputs or ()
 
     def deliver(self, answer: Answer) -> Receipt:
         """Write the files, if a folder was given."""
@@ -86,10 +90,10 @@ class Delivery:
             listed = {output.predicate for output in self._outputs if output.file is not None}
             text = _listing(tuple(atom for atom in answer if atom.predicate in listed))
         for output in self._outputs:
-            if output.file is None or self.folder == STANDARD_OUTPUT:
-                text += relations.to_souffle(
-                    replace(output, file=None), rows.get(output.predicate, [])
-                )
+            if output.file is not None and self.folder == STANDARD_OUTPUT:
+                output = replace(output, file=None, header=True)
+            if output.file is None:
+                text += relations.to_souffle(output, rows.get(output.predicate, []))
         counted = [output.predicate for output in self._outputs if output.size_only]
         sizes = {predicate.name: len(rows.get(predicate, [])) for predicate in counted}
         if counted and (shown := {out.predicate for out in self._outputs if not out.size_only}):

@@ -15,6 +15,7 @@ from qdl.errors import QdlError, SourceError, warn
 from qdl.files import write_files
 from qdl.syntax import lexemes
 from qdl.syntax.facts.cells import Spelling
+from qdl.syntax.facts.delimited import PADDING
 from qdl.syntax.facts.files import TRUE
 from qdl.syntax.facts.headers import plain_header
 from qdl.syntax.facts.layout import Expectation, find_table
@@ -26,7 +27,7 @@ from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
 Rows = Sequence[Sequence[Constant]]
 
 _FILE_NAME = re.compile(rf"-?(?:{lexemes.SYMBOL}|{lexemes.CAPITALISED}|[\w?]*[^\W\d][\w?]*|\?)")
-_NEEDS_QUOTES = re.compile(r'[,;\t"\n\r\ufeff]|\A\s|\s\Z|\A\Z')
+_NEEDS_QUOTES = re.compile(rf'[,;\t"\n\r\ufeff]|\A[{PADDING}]|[{PADDING}]\Z|\A\Z')
 _TRIAL_ROWS = 250
 
 
@@ -102,7 +103,7 @@ def to_souffle(output: Output, rows: Rows) -> str:
         if broken := next(breaks, None):
             message = f"{broken} holds the delimiter or a line end, so {output.file} will not"
             warn(f"{message} read back; add rfc4180=true", output.position)
-    head = delimiter.join(output.header) + "\n" if output.header else ""
+    head = delimiter.join(output.attributes) + "\n" if output.header else ""
     lines = (delimiter.join(map(cells.__getitem__, row)) if row else TRUE for row in rows)
     body = "".join(f"{line}\n" for line in lines)
     if output.file is not None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qdl.errors import SourceError
 from qdl.syntax.datalog import NotDatalog, parse_datalog
-from qdl.syntax.facts.cells import INT32, Spelling
+from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.facts.files import Facts
 from qdl.syntax.facts.untyped import read_facts
 from qdl.syntax.program import AspProgram, Program
@@ -83,7 +83,8 @@ def _load_asp(
     if facts is None:
         return program
     predicates, written = asp.vocabulary(sources)
-    return replace(program, facts=read_facts(facts, predicates, Spelling(written, INT32), header))
+    spelling = Spelling(written, for_clingo=True)
+    return replace(program, facts=read_facts(facts, predicates, spelling, header))
 
 
 def _progress(error: SourceError, sources: Sequence[Source]) -> tuple[int, int, int]:

@@ -48,7 +48,8 @@ class Output:
     file: str | None
     """A path inside the output folder; `None` is standard output."""
     delimiter: str = "\t"
-    header: tuple[str, ...] = ()
+    attributes: tuple[str, ...] = ()
+    header: bool = False
     quoted: bool = False
     size_only: bool = False
     position: Position | None = field(default=None, compare=False)

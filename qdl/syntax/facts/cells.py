@@ -14,21 +14,14 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
+from qdl.syntax.facts.doubts import warn_of_text
 from qdl.syntax.facts.grid import TEXT, Table
-from qdl.syntax.facts.layout import excerpt
 from qdl.syntax.terms import Constant, quote, unquote
 
 INT32 = range(-(2**31), 2**31)
 
 _INTEGER = re.compile(rf"(?!-0){lexemes.INTEGER}")
 _SYMBOL = re.compile(lexemes.SYMBOL)
-_DOUBTFUL = re.compile(
-    r"""\n"(?:
-        (?P<number> [-+\N{MINUS SIGN}]?\d+(?:[.,]\d+|(?:[,.\s]\d{3})+)?(?:[eE][-+]?\d+)? )
-      | (?P<missing> \#[A-Z/0]+[!?] | \#N/A | [nN]/[aA] | NaN | NULL )
-    )"(?=\n)""",
-    re.VERBOSE,
-)
 
 # The classes of characters, as bits. All that a symbol cannot hold is `_OTHER` or above.
 _ZERO, _DIGIT, _LOWER, _UPPER, _MARK, _OTHER, _SIGN, _ESCAPED = (1 << bit for bit in range(8))
@@ -81,8 +74,8 @@ class Spelling:
     """Reads cells as the program's constants of the same spelling."""
 
     constants: Collection[Constant] = frozenset()
-    integers: range | None = None
-    """The integers that the route can hold, if not all."""
+    for_clingo: bool = False
+    """The program takes the lower route, whose integers have 32 bits."""
 
     @cached_property
     def _written(self) -> dict[str, Constant]:
@@ -110,11 +103,11 @@ class Spelling:
         if written := self._written:
             for code in [code for code, cell in enumerate(table.cells) if cell in written]:
                 values[code] = self._match(table, code)
-        self._check_text(table, values, odd)
-        if self.integers:
-            numbers = [value for value in values if isinstance(value, int)]
+        warn_of_text(table, values, odd, self.constants, terms=self.for_clingo)
+        if self.for_clingo:
+            numbers = [value for value in values if type(value) is int]
             for extreme in (min(numbers, default=0), max(numbers, default=0)):
-                if extreme not in self.integers:
+                if extreme not in INT32:
                     raise SourceError(
                         f"{extreme} does not fit the 32 bits that integers have in a program "
                         "beyond positive Datalog; to keep it as a name, put a letter before it",
@@ -132,21 +125,3 @@ class Spelling:
             message = f"the program writes {written}, so the cell {cell} is read as that text"
             warn(f"{message} and not as a number", table.position(code))
         return value
-
-    def _check_text(self, table: Table, values: list[Constant], odd: Ints) -> None:
-        """Warn once of text that its author may take for a number or for no value."""
-        strings = [value for code in odd.tolist() if isinstance(value := values[code], str)]
-        if '""' in strings and '""' not in self.constants:
-            warn('an empty cell is read as the text ""', table.position(values.index('""')))
-        for match in _DOUBTFUL.finditer("\n".join(["", *strings, ""])):
-            value = match[0][1:]
-            if value in self.constants or re.fullmatch(r'"-?[0-9]{1,1000}"', value):
-                continue
-            reason = (
-                "a number must be an integer in plain digits"
-                if match["number"]
-                else "there is no missing value"
-            )
-            place = table.position(values.index(value))
-            warn(f"the cell {excerpt([value[1:-1]])} is read as text: {reason}", place)
-            return

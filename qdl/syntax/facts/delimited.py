@@ -18,6 +18,8 @@ from qdl.syntax.facts.grid import TEXT, Grid
 from qdl.syntax.source import Source
 
 INSIDE_QUOTES = r'(?:[^"]++|"")*+'
+PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e\u200f\u2060"
+"""White space, and the invisible marks that come with text pasted from a web page."""
 
 _Bytes = NDArray[np.uint8]
 _QUOTED = re.compile(f'"{INSIDE_QUOTES}"')
@@ -58,7 +60,7 @@ def split(source: Source, delimiter: str, *, quoting: bool = False, padded: bool
     # A writer that quotes plain words quotes its empty cells too.
     marks_empty = padded and not re.search(r'(?<!")"\w+"(?!")', source.text[:10_000])
     for code in np.flatnonzero(rough & ~enclosed).tolist():
-        cell = cells[code].strip() if padded else cells[code]
+        cell = cells[code].strip(PADDING) if padded else cells[code]
         if quoting and cell.startswith('"'):
             if not _QUOTED.fullmatch(cell):
                 raise SourceError(
@@ -114,5 +116,5 @@ def _decode(data: _Bytes, starts: Ints, ends: Ints, delimiter: str) -> list[str]
     runs = np.column_stack([gaps, ends - starts + 1]).ravel()
     kept = data[: ends[-1] + 1][np.repeat(np.tile([False, True], len(starts)), runs)]
     kept[np.cumsum(ends - starts + 1) - 1] = 255  # which UTF-8 never holds
-    text = kept.tobytes().replace(b"\0", delimiter.encode()).replace(b"\xff", b"\0").decode()
+    text: str = kept.tobytes().replace(b"\0", delimiter.encode()).replace(b"\xff", b"\0").decode()
     return text.split("\0")[:-1]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,11 +16,11 @@ from qdl.errors import Position, SourceError, did_you_mean, warn
 from qdl.syntax.facts.delimited import split
 from qdl.syntax.facts.grid import Table
 from qdl.syntax.facts.headers import FirstRow
-from qdl.syntax.facts.layout import Expectation, Sheet, find_table
+from qdl.syntax.facts.layout import Expectation, Sheet, find_table, not_a_table
 from qdl.syntax.facts.rows import table_of_rows
 from qdl.syntax.facts.spreadsheet import split_spreadsheet
 from qdl.syntax.facts.workbook import read_workbook
-from qdl.syntax.source import read_source
+from qdl.syntax.source import Source, read_source
 
 _Path = str | os.PathLike[str]
 Facts = _Path | Mapping[str, Any] | Sequence[_Path | Mapping[str, Any]]
@@ -29,7 +30,9 @@ SUFFIXES = (".facts", ".csv", ".tsv", ".xlsx")
 TRUE = "()"
 """The one row of a relation without columns."""
 
+_QUOTED_ROW = re.compile(r'(?:[^\t\n]*+\t)*?"[^\t\n]*"(?![^\t\n])')
 _KINDS = ".csv, .tsv, .facts or .xlsx"
+_PROGRAM_SUFFIXES = (".dl", ".lp", ".asp")
 _UNREAD_SUFFIXES = (".txt", ".tab", ".xls", ".xlsm", ".ods", ".gz", ".parquet", ".json")
 
 
@@ -64,7 +67,7 @@ class Supply:
 
 
 def parts_of(facts: Facts) -> list[Path | Mapping[str, Any]]:
-    parts = facts if isinstance(facts, list | tuple) else [facts]
+    parts: Sequence[Any] = facts if isinstance(facts, list | tuple) else [facts]
     for part in parts:
         if not isinstance(part, str | os.PathLike | Mapping):
             raise SourceError(
@@ -92,6 +95,8 @@ def find_supplies(facts: Facts, names: Collection[str]) -> Iterator[Supply]:
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", error)
             raise SourceError(f"cannot read the facts: {reason}", Position(str(part))) from None
+        if part.suffix.lower() in _PROGRAM_SUFFIXES:
+            raise not_a_table(Position(str(part)))
         yield _supply(part, listed=False)
 
 
@@ -113,21 +118,38 @@ def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
     yield from (_supply(path, listed=True) for path in read)
 
 
+def warn_of_twins(supplies: Iterable[Supply]) -> None:
+    """`edge.csv` beside `edge.xlsx` is more often a stale copy than the rest of the facts."""
+    firsts: dict[tuple[Path, str, int | None], Supply] = {}
+    for supply in (supply for supply in supplies if supply.listed):
+        first = firsts.setdefault((supply.data.parent, supply.name, supply.arity), supply)
+        if first is not supply:
+            message = f"{first.data.name} holds facts of {supply.name} too; both files are read"
+            warn(message, Position(supply.label))
+
+
 def read_supply(supply: Supply, expected: Expectation) -> Sheet:
     """The table of a file or of Python rows."""
     if not isinstance(supply.data, Path):
         return Sheet(table_of_rows(supply.label, supply.data, expected), expected, FirstRow.FACT)
     path, suffix = supply.data, supply.data.suffix.lower()
-    if supply.arity in (expected.arities or [supply.arity]) and supply.arity is not None:
+    if supply.arity is not None and supply.arity in (expected.arities or [supply.arity]):
         expected = replace(expected, arities=[supply.arity])
     if suffix == ".xlsx":
-        return find_table(read_workbook(path, expected.name), expected)
-    source = read_source(path)
+        return find_table(read_workbook(path, expected), expected)
+    return read_text(read_source(path), suffix, expected)
+
+
+def read_text(source: Source, suffix: str, expected: Expectation) -> Sheet:
+    """The table of a text file whose name has this ending."""
     if source.text.strip() == TRUE and 0 in (expected.arities or [0]):
         table = Table(source.name, [], np.zeros((1, 0), np.int64), np.ones(1, np.int64))
         return Sheet(table, expected, FirstRow.FACT)
+    source = replace(source, text=unicodedata.normalize("NFC", source.text))
     if suffix == ".facts":
-        grid = split(source, "\t", padded=True)
-        return find_table(grid, replace(expected, header=bool(expected.header)))
+        if _QUOTED_ROW.match(source.text):
+            message = "quotes are data in a .facts file; name it .tsv to have them removed"
+            warn(message, Position(source.name, 1))
+        return find_table(split(source, "\t", padded=True), replace(expected, headerless=True))
     usual = "\t" if suffix in (".tsv", ".tab") else ","
     return find_table(split_spreadsheet(source, usual, expected.arities), expected)

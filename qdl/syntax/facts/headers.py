@@ -99,6 +99,13 @@ def judge_first_row(
     return FirstRow.FACT if not below or known(first) else FirstRow.LIKELY_FACT
 
 
+def are_column_names(cells: Sequence[str]) -> bool:
+    """Whether a row of several cells is a header by its wording alone, as `from,to` is."""
+    return len(cells) > 1 and all(
+        " " not in cell and _names_a_column(cell, _COLUMN_WORDS) for cell in cells
+    )
+
+
 def _names_a_column(cell: str, words: Collection[str]) -> bool:
     """`source`, `Source nodes`, `user_id` and `node1` do."""
     parts = [part.lower() for part in _WORD.findall(cell[:100])]

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.facts.grid import TEXT, Grid, Table
-from qdl.syntax.facts.headers import FirstRow, holds_any, is_number, judge_first_row
+from qdl.syntax.facts.headers import (
+    FirstRow,
+    are_column_names,
+    holds_any,
+    is_number,
+    judge_first_row,
+)
 
 _MOST_TITLE_ROWS = 10
+_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum):?", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:#+|%|//)(?:\s|$)")
 
 
@@ -26,6 +33,8 @@ class Expectation:
     """Empty if the program does not say."""
     header: bool | None = None
     attributes: Sequence[str] = ()
+    headerless: bool = False
+    """The file's format has no header, so only `header` makes the first row one."""
 
     def __str__(self) -> str:
         return " or ".join(f"{self.name}/{arity}" for arity in sorted(self.arities))
@@ -49,6 +58,8 @@ class Sheet:
         table, expected, verdict = self.table, self.expected, self.first_row
         if expected.header is None and verdict is not FirstRow.FACT:
             verdict = judge_first_row(table, expected.name, expected.attributes, known)
+            if expected.headerless:
+                verdict = FirstRow.LIKELY_FACT if verdict.is_header else FirstRow.FACT
         if verdict in (FirstRow.LIKELY_HEADER, FirstRow.LIKELY_FACT):
             reading = (
                 "a header; pass --no-header if it is a fact"
@@ -57,7 +68,23 @@ class Sheet:
             )
             place = Position(table.file, int(table.lines[0]))
             warn(f"read the row {excerpt(table.row(0))} as {reading}", place)
+        _warn_of_other_rows(table, verdict.is_header)
         return table[1:] if verdict.is_header else table
+
+
+def _warn_of_other_rows(table: Table, headed: bool) -> None:
+    """A sheet may end in a total, and files that were joined repeat their header."""
+    if len(table.rows) < 2:
+        return
+    label, *rest = table.row(-1)
+    suspects = {}
+    if headed and (again := np.flatnonzero((table.rows[1:] == table.rows[0]).all(axis=1))).size:
+        suspects[int(again[0]) + 1] = "the header again"
+    if _TOTAL.fullmatch(label) and any(map(is_number, rest)):
+        suspects[-1] = "a total"
+    for row, role in suspects.items():
+        message = f"read the row {excerpt(table.row(row))} as a fact; delete it if it is {role}"
+        warn(message, Position(table.file, int(table.lines[row])))
 
 
 def excerpt(cells: Sequence[str]) -> str:
@@ -70,6 +97,11 @@ def plural(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
+def not_a_table(position: Position) -> SourceError:
+    message = "this is program text and not a table; name it beside the program, without --facts"
+    return SourceError(message, position)
+
+
 def find_table(grid: Grid, expected: Expectation) -> Sheet:
     """Cut the table out of a grid. Every row below the title must be complete."""
     counts, reaches = grid.extents()
@@ -77,6 +109,8 @@ def find_table(grid: Grid, expected: Expectation) -> Sheet:
     if not len(rows):
         empty = grid.table(rows, range(min(expected.arities, default=0)))
         return Sheet(empty, expected, FirstRow.FACT)
+    if re.match(rf"{re.escape(expected.name)}\(.*\)\.\Z", ",".join(grid.row(rows[0]))):
+        raise not_a_table(grid.position(int(rows[0])))
     columns = _columns(grid, rows, counts, reaches, expected)
     complete = (counts[rows] == len(columns)) & (reaches[rows] == columns.stop)
     if columns.start:
@@ -84,7 +118,10 @@ def find_table(grid: Grid, expected: Expectation) -> Sheet:
         margin = grid.table(rows[complete], range(columns.start))
         complete[complete] = ~np.fromiter(map(bool, grid.cells), bool)[margin.rows].any(axis=1)
     faults = np.flatnonzero(~complete)
-    start = _title_rows(grid, rows, complete, columns, expected)
+    unheaded = expected.headerless and not expected.header
+    start = _title_rows(
+        grid, rows, complete, columns, replace(expected, header=False) if unheaded else expected
+    )
     if len(faults := faults[faults >= start]):
         raise _incomplete(grid, int(rows[faults[0]]), columns, expected, top=faults[0] == 0)
     table = grid.table(rows[start:], columns)
@@ -113,7 +150,9 @@ def _columns(grid: Grid, rows: Ints, counts: Ints, reaches: Ints, expected: Expe
             return range(width)
     cells = grid.row(int(typical[0]))
     message = f"the rows have {plural(stop, 'cell')}, but the program uses {expected}"
-    if stop == 1 and re.search(r"\w[| :]+\w", cells[0]):
+    if stop == 1 and expected.headerless:
+        message += "; a .facts file separates cells with tabs"
+    elif stop == 1 and re.search(r"\w[| :]+\w", cells[0]):
         message += "; separate cells with commas, semicolons or tabs, or add a first line sep=X"
     elif not cells[0]:
         message += "; if the first column is a data frame's index, save it without"
@@ -136,7 +175,11 @@ def _title_rows(
         cells = [cell for cell in grid.row(rows[index]) if cell]
         comment = _COMMENT.match(cells[0]) is not None
         apart = grid.lines[rows[index + 1]] > grid.lines[rows[index]] + 1
-        prose = comment or apart or (" " in cells[0] and (len(cells) == 1 or ":" in cells[0]))
+        spaced = " " in cells[0] and (len(cells) == 1 or ":" in cells[0])
+        # The comma of `Roads, 2024` makes a title as wide as its table.
+        caption = any(" " in cell or is_number(cell) for cell in cells)
+        caption &= are_column_names([cell for cell in grid.row(rows[index + 1]) if cell])
+        prose = comment or apart or spaced or caption or cells == [TEXT]
         if complete[index] and not (comment or (prose and expected.header is not False)):
             break
         if complete[index] and verdict(grid.table(rows[complete], columns)) is FirstRow.HEADER:

@@ -24,12 +24,13 @@ _TEXTUAL = (str, datetime.date, datetime.time, PurePath, UUID)
 
 def table_of_rows(label: str, data: Any, expected: Expectation) -> Table:
     """Each value as the cell that a file would hold. A position's line is the row's number."""
-    if isinstance(data, np.ndarray) and data.dtype.kind in "iu" and data.ndim == 2 and data.size:
+    is_array = isinstance(data, np.ndarray) and not np.ma.is_masked(data)
+    if is_array and data.dtype.kind in "iu" and data.ndim == 2 and data.size:
         distinct, codes = np.unique(np.asarray(data), return_inverse=True)
         cells, shape = list(map(str, distinct.tolist())), data.shape
         _require_width(label, shape[1], expected)
     else:
-        rows = _rows(label, data)
+        rows = _rows(label, data, expected)
         width = len(rows[0]) if rows else min(expected.arities, default=0)
         _require_width(label, width, expected)
         for number, row in enumerate(rows, 1):
@@ -51,13 +52,17 @@ def _require_width(label: str, width: int, expected: Expectation) -> None:
         raise SourceError(message, Position(label, 1))
 
 
-def _rows(label: str, data: Any) -> list[Any]:
+def _rows(label: str, data: Any, expected: Expectation) -> list[Any]:
     if hasattr(data, "itertuples"):  # pandas; `to_numpy` would round integers beside floats
         data = data.itertuples(index=False, name=None)
     elif hasattr(data, "iter_rows"):  # polars
         data = data.iter_rows()
     elif hasattr(data, "is_multigraph"):
         data = data.edges()
+    elif type(data).__name__.endswith("MultiEdgeView") and 3 not in expected.arities:
+        data = data()  # without the keys that tell parallel edges apart
+    elif type(data).__name__ == "NodeView":  # whose nodes may be tuples
+        data = [(node,) for node in data]
     elif isinstance(data, np.ndarray):
         data = (data.astype(str) if data.dtype.kind == "M" else data).tolist()
     if isinstance(data, dict | bytes) or not isinstance(data, Iterable):
@@ -77,6 +82,8 @@ def _text(value: object) -> str:
         return value
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
+    if isinstance(value, np.timedelta64):  # which counts as an integer, and has a unit
+        raise ValueError(f"a value must be text or an integer, not the duration {value}")
     if isinstance(value, int | Integral):
         if abs(int(value)) >= _LARGEST:
             raise ValueError("an integer has more than 1,000 digits")
@@ -87,6 +94,8 @@ def _text(value: object) -> str:
         return _number_text(value)
     if isinstance(value, tuple):  # the nodes of a grid graph
         return f"({','.join(map(_text, value))})"
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
     if isinstance(value, Enum):
         return _text(value.value)
     if not isinstance(value, _TEXTUAL):
@@ -102,6 +111,6 @@ def _number_text(value: Any) -> str:
         raise ValueError(f"a value is missing or infinite ({value})")
     if value != int(value):
         return str(value)
-    if isinstance(value, float | np.floating) and np.spacing(abs(value)) > 1:
+    if isinstance(value, float | np.floating) and abs(np.spacing(value)) > 1:
         raise ValueError(f"the float {value} may have been rounded; pass it as an integer")
     return str(int(value))

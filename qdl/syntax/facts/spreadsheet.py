@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -17,18 +16,24 @@ GUARDED = re.compile(r"'*(?:\s*[=+\-@]|[\t\r]|(?:0|[1-9][0-9]*)\Z)")
 """Text that needs an apostrophe before it, or a spreadsheet would see a formula or an integer."""
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas"}
+_DIGITS_AS_TEXT = re.compile(r'="[0-9]+"')  # how exports keep Excel from dropping zeros
 _SAMPLE = 20_000
 _SEP_LINE = re.compile(r'"?sep=(\\t|[^\w\n"])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 
 
 def split_spreadsheet(source: Source, usual: str, arities: Collection[int]) -> Grid:
     """Cut up what a spreadsheet saved. `usual` is the delimiter that the file's name suggests."""
-    text = unicodedata.normalize("NFC", source.text)
+    text = source.text
     if stated := _SEP_LINE.match(text):
         delimiter, text = stated[1].replace("\\t", "\t"), text[stated.end() :]
     else:
         delimiter = _find_delimiter(source, usual, arities)
     grid = split(Source(source.name, text), delimiter, quoting=True, padded=True)
+    if '="' in text:
+        cells = [
+            TEXT + cell[2:-1] if _DIGITS_AS_TEXT.fullmatch(cell) else cell for cell in grid.cells
+        ]
+        grid = replace(grid, cells=cells)
     if "'" not in text or not re.search(r"'(?<!\w')", text):
         return grid
     cells = [_unguard(cell) if cell[:1] == "'" else cell for cell in grid.cells]

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from qdl.errors import Position, warn
 from qdl.syntax import lexemes
 from qdl.syntax.facts.cells import Spelling
-from qdl.syntax.facts.files import Facts, find_supplies, parts_of, read_supply
+from qdl.syntax.facts.files import Facts, find_supplies, parts_of, read_supply, warn_of_twins
 from qdl.syntax.facts.headers import holds_any
 from qdl.syntax.facts.layout import Expectation, Sheet
 from qdl.syntax.program import Relation
@@ -26,17 +27,22 @@ def read_facts(
     arities: dict[str, list[int]] = defaultdict(list)
     for predicate in sorted(predicates):
         arities[predicate.name].append(predicate.arity)
+    if spelling.for_clingo:  # where `-p` is the classical negation of `p`
+        arities.update({f"-{name}": widths for name, widths in arities.items()})
     sheets = []
     for part in parts_of(facts):
         supplies = list(find_supplies(part, arities))
         if not supplies and isinstance(part, Path):
             warn("the folder holds no .csv, .tsv, .facts or .xlsx file", Position(str(part)))
+        matched = []
         for supply in supplies:
             name = supply.match(arities or _NAME.findall(supply.name))
             if name is None:
                 supply.warn_unmatched(arities)
             else:
                 sheets.append(read_supply(supply, Expectation(name, arities.get(name, ()), header)))
+                matched.append(replace(supply, name=name))
+        warn_of_twins(matched)
 
     def known_outside(sheet: Sheet) -> Callable[[Sequence[str]], bool]:
         others = [other.certain_facts for other in sheets if other is not sheet]

@@ -215,7 +215,7 @@ def wrong_arity(name: str, declared: int, used: int, position: Position) -> Sour
 
 def _integer(token: Token, position: Position) -> int:
     if "." in token:
-        raise unsupported("floats", token, position)
+        raise unsupported("IPv4 numbers" if token.count(".") == 3 else "floats", token, position)
     if len(token) > 100:
         raise SourceError("this number has too many digits", position)
     digits = token.removesuffix("u")

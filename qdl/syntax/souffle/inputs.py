@@ -3,18 +3,32 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.facts.cells import INT32
 from qdl.syntax.facts.delimited import split
-from qdl.syntax.facts.files import TRUE, Facts, Supply, find_supplies, parts_of, read_supply
+from qdl.syntax.facts.files import (
+    TRUE,
+    Facts,
+    Supply,
+    find_supplies,
+    parts_of,
+    read_supply,
+    read_text,
+    warn_of_twins,
+)
 from qdl.syntax.facts.grid import TEXT, Grid, Table
+from qdl.syntax.facts.headers import is_number
 from qdl.syntax.facts.layout import Expectation, excerpt, plural
 from qdl.syntax.program import Relation
 from qdl.syntax.souffle.checks import VALUES
@@ -23,6 +37,7 @@ from qdl.syntax.souffle.schema import Declaration, Input, Kind, Schema
 from qdl.syntax.source import Source, read_source
 from qdl.syntax.terms import Constant, quote
 
+_TRIAL_ROWS = 1000
 _DECIMAL = re.compile(r"\s*[-+]?[0-9]{1,100}\s*")
 _PREFIXED = re.compile(r"0x[0-9a-fA-F]{1,100}|0b[01]{1,100}")
 
@@ -82,6 +97,7 @@ def _files_of(
         if (isinstance(supply.data, Path) and supply.data.name == file.name and not supply.listed)
         or (supply.match(names) == name and not (supply.listed and (exact or directive.file)))
     ]
+    warn_of_twins(replace(supply, name=name) for supply in named)
     return exact + named
 
 
@@ -94,22 +110,53 @@ def _exists(path: Path) -> bool:
 
 def _read(directive: Input, supply: Supply, header: bool | None) -> Table:
     relation, path = directive.relation, supply.data
-    if isinstance(path, Path) and path.suffix.lower() != ".xlsx":
-        stated = replace(directive, header=None) != Input(relation, directive.position)
-        source = read_source(path)
-        if stated or path.suffix.lower() != ".csv" or _is_output(source, relation):
-            return _fields(source, directive, bool(header))
     expected = Expectation(relation.name, [len(relation.kinds)], header, relation.attributes)
-    return read_supply(supply, expected).facts(lambda cells: False)
+    if not isinstance(path, Path) or (suffix := path.suffix.lower()) == ".xlsx":
+        return read_supply(supply, expected).facts(lambda cells: False)
+    source = read_source(path)
+    stated = replace(directive, header=None) != Input(relation, directive.position)
+    if stated or suffix not in (".csv", ".tsv"):
+        return _fields(source, directive, bool(header))
+
+    def as_spreadsheet() -> Table:
+        return read_text(source, suffix, expected).facts(lambda cells: False)
+
+    if header is not None or not _may_be_output(source, relation):
+        return as_spreadsheet()
+    table = _fields(source, directive, header=False)
+    with warnings.catch_warnings(), suppress(SourceError):
+        warnings.simplefilter("ignore")
+        if np.array_equal(_texts(as_spreadsheet()), _texts(table)):
+            return table
+    warn(
+        "read as --output writes it, with every row a fact and every character data; "
+        "if a spreadsheet saved it, pass --header or --no-header",
+        Position(source.name),
+    )
+    return table
 
 
-def _is_output(source: Source, relation: Declaration) -> bool:
-    """Whether a `.csv` file is laid out as Soufflé writes them, and not as a spreadsheet does."""
-    first = source.text.partition("\n")[0].split("\t")
-    named = [cell.strip('" ').casefold() for cell in first]
-    if named == [attribute.casefold() for attribute in relation.attributes]:
-        return False
-    return len(first) == max(1, len(relation.kinds))
+def _texts(table: Table) -> NDArray[np.object_]:
+    return np.array(table.cells, object)[table.rows]
+
+
+def _may_be_output(source: Source, relation: Declaration) -> bool:
+    """Whether the file starts as `--output` writes one: typed fields between tabs, in order."""
+    rows: list[list[Constant]] = []
+    for line in source.text.split("\n", _TRIAL_ROWS)[:-1]:
+        fields = line.split("\t")
+        if len(fields) != len(relation.kinds) or (not rows and _names_columns(fields, relation)):
+            return False
+        typed = list(zip(fields, (kind is Kind.SYMBOL for kind in relation.kinds), strict=True))
+        if not all(is_text or _DECIMAL.fullmatch(field) for field, is_text in typed):
+            return False
+        rows.append([field if is_text else int(field.strip()) for field, is_text in typed])
+    return source.text.endswith("\n") and all(above < below for above, below in pairwise(rows))
+
+
+def _names_columns(fields: Sequence[str], relation: Declaration) -> bool:
+    names = [field.strip('" ').casefold() for field in fields]
+    return names == [attribute.casefold() for attribute in relation.attributes]
 
 
 def _fields(source: Source, directive: Input, header: bool) -> Table:
@@ -121,7 +168,7 @@ def _fields(source: Source, directive: Input, header: bool) -> Table:
         if stray := [row for row in rows.tolist() if grid.row(row) not in ([TRUE], [""])][:1]:
             message = f"{relation.name} has no attributes, so its one row is {TRUE}"
             raise SourceError(message, grid.position(stray[0]))
-        return grid.table(rows[grid.extents()[0][rows] > 0], ())
+        return grid.table(rows, ())  # even a blank line is the empty row
     if relation.kinds != (Kind.SYMBOL,):  # or a blank line is the empty symbol
         blank = np.array([not cell.strip() for cell in grid.cells], bool)[grid.codes[grid.starts]]
         rows = rows[~(blank & (grid.widths == 1))[rows]]
@@ -129,7 +176,7 @@ def _fields(source: Source, directive: Input, header: bool) -> Table:
     _require_width(grid, rows, max(columns) + 1, directive)
     table = grid.table(rows, columns)
     unstated = directive.header is None and not header and set(relation.kinds) == {Kind.SYMBOL}
-    if unstated and len(rows) and tuple(table.row(0)) == relation.attributes:
+    if unstated and len(rows) and _names_columns(table.row(0), relation):
         message = f"read the row {excerpt(table.row(0))} as a fact"
         warn(f"{message}; add headers=true if it names the columns", grid.position(rows[0]))
     return table
@@ -170,14 +217,15 @@ def _typed(table: Table, relation: Declaration, narrow: bool) -> Relation:
 
 
 def _number(table: Table, code: int, kind: Kind, narrow: bool) -> int:
-    cell = table.cells[code]
+    cell = table.cells[code].removeprefix(TEXT)
     if _DECIMAL.fullmatch(cell):
         number = int(cell.strip())
     elif kind is Kind.UNSIGNED and _PREFIXED.fullmatch(cell):
         number = int(cell, 0)
     else:
         place = table.position(code)
-        hint = "; if the row names the columns, pass --header" if place.line == 1 else ""
+        may_name = place.line == 1 and not any(map(is_number, table.row(0)))
+        hint = "; if the row names the columns, pass --header" if may_name else ""
         raise SourceError(f"expected an integer, but found {excerpt([cell])}{hint}", place)
     if number not in VALUES[kind]:
         raise SourceError(f"{number} is outside the range of the type {kind}", table.position(code))

@@ -26,12 +26,16 @@ PLAIN_FACT = rf"({NAME})\(\s*+({PLAIN_CONSTANT}(?:\s*+,\s*+{PLAIN_CONSTANT})*+)\
 """Most of a large program, and taken in runs, since lark is slow over single tokens."""
 
 _COMMENT = r"//[^\n]*+|/\*[\s\S]*?\*/"
+_DIRECTIVE = re.compile(rf'\.decl\s++{NAME}|\.(?:comp|type) ++{NAME}(?![.,;]| *[(:])|\.include ++"')
 _DECLARATION = re.compile(
-    rf"{STRING}|//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|%\*[\s\S]*?(?:\*%|\Z)|%[^\n]*+|(\.decl\s++{NAME})"
+    rf"{STRING}|//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|%\*[\s\S]*?(?:\*%|\Z)|%[^\n]*+"
+    rf"|({_DIRECTIVE.pattern})"
 )
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
 
-_AGGREGATE = re.compile(r"(?<![\w?])(count|sum|min|max|mean)(?![\w?])(?:[^:.,;\"]|\([^()]*\))*:")
+_AGGREGATE = re.compile(
+    r"(?<![\w?])(count|sum|min|max|mean)(?![\w?])(?:[^:.,;\"]|\.\d|\([^()]*\))*:"
+)
 _UNSUPPORTED = {
     r"#\s*include|\.include\b|\.once\b": "includes, which need the macro preprocessor,",
     r"#\s*(?:define|undef|if|ifdef|ifndef|else|endif|pragma|line)\b": "macros",
@@ -91,8 +95,9 @@ def unsupported(feature: str, culprit: str, position: Position | None) -> Source
 
 
 def is_souffle(source: Source) -> bool:
-    """Whether the text has a `.decl` outside its strings and comments."""
-    return ".decl" in source.text and any(m[1] for m in _DECLARATION.finditer(source.text))
+    """Whether the text has a `.decl`, or a directive like it, outside its strings and comments."""
+    text = source.text
+    return bool(_DIRECTIVE.search(text)) and any(m[1] for m in _DECLARATION.finditer(text))
 
 
 def parse(source: Source) -> Iterator[Statement]:

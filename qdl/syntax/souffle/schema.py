@@ -140,8 +140,8 @@ class Schema:
             file = None
         elif file is None:
             file = f"{relation.name}.csv"
-        names = relation.attributes if header else ()
-        output = Output(relation.predicate, file, delimiter, names, quoted, size_only, position)
+        layout = delimiter, relation.attributes, bool(header), quoted
+        output = Output(relation.predicate, file, *layout, size_only, position)
         if output not in self.outputs:
             self.outputs.append(output)
 

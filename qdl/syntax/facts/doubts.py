@@ -1,0 +1,82 @@
+"""Warnings for cells that are read by the rules, but perhaps not as their author meant."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, repeat
+
+import numpy as np
+
+from qdl.arrays import Ints
+from qdl.errors import warn
+from qdl.syntax.facts.grid import Table
+from qdl.syntax.facts.layout import excerpt
+from qdl.syntax.terms import Constant, unquote
+
+_SAMPLE = 200
+_AMOUNT = r"[-+\N{MINUS SIGN}]?\d+(?:[.,]\d+|(?:[,.\s']\d{3})+(?:[.,]\d+)?)?(?:[eE][-+]?\d+)?"
+_DOUBTFUL = re.compile(
+    rf"""\n"(?:
+        (?P<number> -?[$€£¥]?\s?{_AMOUNT}(?:\s?[$€£¥%]|-)? | \(\d+\) )
+      | (?P<missing> \#[A-Z/0]+[!?] | \#N/A | [nN]/[aA] | NaN | NULL )
+    )"(?=\n)""",
+    re.VERBOSE,
+)
+_MEANT_AS_TEXT = re.compile(r'"-?[0-9]{1,1000}"')
+_NO_INTEGER = re.compile(
+    r'"(?:.*\d.*|[-?.\u2013\u2014]+)"|"?-?(?:inf|infinity|na|nan|none|null)"?', re.I
+)
+_COMPOUND = re.compile(r'"(?:[a-z]\w*\(.+\)|\(.+,.*\))"')
+
+_NOT_PLAIN = "a number must be an integer in plain digits"
+_Doubt = tuple[Constant, str]
+
+
+def warn_of_text(
+    table: Table, values: Sequence[Constant], odd: Ints, written: Collection[Constant], terms: bool
+) -> None:
+    """Warn once of text that its author may take for a number, for no value, or for a term.
+
+    `odd` indexes the values that are neither integers nor words. `written` are the program's own
+    constants, which are beyond doubt; `terms` says whether it could hold `f(1)`.
+    """
+    strings = [value for code in odd.tolist() if isinstance(value := values[code], str)]
+    if '""' in strings and '""' not in written:
+        warn('an empty cell is read as the text ""', table.position(values.index('""')))
+    doubts = chain(_by_spelling(strings), _among_integers(table, values))
+    if terms:
+        doubts = chain(doubts, _like_terms(table, values))
+    for value, reason in doubts:
+        if value not in written and not _MEANT_AS_TEXT.fullmatch(str(value)):
+            place = table.position(values.index(value))
+            warn(f"the cell {excerpt([str(unquote(value))])} is read as text: {reason}", place)
+            return
+
+
+def _by_spelling(strings: Sequence[str]) -> Iterator[_Doubt]:
+    for match in _DOUBTFUL.finditer("\n".join(["", *strings, ""])):
+        yield match[0][1:], _NOT_PLAIN if match["number"] else "there is no missing value"
+
+
+def _among_integers(table: Table, values: Sequence[Constant]) -> Iterator[_Doubt]:
+    """`12 kg` or `nan` in a column that is mostly integers."""
+    numeric = [
+        column
+        for column in table.rows.T
+        if 2 * sum(isinstance(values[code], int) for code in column[:_SAMPLE].tolist())
+        >= len(column[:_SAMPLE])
+    ]
+    if not numeric:
+        return
+    textual = np.fromiter(map(isinstance, values, repeat(str)), bool, len(values))
+    for column in numeric:
+        for code in dict.fromkeys(column[textual[column]].tolist()):
+            if _NO_INTEGER.fullmatch(str(values[code])):
+                yield values[code], "its column holds integers, and this is none"
+
+
+def _like_terms(table: Table, values: Sequence[Constant]) -> Iterator[_Doubt]:
+    for code in table.rows[:_SAMPLE].ravel().tolist():
+        if _COMPOUND.fullmatch(str(values[code])):
+            yield values[code], "facts with compound terms belong in a program file"
