@@ -10,23 +10,27 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from statistics import median
+from itertools import product
+
+from timing import print_heading, print_row
+
+from qdl.cli.options import count
 
 TARGET = 1.7
-SWEEP = "sweep tc_path 5-10 --encoding reference --strategy single --sweeps 4000 -o -"
+SWEEP = "sweep tc_path 5-10 --encoding reference --strategy single --sweeps 2000 -o -"
 TIMED_COLUMNS = ("seconds", "tts", "tts_median")
 
 
 @contextmanager
-def workers(count: int, dask: bool) -> Iterator[list[str]]:
+def workers(size: int, dask: bool) -> Iterator[list[str]]:
     """The flags that run a command on that many workers."""
     if not dask:
-        yield ["--jobs", str(count)]
+        yield ["--jobs", str(size)]
         return
     from distributed import LocalCluster
 
     with LocalCluster(
-        n_workers=count,
+        n_workers=size,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
@@ -39,9 +43,11 @@ def timed(flags: list[str]) -> tuple[float, float, list[dict[str, str]]]:
     """The wall time, the processor time spent solving, and the rows without their times."""
     command = [sys.executable, "-m", "qdl", *SWEEP.split(), *flags]
     start = time.perf_counter()
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    done = subprocess.run(command, capture_output=True, text=True)
     wall = time.perf_counter() - start
-    rows = list(csv.DictReader(io.StringIO(output)))
+    if done.returncode:
+        sys.exit(done.stderr)
+    rows = list(csv.DictReader(io.StringIO(done.stdout)))
     solving = sum(float(row["seconds"]) for row in rows)
     return wall, solving, [row | dict.fromkeys(TIMED_COLUMNS, "") for row in rows]
 
@@ -49,27 +55,27 @@ def timed(flags: list[str]) -> tuple[float, float, list[dict[str, str]]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dask", action="store_true", help="use a Dask cluster on loopback")
-    parser.add_argument("--repeats", type=int, default=3, help="pairs of runs (default 3)")
+    parser.add_argument("--repeats", type=count, default=2, help="pairs of runs (default 2)")
     args = parser.parse_args()
 
     print(f"qdl {SWEEP}")
-    ratios, results = [], []
-    for _ in range(max(args.repeats, 1)):
-        walls = []
-        for count in (1, 2):
-            with workers(count, args.dask) as flags:
-                wall, solving, rows = timed(flags)
-            walls.append(wall)
-            results.append(rows)
-            # Well below 100%, something else was using the machine.
-            print(f"{count} at work: {wall:.1f} s, {solving / wall / count:.0%} of it solving")
-        ratios.append(walls[0] / walls[1])
+    print_heading("Workers", "Wall time", "CPU time in the solver", "Workers busy solving")
+    walls: dict[int, list[float]] = {1: [], 2: []}
+    results = []
+    for _, size in product(range(args.repeats), walls):
+        with workers(size, args.dask) as flags:
+            wall, solving, rows = timed(flags)
+        walls[size].append(wall)
+        results.append(rows)
+        print_row(size, f"{wall:.1f} s", f"{solving:.1f} s", f"{solving / wall / size:.0%}")
+    # Other work on the machine only ever adds time, so the best run of each kind is the truest.
+    ratio = min(walls[1]) / min(walls[2])
     same = all(rows == results[0] for rows in results)
     print(
-        f"two workers are {median(ratios):.2f} times as fast (target {TARGET}), "
-        f"with {'the same' if same else 'DIFFERENT'} results"
+        f"\nTwo workers are {ratio:.2f} times as fast as one (target {TARGET}), "
+        f"with {'the same' if same else 'DIFFERENT'} results."
     )
-    return int(median(ratios) < TARGET or not same)
+    return int(ratio < TARGET or not same)
 
 
 if __name__ == "__main__":

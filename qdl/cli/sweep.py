@@ -81,7 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, choices in (("encoding", ENCODINGS), ("strategy", STRATEGIES), ("sampler", SAMPLERS)):
         text = f"of {', '.join(choices)} (default {choices[0]})"
         axis(f"--{flag}", type=_names(choices), action="extend", metavar="NAMES", help=text)
-    text = f"sweeps in each read (default {SWEEPS})"
+    text = f"sweeps in each read (default {SWEEPS:,})"
     axis("--sweeps", type=_numbers(1), action="extend", metavar="NUMBERS", help=text)
     text = "one cell for each seed (default 1-5)"
     axis("--seed", type=_numbers(0), action="extend", metavar="NUMBERS", help=text)
@@ -212,7 +212,7 @@ def _table(summaries: list[Summary]) -> str:
         "<strategy": [point.strategy for point in points],
         "<sampler": [point.sampler for point in points],
         ">sweeps": [f"{point.sweeps:,}" for point in points],
-        ">spins": [f"{summary.spins:,.0f}" for summary in summaries],
+        ">spins": [f"{summary.spins:,}" for summary in summaries],
         ">solved": [f"{summary.solved}/{summary.seeds}" for summary in summaries],
         ">cost": [" ".join(map(str, summary.cost)) for summary in summaries],
         "<p_succ [min, max]": ["{:.3f} [{:.3f}, {:.3f}]".format(*s.p_succ) for s in summaries],

@@ -88,12 +88,18 @@ def test_an_interrupted_sweep_resumes(sweep, monkeypatch):
     with monkeypatch.context() as patch:
         before_each_cell(patch, interrupt)
         assert sweep("tc_path 3,4").code == 130
-    kept = [row["seconds"] for row in rows()]
+    kept = {(row["size"], row["seed"], row["seconds"]) for row in rows()}
     measured = before_each_cell(monkeypatch, lambda _: None)
     outcome = sweep("tc_path 3,4")
     assert (len(kept), len(measured), len(rows())) == (3, 7, 10)
-    assert [row["seconds"] for row in rows()[:3]] == kept
+    assert kept < {(row["size"], row["seed"], row["seconds"]) for row in rows()}
     assert outcome.err.endswith("10 of 10 cells in sweep.csv, 3 of them from before\n")
+
+
+def test_each_point_is_seen_early_and_short_cells_come_last(sweep, monkeypatch):
+    measured = before_each_cell(monkeypatch, lambda _: None)
+    sweep("tc_path 4,2,3 --seed 1-3")
+    assert [cell.point.size for cell in measured] == [2, 3, 4, 4, 4, 3, 3, 2, 2]
 
 
 def test_rows_of_other_sweeps_are_kept_even_if_they_come_meanwhile(sweep, monkeypatch):
@@ -149,7 +155,8 @@ def test_a_users_program_by_constant_and_by_facts(sweep):
     command = "=cover.lp 1,3 --facts g{size} --seed 1"
     sweep(command)
     assert [(row["family"], row["cost"]) for row in rows()] == [("'=cover.lp", n) for n in "13"]
-    assert "2 of them from before" in sweep(command).err
+    assert "2 of them from before" in sweep(f"{command} --plot cover.svg").err
+    assert "best cost" in Path("cover.svg").read_text()
 
     Path("g3/edge.csv").write_text("1,2\n")
     assert "are about other rules, facts or constants" in sweep(f"{command}0").err

@@ -1,4 +1,4 @@
-"""The picture of a sweep: recovery and time to solution against size."""
+"""The picture of a sweep: recovery, time to solution and cost against size."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qdl.study.plotting import MUTED, PALETTE, colour, drawing, label, log_scale
 from qdl.study.sweep.summary import Spread, Summary
+from qdl.syntax.facts.layout import plural
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,9 +25,10 @@ def plot_sweep(summaries: Sequence[Summary], path: Path) -> None:
     sizes = sorted({summary.point.size or 0 for summary in summaries})
     columns = max(1, min(len(series), 100 // max(8 + len(name) for name in series)))
     height = 3.6 + 0.22 * math.ceil(len(series) / columns)
-    with drawing(path, 10, height, dpi=100) as figure:
+    costed = any(summary.cost for summary in summaries)
+    with drawing(path, 13 if costed else 10, height, dpi=100) as figure:
         figure.suptitle(label(shared, 110), x=0.01, ha="left", weight="bold")
-        rate, solved, time = panels = figure.subplots(1, 3, sharex=True)
+        rate, solved, time, *_ = panels = figure.subplots(1, 3 + costed, sharex=True)
         for index, (name, points) in enumerate(series.items()):
             style = {
                 "color": colour(index),
@@ -41,6 +43,11 @@ def plot_sweep(summaries: Sequence[Summary], path: Path) -> None:
             solved.plot(
                 places, [s.solved / s.seeds for s in points], label=label(name, 100), **style
             )
+            if costed:
+                costs = [summary.cost[0] if summary.cost else math.nan for summary in points]
+                panels[-1].plot(places, costs, **style)
+                panels[-1].set(title="best cost, at the highest priority")
+                panels[-1].locator_params(axis="y", integer=True, min_n_ticks=1)
         rate.set(title="p_succ: reads that are an answer", ylim=(-0.04, 1.04))
         solved.set(title="seeds that end with an answer", ylim=(-0.04, 1.04))
         time.set(title="time to solution, seconds")
@@ -60,7 +67,14 @@ def plot_sweep(summaries: Sequence[Summary], path: Path) -> None:
 def _series(summaries: Sequence[Summary]) -> tuple[str, dict[str, list[Summary]]]:
     """The settings that all share, and the points of each line, named by the other settings."""
     settings = [
-        (p.family, p.encoding, p.strategy, p.sampler, f"{p.reads:,} reads", f"{p.sweeps:,} sweeps")
+        (
+            p.family,
+            p.encoding,
+            p.strategy,
+            p.sampler,
+            plural(p.reads, "read"),
+            plural(p.sweeps, "sweep"),
+        )
         for p in (summary.point for summary in summaries)
     ]
     varies = [len(set(column)) > 1 for column in zip(*settings, strict=True)]

@@ -14,7 +14,8 @@ from qdl.study.sweep.cells import Cell, Measurement, Point, measure
 from qdl.study.sweep.table import from_csv, to_csv
 from qdl.syntax.source import read_source
 
-_SECONDS_A_SWEEP = 1e-6  # for some 50 spins; the executor corrects it as cells finish
+_SECONDS_A_SWEEP = 2e-7  # for each unit of size; the executor corrects it as cells finish
+_SQA_SLOWNESS = 12
 _SAVING_SHARE = 0.05
 
 
@@ -38,14 +39,16 @@ class Sweep:
 
     def run(self, executor: Executor = SERIAL, progress: Progress | None = None) -> None:
         """Measure what is missing. However this ends, the file holds every finished cell."""
-        waiting = [cell for cell in self.cells if (cell.point, cell.seed) not in self._rows]
-        if not waiting:
+        missing = [cell for cell in self.cells if (cell.point, cell.seed) not in self._rows]
+        if not missing:
             return
+        waiting = _schedule(missing)
         report = progress or (lambda _: None)
         done, save_at = len(self.cells) - len(waiting), 0.0
         report(f"{done:,} of {len(self.cells):,} cells")
         try:
-            for index, outcome in executor.completed(measure, waiting, _estimate(waiting)):
+            seconds = sum(map(_estimate, waiting))
+            for index, outcome in executor.completed(measure, waiting, seconds):
                 cell = waiting[index]
                 if isinstance(outcome, LimitError):
                     self.refused.setdefault(cell.point, outcome)
@@ -59,8 +62,8 @@ class Sweep:
         finally:
             self._save()
         if not self.finished():
-            raise self.refused[waiting[0].point]
-        for point in dict.fromkeys(cell.point for cell in waiting if cell.point in self.refused):
+            raise self.refused[missing[0].point]
+        for point in dict.fromkeys(cell.point for cell in missing if cell.point in self.refused):
             warn(f"left out {point}: {self.refused[point].message}")
 
     def _save(self) -> None:
@@ -93,8 +96,20 @@ class Sweep:
         self._rows = {(row.point, row.seed): row for row in stored} | self._rows
 
 
-def _estimate(cells: Sequence[Cell]) -> float:
-    points = (cell.point for cell in cells)
-    # The adaptive strategy mostly stops within a few reads.
-    sweeps = sum(p.sweeps * (p.reads if p.strategy == "single" else 10) for p in points)
-    return sweeps * _SECONDS_A_SWEEP
+def _schedule(cells: Sequence[Cell]) -> list[Cell]:
+    """One seed of each point from the cheapest up, then the other cells from the dearest down.
+
+    The first pass shows early what each point costs. The second ends in short cells, so that no
+    worker is left alone with a long one.
+    """
+    scouts: dict[Point, Cell] = {}
+    rest = [cell for cell in cells if scouts.setdefault(cell.point, cell) is not cell]
+    return sorted(scouts.values(), key=_estimate) + sorted(rest, key=_estimate, reverse=True)
+
+
+def _estimate(cell: Cell) -> float:
+    """Seconds, very roughly: nothing is compiled yet."""
+    point = cell.point
+    reads = point.reads if point.strategy == "single" else 10  # adaptive mostly stops that soon
+    slowness = _SQA_SLOWNESS if point.sampler == "sqa" else 1
+    return reads * point.sweeps * (point.size or 5) * slowness * _SECONDS_A_SWEEP

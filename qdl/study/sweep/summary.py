@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, median_low
 from typing import NamedTuple
 
 from qdl.study.sweep.cells import Measurement, Point
@@ -27,7 +27,7 @@ class Summary:
     seeds: int
     solved: int
     """The seeds that ended with an accepted answer."""
-    spins: float
+    spins: int
     """The median, since a random family's size depends on the seed."""
     cost: tuple[int, ...]
     """The best of any seed."""
@@ -48,7 +48,7 @@ def _summary(point: Point, cells: list[Measurement]) -> Summary:
         point=point,
         seeds=len(cells),
         solved=len(costs),
-        spins=median(cell.spins for cell in cells),
+        spins=median_low(cell.spins for cell in cells),
         cost=min(costs, default=()),
         p_succ=Spread.of([cell.p_succ for cell in cells]),
         tts=Spread.of([cell.tts for cell in cells]),
