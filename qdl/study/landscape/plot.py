@@ -25,17 +25,22 @@ def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) ->
     ground = [step.landmark for step in steps].index("ground state")
     top = max(rises) or 1
     with drawing(path, max(9, 0.3 * len(steps)), 5) as figure:
+        from matplotlib.ticker import MaxNLocator
+
         axes = figure.subplots()
         figure.suptitle(f"Energy landscape of {label(name)}", x=0.01, ha="left", weight="bold")
+        assignments = "assignment" if landscape.assignments == 1 else "assignments"
         minima = "minimum" if landscape.local_minima == 1 else "minima"
         axes.set_title(
-            f"{model.encoding} encoding: {landscape.assignments:,} assignments, "
+            f"{model.encoding} encoding: {landscape.assignments:,} {assignments}, "
             f"{landscape.local_minima:,} local {minima}{_legend(model)}",
             color=MUTED,
             size=10,
             pad=10,
         )
-        axes.plot(rises, "o-", color=INK, linewidth=1.5, markersize=4)
+        for places, shade in ((range(ground, len(steps)), VERMILION), (range(ground + 1), INK)):
+            heights = [rises[place] for place in places]
+            axes.plot(places, heights, "o-", color=shade, linewidth=1.5, markersize=4)
         axes.fill_between(range(len(steps)), rises, color=FAINT, alpha=0.6, linewidth=0)
         for place, step in enumerate(steps[:ground]):
             axes.annotate(
@@ -46,17 +51,21 @@ def plot_landscape(model: Model, landscape: Landscape, path: Path, name: str) ->
                 ha="center",
                 color=MUTED,
             )
-        _mark(axes, ground, 0, GREEN, *_ground_caption(model, landscape))
+        # Captions that would meet turn away from each other.
+        crowded = 0 < len(steps) - 1 - ground < 0.3 * len(steps)
+        sides = ("right", "left") if crowded else ("center", "center")
+        _mark(axes, ground, 0, GREEN, sides[0], *_ground_caption(model, landscape))
         if trap := landscape.trap:
-            _mark(axes, len(steps) - 1, trap.above, VERMILION, *_trap_caption(trap))
+            _mark(axes, len(steps) - 1, trap.above, VERMILION, sides[1], *_trap_caption(trap))
             _show_barrier(axes, trap, rises.index(trap.above + trap.barrier, ground), len(steps))
         headroom = _show_rules(axes, model)
         ticks = [label(step.flip, 28) for step in steps]
         axes.set_xticks(range(len(steps)), ticks, rotation=40, ha="right", rotation_mode="anchor")
         for tick in axes.get_xticklabels()[ground + 1 :]:
             tick.set_color(VERMILION)
-        axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= 1.05 * top])
-        margin = 0.5 + len(steps) / 8
+        marks = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True).tick_values(0, top)
+        axes.set_yticks([mark for mark in marks if 0 <= mark <= 1.1 * top])
+        margin = 0.5 + len(steps) / (4 if crowded else 8)
         axes.set(
             xlim=(-0.5 if ground > len(steps) / 6 else -margin, len(steps) - 1 + margin),
             ylim=(-0.3 * top, (1.12 + headroom) * top),
@@ -86,18 +95,20 @@ def _trap_caption(trap: Minimum) -> tuple[str, str]:
         return heading, f"an answer at cost {' '.join(map(str, trap.cost))}"
     if trap.violations:
         return heading, "a rule is violated;\nthe checker rejects it"
-    return heading, "these atoms only support each\nother: the checker rejects it"
+    return heading, "some atoms only support each\nother: the checker rejects it"
 
 
-def _mark(axes: Axes, place: int, rise: float, colour: str, heading: str, detail: str) -> None:
+def _mark(
+    axes: Axes, place: int, rise: float, colour: str, side: str, heading: str, detail: str
+) -> None:
     axes.plot(place, rise, "o", color=colour, markersize=11, markeredgecolor="white", zorder=3)
     for text, drop, weight, size in ((heading, 10, "bold", 10), (detail, 24, "normal", 9)):
         axes.annotate(
             text,
-            (place, rise),
+            (place, 0),
             (0, -drop),
             textcoords="offset points",
-            ha="center",
+            ha=side,
             va="top",
             color=colour,
             weight=weight,
