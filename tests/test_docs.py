@@ -8,15 +8,20 @@ Each page runs from top to bottom in a folder that holds a copy of `examples/`:
 """
 
 import doctest
+import io
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import pytest
 from conftest import EXAMPLES
+
+from qdl.cli.main import main
 
 ROOT = EXAMPLES.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -33,20 +38,29 @@ def matches(expected, actual):
     return re.fullmatch(pattern, actual, re.DOTALL) is not None
 
 
-def run_console(block):
+def run_command(command):
+    """What a terminal would show. A plain `qdl` command runs in this process, which is quicker."""
+    if command.startswith("qdl ") and not re.search(r"[|<>&;*$]", command):
+        screen = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
+        with redirect_stdout(screen), redirect_stderr(screen), suppress(SystemExit):
+            main(shlex.split(command)[1:])
+        return screen.buffer.getvalue().decode()
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "PYTHONUNBUFFERED": "1", "COLUMNS": "100"}
+    return subprocess.run(
+        command,
+        shell=True,
+        env=os.environ | {"PATH": path, "PYTHONUNBUFFERED": "1"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    ).stdout
+
+
+def run_console(block):
     for entry in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, _, expected = entry.partition("\n")
-        printed = subprocess.run(
-            command,
-            shell=True,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-        ).stdout
+        printed = run_command(command)
         assert matches(expected, printed), f"$ {command}\n{printed}"
 
 

@@ -182,4 +182,4 @@ def test_limits_can_be_set():
 def test_a_refusal_counts_the_whole_rule(build):
     text = "".join(f"n({i}). " for i in range(100)) + "p(A,B,C,D,E) :- n(A),n(B),n(C),n(D),n(E)."
     with pytest.raises(qdl.LimitError, match=r"about 1\.0e10 ground instances"):
-        build(text, limits=qdl.Limits(max_ground_rules=1000))
+        build(text, limits=qdl.Limits(max_ground_rules=20_000))

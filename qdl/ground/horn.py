@@ -55,8 +55,7 @@ class HornProgram(GroundProgram):
         """A set of atoms is the least model exactly when it is closed and founded."""
         if len(violated := np.flatnonzero(self.clauses.violated(true))):
             others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
-            rule = self._source_instance(int(violated[0]))
-            return Verdict(False, reason=f"it violates the rule {rule}{others}")
+            return Verdict(False, reason=f"it {self._violation(int(violated[0]))}{others}")
         if len(unfounded := np.flatnonzero(self.clauses.unfounded(true))):
             names = ", ".join(self.spell(int(atom)) for atom in unfounded[:_LISTED])
             others = f" and {len(unfounded) - _LISTED:,} more" if len(unfounded) > _LISTED else ""
@@ -67,17 +66,17 @@ class HornProgram(GroundProgram):
         shows = self.program.shows
         return tuple(self.atoms.select(true).where(shows) | self.facts.where(shows))
 
-    def _source_instance(self, clause: int) -> str:
-        """A clause as the user wrote it: with its folded facts, and its place in the source."""
+    def _violation(self, clause: int) -> str:
+        """A violated clause as the user wrote it: with its folded facts, and its place."""
         head = self.atoms[int(self.clauses.head[clause])]
         in_body = np.isin(np.arange(self.atom_count), self.clauses.body(clause))
         premises = self.facts | self.atoms.select(in_body)
         found = find_instance(self.program.rules, head, premises.rows, premises.universe)
         if found is None:
-            return f"`{head}.`"
+            return f"lacks the fact {head}"
         rule, body = found
         text = f"{head} :- {', '.join(map(str, body))}." if body else f"{head}."
-        return f"`{text}`" + (f" from {rule.position}" if rule.position else "")
+        return f"violates the rule `{text}`" + (f" from {rule.position}" if rule.position else "")
 
     def __str__(self) -> str:
         names = [str(atom) for atom in self.atoms]
