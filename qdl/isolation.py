@@ -19,7 +19,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 
-from qdl.errors import LimitError, QdlError
+from qdl.errors import LimitError, Position, QdlError
 from qdl.limits import Limits
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ _REUSE_MEGABYTES = 150
 # Keyed by our own process id, since a fork must not talk to its parent's children.
 _idle: dict[int, list[Popen[bytes]]] = {}
 _outcomes: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+_suspects: list[tuple[str, Position]] = []
 
 
 class Exhausted(LimitError):
@@ -63,6 +64,11 @@ def isolated(limits: Limits, function: Callable[..., T], *arguments: object) -> 
 def abort(error: QdlError) -> None:
     """End the current job with an error, from any thread of the child."""
     _outcomes.put((None, error))
+
+
+def suspect(remark: str, position: Position) -> None:
+    """Name the rule to blame, should the current job run into a limit. The last one counts."""
+    _suspects.append((remark, position))
 
 
 def _take_child() -> Popen[bytes]:
@@ -123,7 +129,11 @@ def serve() -> NoReturn:
             job = threading.Thread(target=_attempt, args=(function, arguments), daemon=True)
             job.start()
             result, error = _watch(limits, parent)
+            if isinstance(error, Exhausted) and _suspects:
+                remark, position = _suspects[-1]
+                error = LimitError(f"{error.message}; {remark}", position)
             job.join(_POLL_SECONDS)
+            _suspects.clear()
             alone = threading.active_count() == 1 and _outcomes.empty()
             reusable = alone and _resident_megabytes() < _REUSE_MEGABYTES
             _send(sys.stdout.buffer, (result, error, reusable))

@@ -94,8 +94,9 @@ def _search(program: StableProgram, time_limit: float, goals: list[int] | None =
                 best, handle.get().exhausted or (best is not None and not program.has_objective)
             )
     except RuntimeError as error:
+        cause = str(error).rpartition(": ")[2]  # after the name of a C++ function
         raise LimitError(
-            f"clingo's solver cannot take this program, as its sums have 32 bits: {error}"
+            f"clingo's solver cannot take this program, as its sums have 32 bits: {cause}"
         ) from None
 
 

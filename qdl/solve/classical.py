@@ -46,7 +46,7 @@ def explain_program(
     time_limit: float = TIME_LIMIT,
 ) -> Derivation:
     if isinstance(program, AspProgram):
-        return explain_stable(ground_asp(program, limits), atom, time_limit)
+        return explain_stable(ground_asp(program, limits, keep_facts=True), atom, time_limit)
     goal = _goal(atom, program)
     return datalog.evaluate(program, limits).explain(goal)
 

@@ -7,9 +7,12 @@ from collections.abc import Iterable, Sequence
 
 from qdl.errors import LimitError, Position, SourceError
 from qdl.ground.asp.normalize import HeadCycle
-from qdl.syntax.asp.outline import NAME, Statement, defined_by, outside_brackets, predicates_in
+from qdl.syntax.asp.dependencies import components, defined_by, outside_brackets, used_by
+from qdl.syntax.asp.outline import NAME, Statement
 
 _BUILDS_TERMS = re.compile(r"[\w)]\s*[-+*]\s*[\w(]|\([^()]*\(|#sum|#count")
+_POSITIVE_ATOM = re.compile(rf"(?::-|[,;])\s*-?{NAME}\s*[,;.]")
+_ASSIGNS_SUM = re.compile(r"\b[A-Z][\w']*\s*=\s*#sum|#sum[^}]*\}\s*=\s*[A-Z]")
 
 
 def _predicates_of(atoms: Iterable[str]) -> set[str]:
@@ -17,25 +20,17 @@ def _predicates_of(atoms: Iterable[str]) -> set[str]:
 
 
 def blame_growth(error: LimitError, statements: Sequence[Statement]) -> LimitError:
-    """Add to a limit's message the recursive rule that builds new terms, if there is one."""
-    feeds: dict[str, set[str]] = {}
-    for statement in statements:
-        for name in predicates_in(statement.body):
-            feeds.setdefault(name, set()).update(defined_by(statement))
-    suspects = [s for s in statements if _BUILDS_TERMS.search(s.mask) and s.body]
-    # A comparison or a second body atom often bounds the recursion, so try the barest rule first.
-    suspects.sort(key=lambda s: ("<" in s.body or ">" in s.body, len(predicates_in(s.body))))
-    for statement in suspects[:100]:
-        reached = defined_by(statement)
-        pending = list(reached)
-        for name in pending:
-            pending += feeds.get(name, set()) - reached
-            reached |= feeds.get(name, set())
-        if reached & predicates_in(statement.body):
-            advice = "this rule is recursive and builds new terms, so it may never end: bound it"
-            return LimitError(
-                f"{error.message}; {advice}, or raise the limit", statement.position()
-            )
+    """Add to a limit's message a rule of a kind that is known to grow, if there is one."""
+    cyclic = (s for rules, recursive in components(statements) if recursive for s in rules)
+    if suspects := [s for s in cyclic if _BUILDS_TERMS.search(s.mask)]:
+        # A comparison or a second body atom often bounds the recursion, so take the barest rule.
+        barest = min(suspects, key=lambda s: ("<" in s.body or ">" in s.body, len(used_by(s))))
+        advice = "this rule is recursive and builds new terms, so it may never end: bound it"
+        return LimitError(f"{error.message}; {advice}, or raise the limit", barest.position())
+    if summing := next((s for s in statements if _ASSIGNS_SUM.search(s.body)), None):
+        advice = "this rule gets an instance for each total that its #sum may take"
+        remedy = "compare the sum with a bound instead, or raise the limit"
+        return LimitError(f"{error.message}; {advice}: {remedy}", summing.position())
     return LimitError(f"{error.message}; use a smaller instance, or raise the limit")
 
 
@@ -58,9 +53,7 @@ def blame_head_cycle(
         suspects = (
             s
             for s in statements
-            if wanted & defined_by(s)
-            and wanted & predicates_in(s.body)
-            and re.search("[{:]", s.body[2:])
+            if wanted & defined_by(s) and wanted & used_by(s) and re.search("[{:]", s.body[2:])
         )
         message = (
             "recursion through a non-monotone aggregate or a condition is not supported: "
@@ -75,16 +68,18 @@ class Authors:
     def __init__(self, statements: Sequence[Statement]) -> None:
         self._rules: dict[str, list[tuple[Statement, set[str]]]] = {}
         for statement in statements:
-            used = predicates_in(statement.body if statement.body else statement.mask)
+            used = used_by(statement)
             for name in defined_by(statement):
                 self._rules.setdefault(name, []).append((statement, used))
 
     def _candidates(self, head: str) -> list[tuple[Statement, set[str]]]:
         return [rule for name in _predicates_of([head]) for rule in self._rules.get(name, [])]
 
-    def define(self, atom: str) -> bool:
-        """Whether a rule with a body has the atom's predicate in its head."""
-        return any(statement.body for statement, _ in self._candidates(atom))
+    def settling(self, atom: str) -> list[Statement]:
+        """The rules that may derive the atom from nothing but negations, sums and comparisons."""
+        rules = (statement for statement, _ in self._candidates(atom) if statement.body)
+        bare = ((s, re.sub(r"\{[^}]*\}", "{}", outside_brackets(s.body))) for s in rules)
+        return [statement for statement, body in bare if not _POSITIVE_ATOM.search(body)]
 
     def of(self, head: str, premises: Iterable[str]) -> Position | None:
         fitting, needed = self._candidates(head), _predicates_of(premises)

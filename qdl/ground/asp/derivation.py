@@ -70,7 +70,7 @@ def derive(program: StableProgram, true: Bools, output: int) -> Derivation:
 
     text, condition = outputs.texts[output], outputs.conditions.take(np.array([output]))
     if outputs.atomic[output] and not len(condition.atoms):
-        return Derivation(text, "fact" if not authors.define(text) else "settled by grounding")
+        return Derivation(text, "fact")
     goals = list(named(condition.atoms[~condition.negated].tolist()))
     needs = {}
     agenda = goals.copy()
@@ -83,7 +83,11 @@ def derive(program: StableProgram, true: Bools, output: int) -> Derivation:
         rule, name = int(founders[atom]), program.spell(atom)
         reason = "chosen" if rules.choice[rule] else printer.brief_rule(rule)
         position = authors.of(name, map(program.spell, needed))
-        nodes[atom] = Derivation(name, "fact" if reason == f"{name}." else reason, position)
+        if reason == f"{name}.":  # the grounder drops the negations and aggregates that it settles
+            settling = authors.settling(name)
+            reason = "settled by grounding" if settling else "fact"
+            position = settling[0].position() if len(settling) == 1 else None
+        nodes[atom] = Derivation(name, reason, position)
     for atom, needed in needs.items():
         nodes[atom].premises.extend(nodes[premise] for premise in needed)
     if len(goals) == 1 and nodes[goals[0]].atom == text:

@@ -32,26 +32,32 @@ _MEMORY_PER_BYTE = 4  # of aspif, once it is in columns
 _CONSTANT = re.compile(rf"#const\s*({NAME})")
 
 
-def ground_asp(program: AspProgram, limits: Limits = DEFAULT_LIMITS) -> StableProgram:
-    """Ground text with clingo, or read aspif. Nothing is solved, and no script is run."""
+def ground_asp(
+    program: AspProgram, limits: Limits = DEFAULT_LIMITS, *, keep_facts: bool = False
+) -> StableProgram:
+    """Ground text with clingo, or read aspif. Nothing is solved, and no script is run.
+
+    With `keep_facts`, the atoms that grounding settles keep the rules that derived them.
+    """
     if any(map(is_aspif, program.sources)):
         return _read_ground_source(program, limits)
     if program.translation is None:
-        return _ground_text(program, limits)
+        return _ground_text(program, limits, keep_facts)
     try:
-        ground = _ground_text(program, limits)
+        ground = _ground_text(program, limits, keep_facts)
     except QdlError as error:
         raise relocate(error, program.translation) from None
     return restore(replace(ground, statements=()), program.translation)
 
 
-def _ground_text(program: AspProgram, limits: Limits) -> StableProgram:
+def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> StableProgram:
     outlines = screen(program.sources)
     if misspelt := mixed_spelling(outlines):
         raise misspelt
+    outlines += _definitions(program.constants, outlines)
     statements = tuple(statements_of(outlines))
     try:
-        ground = _within(limits, _run_grounder(program, outlines, limits))
+        ground = _within(limits, _run_grounder(program, outlines, limits, keep_facts))
     except Exhausted as error:
         raise blame_growth(error, statements) from None
     except HeadCycle as cycle:
@@ -85,10 +91,11 @@ def _within(limits: Limits, aspif: Aspif) -> StableProgram:
     return ground
 
 
-def _run_grounder(program: AspProgram, outlines: Sequence[Outline], limits: Limits) -> Aspif:
+def _run_grounder(
+    program: AspProgram, outlines: Sequence[Outline], limits: Limits, keep_facts: bool
+) -> Aspif:
     statements = list(statements_of(outlines))
-    definitions = _definitions(program.constants)
-    defined = {name[1] for s in [*statements, *definitions] if (name := _CONSTANT.match(s.mask))}
+    defined = {name[1] for s in statements if (name := _CONSTANT.match(s.mask))}
     facts, literal_facts = spell_facts(program.facts, defined)
     codes = [outline.without(filter(_is_ours, outline.statements)) for outline in outlines]
     listing = Listing([outline.source for outline in outlines], codes)
@@ -97,12 +104,11 @@ def _run_grounder(program: AspProgram, outlines: Sequence[Outline], limits: Limi
             job = Job(
                 outlines=outlines,
                 listing=listing,
-                constants=dict(program.constants),
-                definitions=definitions,
                 facts=facts,
                 literal_facts=literal_facts,
                 shown=_shown(statements),
                 may_wrap=program.translation is not None,
+                keep_facts=keep_facts,
                 limits=limits,
                 spool=Path(folder, "ground.aspif"),
             )
@@ -137,7 +143,7 @@ def _shown(statements: Sequence[Statement]) -> dict[Signature, Position] | None:
     return {(show[2], int(show[3]), not show[1]): s.position() for show, s in shows if show[2]}
 
 
-def _definitions(constants: Mapping[str, str]) -> list[Statement]:
+def _definitions(constants: Mapping[str, str], program: Sequence[Outline]) -> list[Outline]:
     """The given constants as `#const` statements, screened like any other text."""
     definitions = []
     for name, value in constants.items():
@@ -147,7 +153,11 @@ def _definitions(constants: Mapping[str, str]) -> list[Statement]:
             raise SourceError(
                 f"--const {name}={value} needs a name with a small first letter, and one term"
             )
-        definitions += outline.statements
+        mention = re.compile(rf"(?<![\w']){name}(?![\w'(])")
+        others = (other for key, other in constants.items() if key != name)
+        if not any(map(mention.search, [*others, *(part.mask for part in program)])):
+            warn(f"--const {name} has no effect: the program has no constant {name}")
+        definitions.append(outline)
     return definitions
 
 

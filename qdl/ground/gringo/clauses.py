@@ -71,6 +71,11 @@ class Literal:
     terms: tuple[Term, ...]
     sign: str = ""
 
+    @property
+    def binds(self) -> bool:
+        """Whether this is a positive atom."""
+        return self.kind == "atom" and not self.sign
+
     def __str__(self) -> str:
         if self.kind == "test":
             return "#true"
@@ -228,7 +233,8 @@ def _term(tree: AST) -> Term:
                 _BINARY[tree.operator_type], "", (_operand(tree.left), _operand(tree.right))
             )
     kind, argument = _UNARY[tree.operator_type], _operand(tree.argument)
-    if kind == "neg" and argument.kind == "number" and int(argument.name) == -(2**31):
+    written = tree.argument.ast_type == ASTType.SymbolicTerm
+    if kind == "neg" and written and argument.name == str(-(2**31)):
         return argument  # the lexer has wrapped 2147483648, so the sign is already in it
     return Term(kind, "", (argument,))
 

@@ -1,84 +1,165 @@
 """The early refusal of a rule with too many instances, while a long grounding is under way.
 
-A second grounder takes the small rules in dependency order. Before each, random walks through its
-body estimate its instances. Whatever is uncertain counts as nothing, so the
-estimate errs on the low side, and a rule is refused only far above the limit.
+A second grounder takes the small rules in dependency order, and random walks through each body
+estimate its instances first. It holds a subset of the real atoms, and whatever is uncertain counts
+as nothing, so estimates err on the low side. A rule is refused only far above a limit.
 """
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
-from clingo import Control
+from clingo import Control, Number, Symbol
 
 from qdl.errors import LimitError
-from qdl.ground.gringo.clauses import read_clauses
-from qdl.ground.gringo.walks import Uncertain, Walker
-from qdl.syntax.asp.outline import Statement, defined_by, predicates_in
+from qdl.ground.gringo.clauses import Clause, Element, Literal, Term, read_clauses, variables_of
+from qdl.ground.gringo.tables import MOST_ROWS, Uncertain, leaves
+from qdl.ground.gringo.walks import Estimate, Walker, substituted, terms_of
+from qdl.isolation import suspect
+from qdl.limits import Limits
+from qdl.syntax.asp.dependencies import components, defined_by, used_by
+from qdl.syntax.asp.outline import Statement
 
 _MARGIN = 2
-_SMALL = 100_000
-_CPU_SECONDS = 2.0
+_HEAVY = 1e7
+_TRIES_A_SECOND = 1e9  # some fifty times clingo's pace, since its join order may beat ours
 _LONGEST_RULE = 2_000
+_ADVICE = "use fewer variables or smaller domains, or raise the limit"
 
 
-def forecast(control: Control, statements: Sequence[Statement], limit: int) -> LimitError | None:
-    """The refusal of the first rule that is sure to exceed the limit. `control` holds the facts."""
-    deadline = time.thread_time() + _CPU_SECONDS
-    rules = [s for s in statements if not s.mask.startswith(("#const", "#defined", "#program"))]
-    needed = set[str]().union(*(predicates_in(s.mask) - defined_by(s) for s in rules))
-    incomplete: set[str] = set()
-    walker = Walker(control)
-    for number, statement in enumerate(_in_dependency_order(rules)):
-        defined, mask = defined_by(statement), statement.mask
-        monotone = "not" not in mask and "{" not in statement.body and ":" not in statement.body[2:]
-        try:
-            if time.thread_time() > deadline:
-                return None
-            if len(mask) > _LONGEST_RULE or (not monotone and incomplete & predicates_in(mask)):
-                raise Uncertain
-            clauses = read_clauses(statement)
-            counts = list(map(walker.count, clauses))
-        except Uncertain:
-            incomplete |= defined
-            continue
-        if (least := sum(least for least, _ in counts)) > _MARGIN * limit:
-            return LimitError(
-                f"this rule has about {least:.2g} ground instances, beyond the limit of {limit:,} "
-                "(--max-ground-rules); use fewer variables or smaller domains, or raise the limit",
-                statement.position(),
-            )
-        recursive = defined & predicates_in(statement.body)
-        if recursive or sum(steps for _, steps in counts) > _SMALL or not defined & needed:
-            if not recursive:
-                walker.remember(clauses)
-            incomplete |= defined
-            continue
-        if incomplete & predicates_in(mask):
-            incomplete |= defined
-        control.add(f"rule{number}", [], statement.text)
-        control.ground([(f"rule{number}", [])])
-        walker.forget(defined)
-    return None
+@dataclass
+class _Allowance:
+    """The context of `@more`, which cuts off a grounding of unknown size."""
+
+    checkpoint: Callable[[], None]
+    left: int = MOST_ROWS
+
+    def more(self, *_: Symbol) -> Symbol:
+        self.checkpoint()
+        self.left -= 1
+        return Number(self.left > 0)
 
 
-def _in_dependency_order(statements: Sequence[Statement]) -> Iterator[Statement]:
-    """Rules after those that define their predicates; on or after a cycle, as written."""
-    graph = TopologicalSorter[int | str]()
-    for number, statement in enumerate(statements):
-        defined = defined_by(statement)
-        graph.add(number, *sorted(predicates_in(statement.mask) - defined))
-        for name in sorted(defined):
-            graph.add(name, number)
-    try:
-        graph.prepare()
-    except CycleError:
-        graph.is_active()  # what precedes the cycle can still be taken
-    left = dict(enumerate(statements))
-    while ready := graph.get_ready():
-        yield from (left.pop(node) for node in ready if isinstance(node, int))
-        graph.done(*ready)
-    # A negation in a cycle would be judged before its predicate is complete.
-    yield from (statement for statement in left.values() if "not" not in statement.mask)
+class Forecast:
+    """`control` holds the facts. `checkpoint` is called often, and raises once time is up."""
+
+    def __init__(self, control: Control, limits: Limits, checkpoint: Callable[[], None]) -> None:
+        self._control, self._limits, self._checkpoint = control, limits, checkpoint
+        self._walker = Walker(control)
+        self._incomplete: set[str] = set()
+        self._heaviest = _HEAVY
+
+    def run(self, statements: Sequence[Statement]) -> None:
+        """Raise the refusal of the first rule that is sure to exceed a limit."""
+        needed = set[str]().union(*map(used_by, statements))
+        for number, (rules, recursive) in enumerate(components(statements)):
+            self._checkpoint()
+            defined = set[str]().union(*map(defined_by, rules))
+            partial = self._incomplete & set[str]().union(*map(used_by, rules))
+            monotone = all(map(_is_monotone, rules))
+            if (partial and not monotone) or any(len(s.mask) > _LONGEST_RULE for s in rules):
+                self._incomplete |= defined
+                continue
+            clauses = {statement: read_clauses(statement) for statement in rules}
+            sizes = list(map(self._judge, clauses.values()))
+            if any(size is not None and size > MOST_ROWS for size in sizes):
+                self._incomplete |= defined
+                for clause in () if recursive else clauses[rules[0]]:
+                    with suppress(Uncertain):
+                        self._walker.remember(clause)
+            elif defined & needed:
+                guarded = recursive or None in sizes
+                texts = [_guard(s, clauses[s]) if guarded else s.text for s in rules]
+                whole = self._ground(f"step{number}", texts, defined)
+                if not whole and not monotone:
+                    return  # a negation may have been judged on missing atoms
+                if partial or not whole:
+                    self._incomplete |= defined
+                for statement in rules if recursive else ():
+                    self._judge(clauses[statement])
+
+    def _ground(self, part: str, texts: Sequence[str], defined: set[str]) -> bool:
+        """Whether the rules were grounded to the end."""
+        allowance = _Allowance(self._checkpoint)
+        self._control.add(part, [], "\n".join(texts))
+        self._control.ground([(part, [])], allowance)
+        self._walker.tables.forget(defined)
+        return allowance.left > 0
+
+    def _judge(self, clauses: Sequence[Clause]) -> float | None:
+        """The steps that grounding one statement takes, if they can be told and are in bounds."""
+        rules = tries = most = 0.0
+        certain = True
+        for clause in clauses:
+            for body, element, is_head in _joins(clause):
+                self._checkpoint()
+                try:
+                    estimate = self._estimate(body, element, is_head and not clause.groups)
+                except Uncertain:
+                    certain = False
+                    continue
+                rules += estimate.matches
+                tries, most = max(tries, estimate.tries), max(most, estimate.most_tries)
+        limits = self._limits
+        if rules > _MARGIN * limits.max_ground_rules:
+            excess = f"beyond the limit of {limits.max_ground_rules:,} (--max-ground-rules)"
+            message = f"this rule has about {rules:.2g} ground instances, {excess}"
+            raise LimitError(f"{message}; {_ADVICE}", clauses[0].position)
+        work = "this rule has about {:.2g} instances to try"
+        if tries > _TRIES_A_SECOND * limits.max_ground_seconds:
+            excess = f"the limit of {limits.max_ground_seconds:g} seconds (--max-ground-seconds)"
+            message = f"{work.format(tries)}, too many for {excess}"
+            raise LimitError(f"{message}; {_ADVICE}", clauses[0].position)
+        if most > self._heaviest:
+            self._heaviest = most
+            suspect(f"{work.format(most)}; {_ADVICE}", clauses[0].position)
+        return most if certain or most > MOST_ROWS else None
+
+    def _estimate(self, body: Sequence[Literal], element: Element, written: bool) -> Estimate:
+        """A join's size, with only those matches that are each sure to become a ground rule."""
+        head = [*element.terms, *terms_of(element.literals)]
+        atoms = (literal.terms[0] for literal in body if literal.binds)
+        undecided = [atom for atom in atoms if not self._walker.is_settled(atom)]
+        estimate = self._walker.estimate(body, head, variables_of([*head, *undecided]))
+        if undecided:  # a rule for a known fact is dropped
+            derived = (literal.terms[0] for literal in element.literals if literal.binds)
+            written = written and not any(map(self._walker.tables.has_facts, derived))
+        else:  # and arithmetic may give many matches one head
+            kept = variables_of(term for term in leaves(head) if not term.computes)
+            written = written and variables_of(head) <= kept
+        return estimate if written else estimate._replace(matches=0)
+
+
+def _joins(clause: Clause) -> Iterator[tuple[Sequence[Literal], Element, bool]]:
+    """The joins that the grounder makes for a clause, and whether each is for its head."""
+    for element in clause.head.elements or (Element(),):
+        yield _within(clause.body, element) if element.condition else clause.body, element, True
+    for group in clause.groups:
+        for element in group.elements:
+            yield _within(clause.body, element), element, False
+
+
+def _within(body: Sequence[Literal], element: Element) -> list[Literal]:
+    """An element's condition, after what the body says of the variables that they share."""
+    shared, joined = element.variables, []
+    for literal in body:
+        others = variables_of(literal.terms) - shared
+        if literal.binds or not others:
+            joined.append(substituted(literal, dict.fromkeys(others, Term("variable", "_"))))
+    return [*joined, *element.condition]
+
+
+def _is_monotone(rule: Statement) -> bool:
+    """Whether more atoms in its body can only give it more instances."""
+    return "not" not in rule.mask and "{" not in rule.body and ":" not in rule.body[2:]
+
+
+def _guard(rule: Statement, clauses: Sequence[Clause]) -> str:
+    """The rule with a last literal that asks the allowance about each instance."""
+    if not rule.body or not clauses:
+        return rule.text
+    bound = (variables_of(terms_of(clause.body)) for clause in clauses)
+    names = sorted(name for name in frozenset.intersection(*bound) if not name.startswith("__"))
+    return f"{rule.text[:-1]}; @more({','.join(names)}) = 1."

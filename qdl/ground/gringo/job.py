@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import re
 import threading
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qdl.errors import Position, QdlWarning
+from qdl.errors import LimitError, Position, QdlWarning
 from qdl.ground.gringo.overflow import require_no_wrap
 from qdl.isolation import Exhausted, abort
 from qdl.limits import Limits
 from qdl.syntax.asp.listing import Listing
-from qdl.syntax.asp.outline import Outline, Statement, statements_of
+from qdl.syntax.asp.outline import Outline, statements_of
 
 if TYPE_CHECKING:
     from clingo import Control
@@ -24,7 +26,10 @@ Signature = tuple[str, int, bool]
 
 _POLL_SECONDS = 0.1
 _FORECAST_AFTER_SECONDS = 1.0
-_FORECAST_MOST_TEXT = 3_000_000
+_FORECAST_CPU_SECONDS = 2.0
+_FORECAST_MOST_TEXT = 5_000_000
+_NO_RULES = ("#const", "#defined", "#program", "#include")
+_SETTLED_OUTPUT = re.compile(rb"^(4 \d+ (.*)) 0(?=\r?$)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -34,15 +39,14 @@ class Job:
     outlines: Sequence[Outline]
     listing: Listing
     """The program, less its `#include` statements and the `#show` statements for predicates."""
-    constants: Mapping[str, str]
-    definitions: Sequence[Statement]
-    """The same constants as statements."""
     facts: str
     literal_facts: Sequence[str]
     """Facts that mention a name which `#const` would replace if they were read as text."""
     shown: Mapping[Signature, Position] | None
     may_wrap: bool
     """Whether the text guards its own arithmetic."""
+    keep_facts: bool
+    """Whether settled atoms stay in the rules that use them, for `explain`."""
     limits: Limits
     spool: Path
 
@@ -58,7 +62,7 @@ def run(job: Job) -> tuple[int, list[QdlWarning]]:
 
     listing = job.listing
     with listing.reporting():
-        control = Control(_options(job), logger=listing.log)
+        control = Control(["--keep-facts"] * job.keep_facts, logger=listing.log)
         control.enable_cleanup = False
         control.register_backend(BackendType.Aspif, str(job.spool), replace=True)
         with _watched(job):
@@ -76,12 +80,20 @@ def run(job: Job) -> tuple[int, list[QdlWarning]]:
             message = f"no atoms over signature occur in program: {_spell(signature)}"
             warnings.append(QdlWarning(message, position))
     if not job.may_wrap:
-        require_no_wrap(control, [*job.definitions, *statements_of(job.outlines)], job.spool)
+        require_no_wrap(control, list(statements_of(job.outlines)), job.spool)
+    if job.keep_facts:
+        length = _name_facts(control, job.spool, length)
     return length, warnings
 
 
-def _options(job: Job) -> list[str]:
-    return [f"--const={name}={value}" for name, value in job.constants.items()]
+def _name_facts(control: Control, spool: Path, length: int) -> int:
+    """clingo shows a fact under no condition. Tie it to its atom, and return the new length."""
+    atoms = {str(a.symbol).encode(): a.literal for a in control.symbolic_atoms if a.is_fact}
+
+    def tie(output: re.Match[bytes]) -> bytes:
+        return b"%b 1 %d" % (output[1], atom) if (atom := atoms.get(output[2])) else output[0]
+
+    return spool.write_bytes(_SETTLED_OUTPUT.sub(tie, spool.read_bytes()[:length]))
 
 
 def _add_facts(control: Control, job: Job) -> None:
@@ -123,8 +135,12 @@ def _watched(job: Job) -> Iterator[None]:
 
     def foresee() -> None:
         if not done.wait(_FORECAST_AFTER_SECONDS):
-            with suppress(RuntimeError):  # the grounding proper reports what clingo rejects
-                _forecast(job, done)
+            try:
+                with suppress(RuntimeError, TimeoutError):  # the grounding proper reports errors
+                    _forecast(job, done)
+            except LimitError as refusal:
+                if not done.is_set():
+                    abort(refusal)
 
     threads = [threading.Thread(target=target, daemon=True) for target in (count, foresee)]
     for thread in threads:
@@ -140,20 +156,24 @@ def _watched(job: Job) -> Iterator[None]:
 def _forecast(job: Job, done: threading.Event) -> None:
     from clingo import Control
 
-    from qdl.ground.gringo.forecast import forecast
+    from qdl.ground.gringo.forecast import Forecast
 
     if sum(map(len, [job.facts, *job.listing.codes])) > _FORECAST_MOST_TEXT:
         return
-    control = Control(_options(job), logger=lambda code, text: None)
+    deadline = time.thread_time() + _FORECAST_CPU_SECONDS
+
+    def checkpoint() -> None:
+        if done.is_set() or time.thread_time() > deadline:
+            raise TimeoutError
+
+    control = Control(["--warn=none"], logger=lambda code, text: None)
     for outline in job.outlines:
         rules = (s for s in outline.statements if not s.mask.startswith("#const"))
         control.add("base", [], outline.without(rules))
     _add_facts(control, job)
     control.ground([("base", [])])
-    statements = [s for s in statements_of(job.outlines) if not s.mask.startswith("#include")]
-    error = forecast(control, statements, job.limits.max_ground_rules)
-    if error is not None and not done.is_set():
-        abort(error)
+    statements = [s for s in statements_of(job.outlines) if not s.mask.startswith(_NO_RULES)]
+    Forecast(control, job.limits, checkpoint).run(statements)
 
 
 def too_many_rules(limit: int) -> Exhausted:

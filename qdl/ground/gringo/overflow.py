@@ -90,13 +90,17 @@ def _judge(aspif: str, prober: Prober) -> None:
     from qdl.ground.gringo.probes import OPERANDS, WEIGHTS
 
     operands = re.findall(rf" {OPERANDS}\((\d+),(-?\d+),(-?\d+)\)", aspif)
-    # Small operands come first, since large ones may be the outcome of an earlier wrap.
-    rows = [tuple(map(int, row)) for row in operands]
-    for number, left, right in sorted(rows, key=lambda row: (abs(row[1]) + abs(row[2]), row)):
+    wraps = []
+    for number, left, right in (map(int, row) for row in operands):
         site = prober.sites[number]
         spelling, exact = _EXACT[site.operator]
-        if exact(left, right) not in INTEGERS:
-            raise too_wide(f"the value of {spelling.format(left, right)}", site.position)
+        if (value := exact(left, right)) not in INTEGERS:
+            wraps.append(({left, right}, value, spelling.format(left, right), site.position))
+    if wraps:
+        # The operands of later wraps may be the outcomes of earlier ones, which would puzzle.
+        outcomes = {(value + 2**31) % 2**32 - 2**31 for _, value, _, _ in wraps}
+        *_, culprit, position = min(wraps, key=lambda wrap: not outcomes.isdisjoint(wrap[0]))
+        raise too_wide(f"the value of {culprit}", position)
     totals = Counter[tuple[int, str]]()
     for number, weight, key in re.findall(rf" {WEIGHTS}\((\d+),(-?\d+),(.*?),{WEIGHTS},", aspif):
         counted = int(weight) > 0 or prober.sites[int(number)].operator == "#sum"

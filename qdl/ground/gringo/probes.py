@@ -107,7 +107,7 @@ class Prober:
     @staticmethod
     def _direction(literal: Literal, scope: _Scope) -> tuple[Term | None, Term | None]:
         """The term that a literal matches, if any, and the value that it is matched against."""
-        if literal.kind == "atom" and not literal.sign:
+        if literal.binds:
             return literal.terms[0], None
         if literal.kind == "=" and not literal.sign:
             left, right = literal.terms
@@ -200,7 +200,7 @@ class Prober:
 
     def _tuples(self, element: Element, outer: _Scope) -> int:
         """A bound on the number of an element's instances."""
-        atoms = [lit.terms[0] for lit in element.condition if lit.kind == "atom" and not lit.sign]
+        atoms = [lit.terms[0] for lit in element.condition if lit.binds]
         by_atoms = element.variables <= variables_of(atoms) | outer.bounds.keys()
         if not by_atoms or any(".." in str(term) for term in element.terms):
             return _MOST_TUPLES

@@ -44,6 +44,8 @@ def syntax_error(sources: Sequence[Source]) -> SourceError | None:
     except Unsupported:
         raise
     except SourceError as error:
+        if error.message.startswith(("cyclic constant", "redefinition of constant")):
+            raise
         return error
     return None
 

@@ -18,7 +18,6 @@ _STRING = re.compile(STRING)
 _UNTIL_COMMENT = re.compile(rf'(?:[^"%#]++|{STRING}|"|#(?!!))*+')
 _IN_BLOCK_COMMENT = re.compile(r"\*%|%\*|%.*")
 _REST_OF_LINE = re.compile(".*")
-_NAME = re.compile(rf"(?<![\w'#]){NAME}")
 _PLAIN_FACTS = re.compile(
     rf"""(?:\s*+{NAME}(?:\((?:[\w"'(), ]++|(?<=[(,])-(?=\d))*+)?\.(?!\.))*+\s*+""", re.ASCII
 )
@@ -98,35 +97,6 @@ class Outline:
             pieces += [self.code[done : statement.start], blank(statement.mask)]
             done = statement.end
         return "".join([*pieces, self.code[done:]])
-
-
-def names_in(mask: str) -> set[str]:
-    """The predicates, functions and symbolic constants in some masked text."""
-    return set(_NAME.findall(mask)) - {"not"}
-
-
-def outside_brackets(mask: str) -> str:
-    """Masked text without the arguments of its atoms and functions."""
-    depth, kept = 0, []
-    for piece in re.split(r"([()])", mask):
-        depth += (piece == "(") - (piece == ")")
-        kept.append(piece if depth == 0 and piece != ")" else " ")
-    return "".join(kept)
-
-
-def predicates_in(mask: str) -> set[str]:
-    """The names of the predicates in some masked text, and of constants beside operators."""
-    return names_in(outside_brackets(mask))
-
-
-def defined_by(statement: Statement) -> set[str]:
-    """The predicates that a rule derives: those of its head, less those of conditions."""
-    head = outside_brackets(statement.head)
-    if re.search(r"#(?:count|sum|min|max)\b", head):
-        return names_in(" ".join(re.findall(r"[{;][^:;]*:([^:;}]*)", head)))
-    if head.startswith("#") and not head.startswith("#external"):
-        return set()
-    return names_in(re.sub(r":[^;}]*", "", head))
 
 
 def statements_of(outlines: Iterable[Outline]) -> Iterator[Statement]:

@@ -30,6 +30,11 @@ _REFUSALS = {
     ),
 }
 _REFUSED = re.compile("|".join(_REFUSALS))
+_KEYWORDS = (
+    "const|count|defined|external|false|heuristic|include|inf|infimum|max|min|program|project"
+)
+_UNKNOWN = re.compile(rf"#(?!(?:{_KEYWORDS}|m(?:in|ax)imi[sz]e|show|sum|sup|supremum|true)\b)\w+")
+_SMODELS = re.compile(r"(?:[123568](?: \d+){3,}+\n)++0\n")
 _SUSPECT = re.compile("[#&@]")
 _LONG_NUMBER = re.compile(r"(?<![\w'])(?:\d{10,}|0x[0-9A-Fa-f]{8,}|0o[0-7]{11,}|0b[01]{32,})")
 _MAY_BE_LONG = re.compile(r"0(?:0{9}|[xob])")
@@ -39,7 +44,7 @@ _FOREIGN = re.compile(r"[^\t\n\r -~]|%\*")
 
 
 class Unsupported(SourceError):
-    """The text is fit for clingo, but uses a construct that we do not encode."""
+    """The text uses a construct that we do not encode, whichever parser reads it."""
 
 
 def too_wide(culprit: str, position: Position | None = None) -> LimitError:
@@ -57,6 +62,9 @@ def screen(sources: Iterable[Source]) -> list[Outline]:
     seen = {_identity(Path(source.name)) for source in pending}
     outlines = []
     for source in pending:
+        if _SMODELS.match(source.text):
+            message = "the smodels format is not supported; have the grounder write aspif"
+            raise Unsupported(message, Position(source.name))
         outline = Outline(source)
         outlines.append(outline)
         for statement in outline.statements:
@@ -93,6 +101,9 @@ def _require_supported(statement: Statement) -> None:
     if (refused := _REFUSED.search(statement.mask)) and (group := refused.lastindex):
         message = list(_REFUSALS.values())[group - 1]
         raise Unsupported(message, statement.position(refused.start(group)))
+    if unknown := _UNKNOWN.search(statement.mask):
+        message = f"{unknown[0]} is not part of clingo's language"
+        raise Unsupported(message, statement.position(unknown.start()))
     # clingo must never open a file itself, since we would not have screened it.
     if (offset := statement.mask.find("#include")) >= 0:
         message = 'syntax error: an include is a statement of its own, #include "file".'

@@ -35,6 +35,8 @@ def mixed_spelling(outlines: Iterable[Outline]) -> SourceError | None:
     clingo would reject most such programs, but it reads `a <- b.` as the comparison `a < -b`.
     """
     statements = list(statements_of(outlines))
+    if any(statement.mask.startswith("#script") for statement in statements):
+        return None  # the text holds Python or Lua, and is refused for that
     spelling = next(filter(None, map(_datalog_spelling, statements)), None)
     if spelling is None:
         return None
