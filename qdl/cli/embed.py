@@ -68,12 +68,15 @@ def run(args: argparse.Namespace) -> int:
 
 def _require_outputs(args: argparse.Namespace) -> None:
     """Refuse a bad output before the search, which may be long."""
+    from qdl.files import require_writable
     from qdl.study.plotting import require_plot
 
     if args.plot:
         require_plot(args.plot)
-    if args.out and (args.out.is_dir() or not args.out.parent.is_dir() or str(args.out) == "-"):
-        raise QdlError(f"cannot write {args.out}: name a file in a folder that exists")
+    if str(args.out) == "-":
+        raise QdlError("the report goes to standard output, so -o needs a file")
+    if args.out:
+        require_writable(args.out)
     if args.out and args.plot and args.out.resolve() == args.plot.resolve():
         raise QdlError(f"{args.out} cannot hold both the embedding and the plot")
     inputs = argparse.Namespace(files=[*args.files, Path(args.topology)], facts=args.facts)

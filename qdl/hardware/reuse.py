@@ -69,23 +69,33 @@ def _read(path: Path, chip: Chip | None) -> Embedding:
 
 
 def _match(saved: Embedding, models: Sequence[Model]) -> Embedding:
-    """Give each model the first unused placement that is valid for it."""
-    left = list(saved.programs)
-    if len(left) < len(models):
-        raise QdlError(f"the embedding holds {len(left)} of the {len(models)} programs")
-    chosen = []
-    for model in models:
-        source = coupling_graph(model)
-        left.sort(key=lambda program: len(program.chains) != len(source))
-        valid = (at for at, it in enumerate(left) if not fault(source, it.chains, saved.chip))
-        if (found := next(valid, None)) is None:
-            raise QdlError(
-                f"the embedding does not fit this {model.encoding} model on {saved.chip.name}: "
-                f"{fault(source, left[0].chains, saved.chip)}; run qdl embed again with the same "
-                "program, facts and --encoding"
-            )
-        chosen.append(left.pop(found))
+    """Give each model a placement of its own that is valid for it, in order if that will do."""
+    programs, chip = saved.programs, saved.chip
+    if len(programs) < len(models):
+        raise QdlError(f"the embedding holds {len(programs)} of the {len(models)} programs")
+    sources = [coupling_graph(model) for model in models]
+    chosen = programs[: len(models)]
+    if any(fault(source, it.chains, chip) for source, it in zip(sources, chosen, strict=True)):
+        from scipy.optimize import linear_sum_assignment
+
+        # One model's chains may happen to suit another, so the first that fit may not be its own.
+        faults = [[fault(source, it.chains, chip) for it in programs] for source in sources]
+        unfit = [
+            [
+                (len(it.chains) != len(source)) + bool(why) * len(models)
+                for it, why in zip(programs, row, strict=True)
+            ]
+            for source, row in zip(sources, faults, strict=True)
+        ]
+        places = linear_sum_assignment(unfit)[1]
+        for model, row, place in zip(models, faults, places, strict=True):
+            if row[place]:
+                raise QdlError(
+                    f"the embedding does not fit this {model.encoding} model on {chip.name}: "
+                    f"{row[place]}; run qdl embed again with the same program, facts and --encoding"
+                )
+        chosen = tuple(programs[place] for place in places)
     used = qubits_of(program.chains for program in chosen)
     if len(set(used)) < len(used):
         raise QdlError("two programs of the embedding share a qubit")
-    return Embedding(saved.chip, tuple(chosen))
+    return Embedding(chip, chosen)

@@ -159,8 +159,14 @@ def _read_table(path: Path) -> Ints:
     from qdl.syntax.facts.files import Supply, read_supply
     from qdl.syntax.facts.layout import Expectation
 
-    sheet = read_supply(Supply("coupler", path), Expectation("coupler", [2]))
-    table = sheet.facts(lambda _: False).compact()
+    try:
+        sheet = read_supply(Supply("coupler", path), Expectation("coupler", [2]))
+        table = sheet.facts(lambda _: False).compact()
+    except SourceError as error:
+        # The reader's advice is about a program's facts.
+        cause = re.sub(r"(, but [^;]*coupler|;[^;]*--header).*", "", error.message)
+        rule = "" if cause == error.message else "; a row holds the two qubits of a coupler"
+        raise SourceError(cause + rule, error.position) from None
     qubits = [_qubit(cell) for cell in table.cells]
     if None in qubits:
         raise _no_qubit(table.cells[qubits.index(None)], table.position(qubits.index(None)))
@@ -185,8 +191,10 @@ def _read_edge_list(source: Source) -> Chip:
 
 
 def _qubit(cell: str) -> int | None:
-    whole = re.fullmatch(r"[\0'\s]*([0-9]{1,9})(?:\.0+)?\s*", cell)
-    return int(whole[1]) if whole else None
+    """A whole number, also as a spreadsheet or `numpy.savetxt` spells it."""
+    spelled = re.fullmatch(r"[\0'\s]*([0-9]+(?:\.[0-9]+)?(?:[eE]\+?[0-9]+)?)\s*", cell)
+    number = float(spelled[1]) if spelled else QUBIT_NUMBERS
+    return int(number) if number < QUBIT_NUMBERS and number == int(number) else None
 
 
 def _no_qubit(cell: str, position: Position) -> SourceError:
