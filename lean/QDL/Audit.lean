@@ -1,4 +1,5 @@
 import QDL.Proofs.Examples
+import QDL.Witness.Check
 
 /-! The build fails here if a result rests on a gap, or on any but the three standard axioms. -/
 
@@ -29,6 +30,8 @@ def audited : List Prop := [
 
   uses @IsRanked.isStable, uses @IsStable.exists_ranks,
   uses @best_of_feasible, uses @groundState_is_optimal,
+
+  uses @Witness.Hints.certified,
 
   uses Examples.long_binarized, uses Examples.long_solved, uses Examples.transitive_size,
   uses Examples.transitive_solved, uses Examples.tied_solved, uses Examples.cycle_solved,

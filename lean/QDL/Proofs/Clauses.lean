@@ -26,7 +26,8 @@ theorem sat_iff_closed (binary : Binary G) : Sat (clauses G) I ↔ Closed G I :=
   have : Sat (clauses G) I ↔ Closed ((clauses G).map Clause.rule) I :=
     (forall₂_congr fun c _ => c.satisfied_iff).trans
       (List.forall_mem_map (P := fun r : GroundRule α => (∀ b ∈ r.body, I b) → I r.head)).symm
-  rwa [rules_clauses binary] at this
+  rw [rules_clauses binary] at this
+  exact this
 
 theorem least_isMinOnes (binary : Binary G) (atoms : List α) :
     IsMinOnes atoms (clauses G) (least G) := by

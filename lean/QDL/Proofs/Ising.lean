@@ -37,8 +37,9 @@ theorem IsGroundState.of_relabel {m : Ising ι} {f : ι → κ} {σ : κ → Boo
     (inverse : ∀ i ∈ m.spins, back (f i) = i) (h : IsGroundState (m.relabel f) σ) :
     IsGroundState m fun i => σ (f i) := fun τ => by
   have := h fun k => τ (back k)
-  rwa [Ising.energy_relabel, Ising.energy_relabel,
+  rw [Ising.energy_relabel, Ising.energy_relabel,
     Ising.energy_congr fun i hi => congrArg τ (inverse i hi)] at this
+  exact this
 
 /-- A function of finitely many spins has a minimum. -/
 theorem exists_minimum (spins : List ι) : ∀ f : (ι → Bool) → Int,

@@ -66,7 +66,8 @@ theorem count_eq_zero (h : ∀ a ∈ atoms, ¬I a) : count I atoms = 0 := by
 
 theorem count_mono (h : ∀ a ∈ atoms, I a → J a) : count I atoms ≤ count J atoms := by
   have := count_le_add (K := fun _ => False) fun a ha hI => Or.inl (h a ha hI)
-  rwa [count_eq_zero (I := fun _ => False) fun _ _ h => h] at this
+  rw [count_eq_zero (I := fun _ => False) fun _ _ h => h] at this
+  exact this
 
 theorem count_lt {a : α} (h : ∀ a ∈ atoms, I a → J a) (ha : a ∈ atoms) (hI : ¬I a) (hJ : J a) :
     count I atoms < count J atoms := by

@@ -39,7 +39,8 @@ theorem best_of_feasible
     (feasible : Feasible penalties s) {t : State} (ht : Feasible penalties t) :
     objective s ≤ objective t := by
   have := ground t
-  rwa [penalized_of_feasible feasible, penalized_of_feasible ht] at this
+  rw [penalized_of_feasible feasible, penalized_of_feasible ht] at this
+  exact this
 
 variable {read : State → α → Bool} {P : NormalProgram α} {atoms : List α} {component : α → Nat}
   {cost : (α → Bool) → Int}

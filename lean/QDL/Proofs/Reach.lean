@@ -122,7 +122,8 @@ theorem Layout.count_le (L : Layout α) {I : α → Prop} (span : Nat × Nat) (n
       simp only [inSpan, Bool.and_eq_true, Nat.ble_eq, Nat.blt_eq] at inside
       refine List.mem_map.2 ⟨L.position a - span.1, List.mem_range.2 (by omega), ?_⟩
       rwa [Nat.add_sub_cancel' inside.1]
-  rwa [List.length_map, List.length_range] at this
+  rw [List.length_map, List.length_range] at this
+  exact this
 
 theorem Condensation.valid_of_check [DecidableEq α] {C : Condensation α} {L : Layout α}
     (nodup : atoms.Nodup) (h : C.check L atoms G = true) : C.Valid atoms G := by

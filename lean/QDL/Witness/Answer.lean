@@ -27,18 +27,21 @@ theorem checkRanks_sound {n : Nat} {rank : Nat → Nat} {G : GroundProgram Nat}
       and_true] at derived
     obtain ⟨r, ⟨hr, earlier⟩, rfl⟩ := derived
     refine least_closed r hr fun b hb => ?_
-    have ⟨up, below⟩ : isTrue rank b = true ∧ rank b + 1 ≤ rank r.head := by simpa using earlier b hb
+    have ⟨up, below⟩ : isTrue rank b = true ∧ rank b + 1 ≤ rank r.head := by
+      simpa using earlier b hb
     exact ih (rank b) (e ▸ below) (List.mem_range.1 ((covers r hr).2 b hb)) rfl up
 
 /-- The answer's atoms are those rows that are true or folded, and not auxiliary. -/
 noncomputable def checkAnswer (n : Nat) (rank : Nat → Nat) (rows : List Row)
     (answer : List GroundAtom) : Bool :=
   sameSets (image (fun a => (numberOf rows a).toList) answer) <| image ([·.2]) <|
-    those (fun row => branch row.1.name.isAux false (branch (Nat.ble n row.2) true (isTrue rank row.2)))
+    those (fun row => branch row.1.name.isAux false
+      (branch (Nat.ble n row.2) true (isTrue rank row.2)))
       rows
 
 theorem checkAnswer_sound {n : Nat} {rank : Nat → Nat} {m : CompiledModel} {D : Database}
-    {answer : List GroundAtom} (h : checkAnswer n rank (rowsOf m D) answer = true) (a : GroundAtom) :
+    {answer : List GroundAtom} (h : checkAnswer n rank (rowsOf m D) answer = true)
+    (a : GroundAtom) :
     a ∈ answer ↔ a.name.isAux = false ∧ Named (rowsOf m D) (Live n (isTrue rank · = true)) a := by
   have same := mem_of_sameSets h
   have wanted (row : Row) :

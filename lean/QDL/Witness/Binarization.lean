@@ -36,7 +36,8 @@ theorem checkSplit_sound {r inner : Rule} (h : checkSplit r inner = true) :
     IsSplit r inner (remainder r inner) := by
   simp only [checkSplit, Bool.and_eq_true, isBlock_iff, every_iff, mem_variablesIn, isIn_eq,
     Bool.or_eq_true, Bool.not_eq_true', decide_eq_true_eq, decide_eq_false_iff_not] at h
-  refine ⟨rfl, fun a => ?_, fun c => ?_, fun v inside outside => (h.2 v inside).resolve_right (· outside)⟩
+  refine ⟨rfl, fun a => ?_, fun c => ?_,
+    fun v inside outside => (h.2 v inside).resolve_right (· outside)⟩
   · by_cases inside : a ∈ inner.body <;> simp [remainder, inside, h.1.1 a]
   · by_cases inside : c ∈ inner.comparisons <;> simp [remainder, inside, h.1.2 c]
 
@@ -81,10 +82,12 @@ theorem checkSplits_sound {B P done : Program} {D : Database} {k : Nat} {g : Gro
         exact Nat.lt_succ_self k
       have old {a : Atom} (h : ∀ j, a.name = .aux j → j < k) : ∀ j, a.name = .aux j → j < k + 1 :=
         fun j e => Nat.lt_succ_of_lt (h j e)
-      refine (ih h.2 fun s hs => ?_).trans (split_keeps_leastModel split (fun _ => List.mem_cons) after
+      refine (ih h.2 fun s hs => ?_).trans
+        (split_keeps_leastModel split (fun _ => List.mem_cons) after
         (fun used => ?_) fun e => by rw [e, name] at hg; cases hg)
       · rcases (after s).1 hs with rfl | rfl | hs
-        · exact List.forall_mem_cons.2 ⟨fresh, fun a ha => old (body a ((split.body a).2 (.inr ha)))⟩
+        · exact List.forall_mem_cons.2
+            ⟨fresh, fun a ha => old (body a ((split.body a).2 (.inr ha)))⟩
         · exact List.forall_mem_cons.2 ⟨old head, Rule.forall_join_body.2
             ⟨fun a ha => old (body a ((split.body a).2 (.inl ha))), fresh⟩⟩
         · exact fun a ha => old (others s hs a ha)
@@ -96,13 +99,16 @@ theorem checkSplits_sound {B P done : Program} {D : Database} {k : Nat} {g : Gro
     · obtain ⟨⟨⟨same, within⟩, around⟩, later⟩ := h
       have after (s : Rule) : s ∈ P ++ b :: done ↔ s ∈ b :: (P ++ done) := by simp [or_left_comm]
       have alike (I : Interpretation) : Satisfies I b ↔ Satisfies I r :=
-        ⟨fun h θ body tests => same ▸ h θ (fun a ha => body a (within.1 a ha)) fun c hc => tests c (within.2 c hc),
-         fun h θ body tests => same ▸ h θ (fun a ha => body a (around.1 a ha)) fun c hc => tests c (around.2 c hc)⟩
+        ⟨fun h θ body tests => same ▸ h θ (fun a ha => body a (within.1 a ha))
+          fun c hc => tests c (within.2 c hc),
+         fun h θ body tests => same ▸ h θ (fun a ha => body a (around.1 a ha))
+           fun c hc => tests c (around.2 c hc)⟩
       refine (ih later fun s hs => ?_).trans (iff_of_eq (congrFun (leastModel_congr fun I => ?_) g))
       · rcases List.mem_cons.1 ((after s).1 hs) with rfl | hs
         · exact List.forall_mem_cons.2 ⟨same ▸ head, fun a ha => body a (within.1 a ha)⟩
         · exact others s hs
-      · have rules : (∀ s ∈ P ++ b :: done, Satisfies I s) ↔ ∀ s ∈ r :: P ++ done, Satisfies I s := by
+      · have rules : (∀ s ∈ P ++ b :: done, Satisfies I s) ↔
+          ∀ s ∈ r :: P ++ done, Satisfies I s := by
           simp only [after, List.cons_append, List.forall_mem_cons, alike]
         exact ⟨fun h => ⟨h.facts, rules.1 h.rules⟩, fun h => ⟨h.facts, rules.2 h.rules⟩⟩
 

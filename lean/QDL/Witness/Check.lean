@@ -7,7 +7,7 @@ import QDL.Witness.Weights
 
 namespace QDL.Witness
 
-/-- What the compiler says that it did. None of it is trusted, and `Certified` does not mention it. -/
+/-- What the compiler says that it did. It is not trusted: `Certified` does not mention it. -/
 structure Hints where
   /-- The binarized program. -/
   plans : List Plan
@@ -60,7 +60,8 @@ theorem certified (binarization : H.binarization P D = true) (grounding : H.grou
     exact listed (fun _ _ => .rfl) a
   · have decodes := numbered_groundState_is_least (σ := σ) Nat.one_pos covers sufficient fun τ => by
       simpa only [checkCoefficients_sound coefficients] using ground τ
-    rw [listed (J := (σ · = true)) fun i spin => (decodes i).symm.trans (and_iff_right spin), named_live]
+    rw [listed (J := (σ · = true)) fun i spin => (decodes i).symm.trans (and_iff_right spin),
+      named_live]
     rfl
 
 end Hints

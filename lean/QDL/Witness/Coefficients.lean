@@ -52,7 +52,8 @@ theorem net_gateTerms (σ : Nat → Bool) (pin n z : Nat) (gates : List (Gate Na
         Ising.energy, Spin.number, Int.neg_mul, Nat.add_assoc] <;> omega
 
 /-- The gates, and a field of 1 on each of `n` atoms, less the literal terms, leave nothing. -/
-noncomputable def checkCoefficients (pin n : Nat) (gates : List (Gate Nat)) (m : Ising Nat) : Bool :=
+noncomputable def checkCoefficients (pin n : Nat) (gates : List (Gate Nat)) (m : Ising Nat) :
+    Bool :=
   balanced <| append (image (entry [·] 1 0) (List.range n)) <| append (gateTerms pin gates n) <|
     append (image (fun t => opposite [t.1] t.2) m.fields)
       (image (fun t => opposite (pair t.1 t.2.1) t.2.2) m.couplings)
@@ -75,7 +76,8 @@ theorem checkCoefficients_sound {pin n : Nat} {gates : List (Gate Nat)} {m : Isi
       + total (fun t => t.2.2 * (spin (σ t.1) * spin (σ t.2.1))) m.couplings :=
     congrArg (· + _) (total_congr fun _ _ => by rw [product, product, Int.mul_one])
   have field : (Ising.mk ((List.range n).map fun a => (Spin.atom a, ((1 : Nat) : Int))) []).energy
-      (fun s => σ (s.number n)) = total (fun i => (entry [i] 1 0).net (product σ)) (List.range n) := by
+      (fun s => σ (s.number n)) =
+        total (fun i => (entry [i] 1 0).net (product σ)) (List.range n) := by
     simp [Ising.energy, total, total_map, Spin.number, entry, Entry.net, product]
   rw [Ising.energy_relabel, encode, Ising.energy_add, literal]
   simp only [field]

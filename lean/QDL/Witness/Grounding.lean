@@ -14,10 +14,12 @@ noncomputable def rowsOf (m : CompiledModel) (D : Database) : List Row :=
 
 variable {m : CompiledModel} {D : Database} {a : GroundAtom} {i : Nat}
 
-theorem mem_rowsOf : (a, i) ∈ rowsOf m D ↔ (m.atoms ++ if m.foldsFacts then D else [])[i]? = some a := by
+theorem mem_rowsOf :
+    (a, i) ∈ rowsOf m D ↔ (m.atoms ++ if m.foldsFacts then D else [])[i]? = some a := by
   rw [rowsOf, numbered_eq, append_eq, branch_eq, List.mem_zipIdx_iff_getElem?]
 
-theorem rowsOf_unique {b : GroundAtom} (ha : (a, i) ∈ rowsOf m D) (hb : (b, i) ∈ rowsOf m D) : a = b :=
+theorem rowsOf_unique {b : GroundAtom} (ha : (a, i) ∈ rowsOf m D) (hb : (b, i) ∈ rowsOf m D) :
+    a = b :=
   Option.some.inj ((mem_rowsOf.1 ha).symm.trans (mem_rowsOf.1 hb))
 
 /-- The true spins `J`, and the numbers of the folded facts. -/
@@ -25,7 +27,8 @@ def Live (n : Nat) (J : Nat → Prop) : Nat → Prop := fun i => i < n → J i
 
 theorem named_live {J : Nat → Prop} : Named (rowsOf m D) (Live m.atoms.length J) a ↔
     (∃ i, m.atoms[i]? = some a ∧ J i) ∨ (m.foldsFacts = true ∧ a ∈ D) := by
-  have folded : (m.foldsFacts = true ∧ a ∈ D) ↔ ∃ k : Nat, (if m.foldsFacts then D else [])[k]? = some a := by
+  have folded : (m.foldsFacts = true ∧ a ∈ D) ↔
+      ∃ k : Nat, (if m.foldsFacts then D else [])[k]? = some a := by
     rw [← List.mem_iff_getElem?]
     cases m.foldsFacts <;> simp
   simp only [Named, mem_rowsOf, List.getElem?_append, folded]
@@ -38,7 +41,8 @@ theorem named_live {J : Nat → Prop} : Named (rowsOf m D) (Live m.atoms.length 
     · have ⟨spin, _⟩ := List.getElem?_eq_some_iff.1 row
       exact ⟨i, by simpa only [spin, ↓reduceIte] using row, fun _ => up⟩
     · have beyond : ¬m.atoms.length + k < m.atoms.length := by omega
-      exact ⟨m.atoms.length + k, by simpa only [beyond, ↓reduceIte, Nat.add_sub_cancel_left] using row,
+      exact ⟨m.atoms.length + k,
+        by simpa only [beyond, ↓reduceIte, Nat.add_sub_cancel_left] using row,
         fun h => absurd h beyond⟩
 
 noncomputable def instances (rows : List Row) (plans : List Plan) (D : Database) : Instances :=
@@ -80,9 +84,11 @@ noncomputable def clauseOf (n : Nat) (found : Option (GroundRule Nat)) : List (L
 noncomputable def checkGrounding (plans : List Plan) (D : Database) (m : CompiledModel)
     (G : GroundProgram Nat) : Bool :=
   force (size m.atoms) fun n =>
-    sameSets (gather (instances (rowsOf m D) plans D) (clauseOf n)) (image (fun r => r.head :: r.body) G)
+    sameSets (gather (instances (rowsOf m D) plans D) (clauseOf n))
+      (image (fun r => r.head :: r.body) G)
 
-theorem closed_iff_closedUnder {n : Nat} {found : Instances} {G : GroundProgram Nat} {J : Nat → Prop}
+theorem closed_iff_closedUnder {n : Nat} {found : Instances} {G : GroundProgram Nat}
+    {J : Nat → Prop}
     (same : ∀ l, l ∈ found.flatMap (clauseOf n) ↔ l ∈ G.map fun r => r.head :: r.body) :
     Closed G J ↔ ClosedUnder found (Live n J) := by
   have mem (g : GroundRule Nat) (l : List Nat) : l ∈ clauseOf n (some g) ↔
@@ -94,7 +100,8 @@ theorem closed_iff_closedUnder {n : Nat} {found : Instances} {G : GroundProgram 
   · intro closed o ho
     cases o with
     | none =>
-      have ⟨_, _, h⟩ := List.mem_map.1 ((same []).1 (List.mem_flatMap.2 ⟨none, ho, List.mem_cons_self⟩))
+      have ⟨_, _, h⟩ := List.mem_map.1
+        ((same []).1 (List.mem_flatMap.2 ⟨none, ho, List.mem_cons_self⟩))
       cases h
     | some g =>
       refine ⟨g, rfl, fun body spin => Classical.byContradiction fun off => ?_⟩
@@ -114,12 +121,14 @@ theorem closed_iff_closedUnder {n : Nat} {found : Instances} {G : GroundProgram 
 /-- The least model of the clauses, with the folded facts, is that of the program. -/
 theorem checkGrounding_sound {plans : List Plan} {G : GroundProgram Nat}
     (h : checkGrounding plans D m G = true) (a : GroundAtom) :
-    leastModel (plans.map Plan.rule) D a ↔ Named (rowsOf m D) (Live m.atoms.length (least G)) a := by
+    leastModel (plans.map Plan.rule) D a ↔
+      Named (rowsOf m D) (Live m.atoms.length (least G)) a := by
   simp only [checkGrounding, force_eq, size_eq, gather_eq, image_eq] at h
   have closed_iff := fun J => closed_iff_closedUnder (J := J) (mem_of_sameSets h)
   have mem (o) : o ∈ instances (rowsOf m D) plans D ↔ (∃ a ∈ D, conclude (rowsOf m D) a [] = o) ∨
       ∃ p ∈ plans, o ∈ join (rowsOf m D) p.head p.steps [] [] := by
-    simp only [instances, append_eq, image_eq, gather_eq, List.mem_append, List.mem_map, List.mem_flatMap]
+    simp only [instances, append_eq, image_eq, gather_eq, List.mem_append, List.mem_map,
+      List.mem_flatMap]
   have closed := (closed_iff _).1 least_closed
   constructor
   · refine fun h => h _ ⟨fun a ha => ?_, List.forall_mem_map.2 fun p hp => ?_⟩
@@ -127,7 +136,8 @@ theorem checkGrounding_sound {plans : List Plan} {G : GroundProgram Nat}
       have ⟨row, empty⟩ := of_conclude found
       exact ⟨_, row, fires fun b hb => by rw [empty] at hb; cases hb⟩
     · exact Plan.satisfies_iff.2 fun θ => join_complete (known := []) (body := [])
-        (fun o ho => closed o ((mem o).2 (.inr ⟨p, hp, ho⟩))) (fun _ _ h => nomatch h) fun _ h => nomatch h
+        (fun o ho => closed o ((mem o).2 (.inr ⟨p, hp, ho⟩)))
+          (fun _ _ h => nomatch h) fun _ h => nomatch h
   · intro ⟨i, row, live⟩ I model
     let J (i : Nat) : Prop := ∀ a, (a, i) ∈ rowsOf m D → I a
     have folded (i : Nat) (live : Live m.atoms.length J i) : J i := fun a row =>

@@ -68,7 +68,8 @@ theorem Trie.find_of (key : Nat) (x : Keyed) (depth bit : Nat) (items : List Key
       split
       next alike =>
         have key_eq : x ∈ first :: others → x.key = first.key := fun h =>
-          (List.mem_cons.1 h).elim (congrArg _) fun h => Nat.eq_of_beq_eq_true (every_iff.1 alike x h)
+          (List.mem_cons.1 h).elim (congrArg _) fun h =>
+            Nat.eq_of_beq_eq_true (every_iff.1 alike x h)
         generalize first :: others = items at key_eq
         simp only [Trie.find, branch_eq, Nat.beq_eq]
         split
@@ -117,7 +118,8 @@ def sameConst (a b : Const) : Bool := decide (a = b)
 noncomputable def forceName {α : Type} (name : Name) (k : Name → α) : α :=
   Name.rec (fun text => k (.user text)) (fun index => k (.aux index)) name
 
-@[simp] theorem forceName_eq {α : Type} (name : Name) (k : Name → α) : forceName name k = k name := by
+@[simp] theorem forceName_eq {α : Type} (name : Name) (k : Name → α) :
+    forceName name k = k name := by
   cases name <;> rfl
 
 /-- The rows of one name. -/
@@ -132,7 +134,8 @@ theorem mem_relation {rows : List Row} {name : Name} {row : Row} :
 
 /-- The columns that `skip` does not mark. -/
 noncomputable def without {α : Type} (skip : List Bool) : List α → List α :=
-  fold (fun skipped rest xs => List.rec [] (fun x xs _ => branch skipped (rest xs) (x :: rest xs)) xs)
+  fold (fun skipped rest xs => List.rec [] (fun x xs _ =>
+    branch skipped (rest xs) (x :: rest xs)) xs)
     id skip
 
 theorem without_map {α β : Type} (f : α → β) :
@@ -142,7 +145,8 @@ theorem without_map {α β : Type} (f : α → β) :
   | false :: skip, x :: xs => congrArg (f x :: ·) (without_map f skip xs)
 
 /-- The rows of one name that have `known` in the columns that are not skipped, and perhaps more. -/
-noncomputable def candidates (rows : List Row) (name : Name) (skip : List Bool) (known : List Const) :
+noncomputable def candidates (rows : List Row) (name : Name) (skip : List Bool)
+    (known : List Const) :
     List Row :=
   forceName name fun name =>
     search (fun a => hashOf hashConst (without skip a.args)) (relation rows name)
@@ -164,7 +168,8 @@ noncomputable def numberOf (rows : List Row) (a : GroundAtom) : Option Nat :=
   fold (fun row rest => branch (sameLists sameConst a.args row.1.args) (some row.2) rest) none
     (candidates rows a.name [] a.args)
 
-theorem mem_of_numberOf {a : GroundAtom} {i : Nat} (h : numberOf rows a = some i) : (a, i) ∈ rows := by
+theorem mem_of_numberOf {a : GroundAtom} {i : Nat} (h : numberOf rows a = some i) :
+    (a, i) ∈ rows := by
   unfold numberOf at h
   have named := fun row => of_mem_candidates (rows := rows) (name := a.name) (skip := [])
     (known := a.args) (row := row)

@@ -55,7 +55,8 @@ noncomputable def Step.run (rows : List Row) (s : Step) (next : Bindings → Lis
 noncomputable def join (rows : List Row) (head : Atom) (steps : List Step) :
     Bindings → List Nat → Instances :=
   fold (Step.run rows) (fun known body =>
-    [onSome (valuesOf known head.terms) none fun args => conclude rows ⟨head.name, args⟩ body]) steps
+    [onSome (valuesOf known head.terms) none fun args =>
+      conclude rows ⟨head.name, args⟩ body]) steps
 
 variable {rows : List Row} {head : Atom} {steps : List Step} {known : Bindings} {body : List Nat}
   {θ : Substitution} {g : GroundRule Nat}
@@ -122,7 +123,8 @@ theorem join_sound {I : Interpretation} (found : some g ∈ join rows head steps
     · cases found
     have ⟨row, same⟩ := of_conclude found
     have ⟨θ, fits⟩ := exists_extends known
-    exact ⟨fun _ h => same ▸ h, θ, fits, fun _ h => (nomatch h), by rwa [Atom.apply, fits.values args]⟩
+    exact ⟨fun _ h => same ▸ h, θ, fits, fun _ h => (nomatch h),
+      by rwa [Atom.apply, fits.values args]⟩
   | cons s steps ih =>
     have found : some g ∈ s.run rows (join rows head steps) known body := found
     cases s with

@@ -14,7 +14,8 @@ noncomputable def valueOf (known : Bindings) (t : Term) : Option Const :=
 
 noncomputable def valuesOf (known : Bindings) (terms : List Term) : Option (List Const) :=
   List.rec (some [])
-    (fun t _ rest => onSome (valueOf known t) none fun c => onSome rest none fun cs => some (c :: cs))
+    (fun t _ rest => onSome (valueOf known t) none fun c =>
+      onSome rest none fun cs => some (c :: cs))
     terms
 
 /-- Give a term the value `c`, unless it has another. -/
@@ -27,7 +28,7 @@ noncomputable def bindAll (terms : List Term) : List Const → Bindings → Opti
     (fun t _ rest args known =>
       List.rec none (fun c args _ => onSome (bind known t c) none (rest args)) args) terms
 
-/-- Test a comparison, or bind one side of an `=`. The outer `none` says that too little is known. -/
+/-- Test a comparison, or bind one side of an `=`. The outer `none`: too little is known. -/
 noncomputable def assume (known : Bindings) (c : Comparison) : Option (Option Bindings) :=
   match c.operator, valueOf known c.left, valueOf known c.right with
   | operator, some a, some b => some (branch (operator.holds a b) (some known) none)
@@ -101,7 +102,8 @@ theorem fits_bindAll {terms : List Term} {args : List Const} :
       cases bind known t c <;> simp [ih]
 
 theorem fits_assume {test : Comparison} {result : Option Bindings}
-    (h : assume known test = some result) : Fits θ result ↔ Extends θ known ∧ test.holds θ = true := by
+    (h : assume known test = some result) :
+    Fits θ result ↔ Extends θ known ∧ test.holds θ = true := by
   unfold assume at h
   unfold Comparison.holds
   split at h <;> cases h

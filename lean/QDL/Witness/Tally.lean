@@ -114,7 +114,8 @@ noncomputable def sameSets (xs ys : List (List Nat)) : Bool :=
     fun x => branch (Nat.ble 1 x.left) (Nat.ble 1 x.right) false
 
 /-- Tallying neither adds a label to one side nor takes it away. -/
-theorem occurs_tally {side : Entry → Nat} (additive : ∀ x y : Entry, side (x.add y) = side x + side y)
+theorem occurs_tally {side : Entry → Nat}
+    (additive : ∀ x y : Entry, side (x.add y) = side x + side y)
     (label : List Nat) (xs : List Entry) :
     (∃ x ∈ tally xs, x.label = label ∧ 0 < side x) ↔ ∃ x ∈ xs, x.label = label ∧ 0 < side x := by
   let φ (x : Entry) : Int := if x.label = label then side x else 0
@@ -140,7 +141,8 @@ theorem mem_of_sameSets {xs ys : List (List Nat)} (h : sameSets xs ys = true) (l
   have occurs (p : Entry → Prop) : (∃ x ∈ entries, p x) ↔
       (∃ l ∈ xs, p (entry l 1 0)) ∨ ∃ l ∈ ys, p (entry l 0 1) := by
     simp only [← all, List.mem_append, List.mem_map]
-    exact ⟨fun ⟨_, side, hp⟩ => side.imp (fun ⟨l, hl, e⟩ => ⟨l, hl, e ▸ hp⟩) fun ⟨l, hl, e⟩ => ⟨l, hl, e ▸ hp⟩,
+    exact ⟨fun ⟨_, side, hp⟩ => side.imp (fun ⟨l, hl, e⟩ => ⟨l, hl, e ▸ hp⟩)
+      fun ⟨l, hl, e⟩ => ⟨l, hl, e ▸ hp⟩,
       fun side => side.elim (fun ⟨l, hl, hp⟩ => ⟨_, .inl ⟨l, hl, rfl⟩, hp⟩)
         fun ⟨l, hl, hp⟩ => ⟨_, .inr ⟨l, hl, rfl⟩, hp⟩⟩
   have left := (occurs_tally (side := Entry.left) (fun _ _ => rfl) label entries).trans (occurs _)

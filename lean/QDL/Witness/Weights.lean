@@ -69,7 +69,8 @@ noncomputable def rulesIn (gates : List (Gate Nat)) : GroundProgram Nat :=
 noncomputable def checkWeights (pin n : Nat) (gates : List (Gate Nat)) (R : Reach) : Bool :=
   R.condensation.check R.layout (List.range n) [] &&
     every (rulesIn gates) (fun r => branch (Nat.ble r.head.succ n) (every r.body fun b =>
-      branch (Nat.ble b.succ n) (force (R.component.get b) (R.leads · (R.component.get r.head))) false)
+      branch (Nat.ble b.succ n)
+        (force (R.component.get b) (R.leads · (R.component.get r.head))) false)
       false) &&
     every gates fun g => Nat.ble (Nat.mul 2 (R.bound.get (R.component.get g.clause.rule.head))).succ
       (Nat.mul g.weight (g.clause.gap pin))
