@@ -13,20 +13,22 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, distinct_rows
 from qdl.syntax.program import Program
-from qdl.syntax.terms import Constant, GroundAtom, Predicate, constant_order
+from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
 
 
 @dataclass(frozen=True, eq=False)
 class Universe:
-    """The constants, sorted, so that comparing two codes compares their constants."""
+    """The constants in `constant_order`, so that comparing two codes compares their constants."""
 
     constants: tuple[Constant, ...]
 
     @classmethod
     def of(cls, program: Program) -> Universe:
         integers = sorted(value for value in program.constants if isinstance(value, int))
-        others = (value for value in program.constants if not isinstance(value, int))
-        return cls((*integers, *sorted(others, key=constant_order)))
+        texts = [value for value in program.constants if isinstance(value, str)]
+        symbols = sorted(text for text in texts if text[0] != '"')
+        strings = sorted((text for text in texts if text[0] == '"'), key=unquote)
+        return cls((*integers, *symbols, *strings))
 
     @cached_property
     def codes(self) -> dict[Constant, int]:

@@ -36,6 +36,8 @@ def unquote(constant: Constant) -> int | str:
     """The plain value of a constant: a string loses its quotes and escapes."""
     if isinstance(constant, int) or not constant.startswith('"'):
         return constant
+    if "\\" not in constant:
+        return constant[1:-1]
     return _ESCAPE.sub(lambda escape: "\n" if escape[1] == "n" else escape[1], constant[1:-1])
 
 
