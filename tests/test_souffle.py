@@ -54,6 +54,14 @@ POSITIVE = {
         ".decl sum, input(x:number)\ninput(1). sum(max) :- input(max).",
         "input(1) sum(1)",
     ),
+    "inline with a fact": (
+        N + P + ".decl i(x:number) inline\ni(7). i(x) :- n(x), x < 2. p(x) :- i(x).",
+        "p(1) p(7)",
+    ),
+    "loose inline with a fact": (
+        N + P + ".decl i(x:number) inline\ni(3). i(x) :- x < 2. p(x) :- n(x), i(x).",
+        "p(1) p(3)",
+    ),
     "inline": (
         N + P + ".decl Lt(a:number, b:number) inline\nLt(x,y) :- x < y.\n"
         "p(y) :- n(y), Lt(1,y), !Lt(2,y).",
@@ -201,11 +209,10 @@ FORMULAS = st.recursive(
 )
 
 
-@given(FORMULAS)
-def test_bodies_mean_what_python_makes_of_them(formula):
-    program = (
-        N + P + f".decl a, b(x:number)\nn(4). a(1). a(2). b(2). b(3).\np(x) :- n(x), {formula[0]}."
-    )
+@given(FORMULAS, st.sampled_from(["{}", "i(x). i(x) :- {}", "i(x). i(x) :- n(x), {}"]))
+def test_bodies_mean_what_python_makes_of_them(formula, body):
+    program = N + P + ".decl a, b(x:number)\nn(4). a(1). a(2). b(2). b(3).\n"
+    program += f".decl i(x:number) inline\np(x) :- n(x), {body.format(formula[0])}."
     expected = [f"p({x})" for x in range(1, 5) if eval(formula[1])]
     assert answer(program) == " ".join(expected)
 
@@ -267,6 +274,20 @@ def test_a_bad_input_is_reported(read, content, name, refused, message):
     facts, messages = read(content, name=name)
     assert (facts is None) == refused
     assert message in messages
+
+
+def test_only_an_input_that_an_output_needs_must_have_a_file(tmp_path):
+    program = N + P + ".decl e, spare(x:number)\n.input e\nspare(x) :- e(x).\np(x) :- n(x), x < 2"
+    with pytest.warns(qdl.QdlWarning, match="cannot find e.facts .* no output depends on it"):
+        assert answer(program + ".", tmp_path) == "p(1)"
+    with pytest.raises(qdl.SourceError, match=r"cannot find e\.facts"):
+        answer(program + ", !spare(x).", tmp_path)
+
+
+def test_an_inline_product_is_never_built():
+    program = P + ".decl n(x:number)\n.input n\n.decl both(x:number, y:number) inline\n"
+    program += "both(x, y) :- n(x), n(y). p(x) :- both(x, x), both(x, _), x < 2."
+    assert answer(program, {"n": range(30_000)}) == "p(0) p(1)"
 
 
 def test_a_comment_does_not_make_a_program_souffle():

@@ -66,8 +66,10 @@ def text_source(name: str, text: str) -> Source:
     if "\0" in text:
         message = "a NUL character: the file is not text, or is damaged"
         raise SourceError(message, source.position(source.text.index("\0")))
-    if not text.isascii() and (half := _SURROGATE.search(source.text)):
-        raise SourceError("half of a Unicode surrogate pair", source.position(half.start()))
+    try:
+        source.text.encode()
+    except UnicodeEncodeError as half:
+        raise SourceError("half of a Unicode surrogate pair", source.position(half.start)) from None
     return source
 
 

@@ -19,6 +19,8 @@ from qdl.syntax.facts.grid import TEXT, Table
 from qdl.syntax.terms import Constant, quote, unquote
 
 INT32 = range(-(2**31), 2**31)
+ESCAPED = f'"\\\n{TEXT}'
+"""A cell without any of these becomes a string by quotes alone."""
 
 _INTEGER = re.compile(rf"(?!-0){lexemes.INTEGER}")
 _SYMBOL = re.compile(lexemes.SYMBOL)
@@ -32,7 +34,7 @@ _MEMBERS = {
     _UPPER: string.ascii_uppercase,
     _MARK: "_'",
     _SIGN: "-",
-    _ESCAPED: f'"\\\n{TEXT}',
+    _ESCAPED: ESCAPED,
 }
 _CLASSES = bytes(
     next((bit for bit, members in _MEMBERS.items() if chr(byte) in members), _OTHER)

@@ -68,6 +68,12 @@ class Clause:
     head: Atom
     body: tuple[Literal, ...]
 
+    @property
+    def atoms(self) -> list[Atom]:
+        """Those of the body, negated or not."""
+        parts = (part.atom if isinstance(part, Negation) else part for part in self.body)
+        return [part for part in parts if isinstance(part, Atom)]
+
 
 def negate(literal: Atom | Negation | Comparison) -> Literal:
     if isinstance(literal, Comparison):

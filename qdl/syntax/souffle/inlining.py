@@ -1,12 +1,13 @@
-"""Inline relations that bind too few of their variables, expanded where they are used."""
+"""Inline relations, expanded where they are used."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 
 from qdl.errors import SourceError
-from qdl.syntax.souffle.checks import schedule, spell, ungrounded
+from qdl.syntax.souffle.checks import infer_kinds, schedule, spell, ungrounded
 from qdl.syntax.souffle.clauses import (
     Alternatives,
     Cast,
@@ -21,28 +22,57 @@ from qdl.syntax.souffle.clauses import (
 from qdl.syntax.souffle.schema import Schema
 from qdl.syntax.terms import Atom, Comparison, Term, Variable, variables_in
 
+_LONGEST_ABBREVIATED = 20
 
-def expand_inline(clauses: list[Clause], schema: Schema) -> list[Clause]:
-    """On any other relation `inline` only tunes Soufflé, and the relation stays."""
-    stored = {output.predicate.name for output in schema.outputs}
-    stored.update(directive.relation.name for directive in schema.inputs)
-    inline = {name for name, r in schema.relations.items() if "inline" in r.qualifiers} - stored
+
+def expand_inline(
+    clauses: list[Clause], schema: Schema, with_facts: Collection[str]
+) -> list[Clause]:
+    """Expand the inline relations that cannot stand alone, and those that only abbreviate a body.
+
+    On any other `inline` only tunes Soufflé, and the relation stays. The plain facts of those in
+    `with_facts` are not among the clauses.
+    """
+    kept = {output.predicate.name for output in schema.outputs}
+    kept.update(directive.relation.name for directive in schema.inputs)
+    inline = {name for name, r in schema.relations.items() if "inline" in r.qualifiers} - kept
     numbers = count(10**6)  # clear of the numbers that a rule gives its own `_`
     while loose := next((c for c in clauses if c.head.name in inline and schedule(c)[1]), None):
-        name = loose.head.name
+        definition = [clause for clause in clauses if clause.head.name == loose.head.name]
+        if _is_recursive(definition):
+            raise ungrounded(schedule(loose)[1] or Variable(loose.head.name), loose)
+        if loose.head.name in with_facts:  # which stay, under the relation's name
+            terms = tuple(Variable(f"x{column}") for column in range(len(loose.head.terms)))
+            definition.append(Clause(fact := replace(loose.head, terms=terms), (fact,)))
+        clauses = _without(definition, clauses, numbers)
+    if all(output.size_only for output in schema.outputs):  # then every relation is shown
+        return clauses
+    negated = {part.atom.name for c in clauses for part in c.body if isinstance(part, Negation)}
+    for name in sorted(inline.difference(negated, with_facts)):
         definition = [clause for clause in clauses if clause.head.name == name]
-        if any(_use(literal, name) for clause in definition for literal in clause.body):
-            raise ungrounded(schedule(loose)[1] or Variable(name), loose)
-        clauses = [
-            Clause(clause.head, body)
-            for clause in clauses
-            if clause.head.name != name
-            for body in conjoin(
-                [_expand(literal, definition, numbers) for literal in clause.body],
-                clause.head.position,
-            )
-        ]
+        short = len(definition) == 1 and len(definition[0].body) <= _LONGEST_ABBREVIATED
+        if short and not _is_recursive(definition):
+            infer_kinds(definition[0], schema)  # while its errors can still be placed
+            clauses = _without(definition, clauses, numbers)
     return clauses
+
+
+def _is_recursive(definition: Sequence[Clause]) -> bool:
+    return any(atom.name == clause.head.name for clause in definition for atom in clause.atoms)
+
+
+def _without(
+    definition: Sequence[Clause], clauses: Sequence[Clause], numbers: Iterator[int]
+) -> list[Clause]:
+    """The other clauses, with the definition in place of each use."""
+    return [
+        Clause(clause.head, body)
+        for clause in clauses
+        if clause.head.name != definition[0].head.name
+        for body in conjoin(
+            [_expand(literal, definition, numbers) for literal in clause.body], clause.head.position
+        )
+    ]
 
 
 def _use(literal: Literal, name: str) -> Atom | None:

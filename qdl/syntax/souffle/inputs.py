@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, warn
-from qdl.syntax.facts.cells import INT32
+from qdl.syntax.facts.cells import ESCAPED, INT32
 from qdl.syntax.facts.delimited import split
 from qdl.syntax.facts.files import (
     TRUE,
@@ -43,15 +43,20 @@ _PREFIXED = re.compile(r"0x[0-9a-fA-F]{1,100}|0b[01]{1,100}")
 
 
 def read_inputs(
-    schema: Schema, facts: Facts | None, header: bool | None, narrow: bool
+    schema: Schema, facts: Facts | None, header: bool | None, narrow: bool, needed: Collection[str]
 ) -> Iterator[Relation]:
-    """Like Soufflé, look in the working folder if told of no other. `narrow` means 32 bits."""
-    for directive, supply in _assign(schema, facts):
+    """Like Soufflé, look in the working folder if told of no other. `narrow` means 32 bits.
+
+    Only the `needed` relations must have a file, since Soufflé drops the others unread.
+    """
+    for directive, supply in _assign(schema, facts, needed):
         table = _read(directive, supply, header if directive.header is None else directive.header)
         yield _typed(table, directive.relation, narrow)
 
 
-def _assign(schema: Schema, facts: Facts | None) -> list[tuple[Input, Supply]]:
+def _assign(
+    schema: Schema, facts: Facts | None, needed: Collection[str]
+) -> list[tuple[Input, Supply]]:
     """Pair each directive with its files, and each file that the user names with its relation."""
     if facts is None and not schema.inputs:
         return []
@@ -64,8 +69,11 @@ def _assign(schema: Schema, facts: Facts | None) -> list[tuple[Input, Supply]]:
         if not found:
             name = directive.file or f"{directive.relation.name}.facts"
             where = f" in {', '.join(map(str, folders))}" if folders and facts is not None else ""
-            message = f"cannot find {name}{where}; name the folder that holds it with --facts"
-            raise SourceError(message, directive.position)
+            message = f"cannot find {name}{where}"
+            if directive.relation.name in needed:
+                advice = "name the folder that holds it with --facts"
+                raise SourceError(f"{message}; {advice}", directive.position)
+            warn(f"{message}, but no output depends on it", directive.position)
         pairs += [(directive, supply) for supply in found]
     taken = {supply.label for _, supply in pairs}
     written = {output.file for output in schema.outputs}
@@ -209,11 +217,26 @@ def _typed(table: Table, relation: Declaration, narrow: bool) -> Relation:
         columns = [column for column, other in enumerate(relation.kinds) if other is kind]
         part = replace(table, rows=table.rows[:, columns]).compact()
         rows[:, columns] = part.rows + len(values)
-        if kind is Kind.SYMBOL:
-            values += [quote(cell.removeprefix(TEXT)) for cell in part.cells]
-        else:
-            values += [_number(part, code, kind, narrow) for code in range(len(part.cells))]
+        values += _symbols(part.cells) if kind is Kind.SYMBOL else _numbers(part, kind, narrow)
     return Relation(relation.predicate, values, rows, table.file)
+
+
+def _symbols(cells: Sequence[str]) -> list[str]:
+    joined = "".join(cells)
+    if any(special in joined for special in ESCAPED):
+        return [quote(cell.removeprefix(TEXT)) for cell in cells]
+    return [f'"{cell}"' for cell in cells]
+
+
+def _numbers(table: Table, kind: Kind, narrow: bool) -> list[int]:
+    """In bulk where every cell is a plain number in range, and otherwise one by one."""
+    with suppress(ValueError):
+        if "".join(table.cells).encode("ascii").replace(b"-", b"").isdigit():
+            numbers = list(map(int, table.cells))
+            extremes = min(numbers), max(numbers)
+            if all(n in VALUES[kind] and (n in INT32 or not narrow) for n in extremes):
+                return numbers
+    return [_number(table, code, kind, narrow) for code in range(len(table.cells))]
 
 
 def _number(table: Table, code: int, kind: Kind, narrow: bool) -> int:

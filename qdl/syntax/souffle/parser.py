@@ -26,7 +26,9 @@ PLAIN_FACT = rf"({NAME})\(\s*+({PLAIN_CONSTANT}(?:\s*+,\s*+{PLAIN_CONSTANT})*+)\
 """Most of a large program, and taken in runs, since lark is slow over single tokens."""
 
 _COMMENT = r"//[^\n]*+|/\*[\s\S]*?\*/"
-_DIRECTIVE = re.compile(rf'\.decl\s++{NAME}|\.(?:comp|type) ++{NAME}(?![.,;]| *[(:])|\.include ++"')
+_DIRECTIVE = re.compile(
+    rf'\.decl\s++{NAME}|\.(?:comp|init|type) ++{NAME}(?![.,;]| *[(:])|\.include ++"'
+)
 _DECLARATION = re.compile(
     rf"{STRING}|//[^\n]*+|/\*[\s\S]*?(?:\*/|\Z)|%\*[\s\S]*?(?:\*%|\Z)|%[^\n]*+"
     rf"|({_DIRECTIVE.pattern})"

@@ -42,7 +42,9 @@ def load_souffle(
     schema = Schema(statements)
     written = _clauses(statements, schema)
     checks.require_stratified(written)
-    typed = [_prepare(clause, schema) for clause in expand_inline(written, schema)]
+    runs = [statement.node for statement in statements if isinstance(statement.node, Token)]
+    with_facts = {fact[1] for run in runs for fact in re.finditer(PLAIN_FACT, run)}
+    typed = [_prepare(clause, schema) for clause in expand_inline(written, schema, with_facts)]
     clauses = [clause for clause, _ in typed]
     beyond = [
         literal.position if isinstance(literal, Operation) else literal.atom.position
@@ -51,8 +53,9 @@ def load_souffle(
         if isinstance(literal, Operation | Negation)
     ]
     rows = _plain_facts(statements, schema, narrow=bool(beyond))
-    inputs = list(read_inputs(schema, facts, header, narrow=bool(beyond)))
+    inputs = list(read_inputs(schema, facts, header, bool(beyond), _needed(written, schema)))
     filled = {*rows, *(r.predicate for r in inputs), *(c.head.predicate for c in written)}
+    filled.update(directive.relation.predicate for directive in schema.inputs)
     _warn_empty(written, filled)
     outputs = tuple(schema.outputs)
     shown = frozenset(output.predicate for output in outputs if not output.size_only)
@@ -73,6 +76,20 @@ def load_souffle(
             rows[clause.head.predicate].append(constants)
     relations = (*_relations(rows), *inputs)
     return Program(tuple(dict.fromkeys(rules)), relations, shown or None, outputs=outputs)
+
+
+def _needed(clauses: Sequence[Clause], schema: Schema) -> set[str]:
+    """The relations that the answer depends on."""
+    if all(output.size_only for output in schema.outputs):
+        return set(schema.relations)
+    uses = defaultdict(list)
+    for clause in clauses:
+        uses[clause.head.name] += [atom.name for atom in clause.atoms]
+    needed, pending = set(), [output.predicate.name for output in schema.outputs]
+    while pending:
+        needed.add(name := pending.pop())
+        pending += uses.pop(name, ())
+    return needed
 
 
 def _relations(rows: _Rows) -> list[Relation]:
@@ -158,8 +175,7 @@ def _plain_facts(statements: Sequence[Statement], schema: Schema, narrow: bool) 
 
 def _warn_empty(clauses: Sequence[Clause], filled: set[Predicate]) -> None:
     for clause in clauses:
-        for literal in clause.body:
-            atom = literal.atom if isinstance(literal, Negation) else literal
-            if isinstance(atom, Atom) and atom.predicate not in filled:
+        for atom in clause.atoms:
+            if atom.predicate not in filled:
                 filled.add(atom.predicate)
                 warn(f"no fact, rule or .input defines {atom.name}", atom.position)
