@@ -19,6 +19,7 @@ COMMANDS = (
     "compile",
     "decode",
     "explain",
+    "certify",
     "embed",
     "precision",
     "landscape",

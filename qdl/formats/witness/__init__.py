@@ -1,0 +1,1 @@
+"""Lean witnesses: their content, their text, and having Lean check them."""

@@ -1,0 +1,130 @@
+"""What a witness holds: a compiled model, its answer, and hints that Lean does not trust."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdl.arrays import Ints
+from qdl.choices import MAX_WITNESS_SIZE
+from qdl.encode.horn import HornModel
+from qdl.encode.model import Model
+from qdl.encode.weights import reach_bounds
+from qdl.errors import LimitError, Position, QdlError
+from qdl.formats.witness.plans import Plan, count_matches, plan_join
+from qdl.ground.atoms import AtomTable
+from qdl.ground.clauses import Clauses
+from qdl.ground.components import dependency_graph, strong_components, weak_components
+from qdl.syntax.terms import GroundAtom, Predicate
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """The claim that `answer` is the least model of `model.program`, and the ground state."""
+
+    model: HornModel
+    answer: tuple[GroundAtom, ...]
+    """The whole least model, whatever the program shows, in derivation order."""
+    plans: tuple[Plan, ...]
+    """The binarized program."""
+    rank: Ints
+    """Each atom's place in the derivation, from 1; 0 if it is false."""
+    size: int
+    """The measure that the time and the memory of the check follow."""
+
+
+def uncertifiable(what: str, position: Position | None = None) -> QdlError:
+    return QdlError(
+        f"cannot certify {what}: witnesses cover positive Datalog in the reference and compact "
+        "encodings",
+        position,
+    )
+
+
+def witness_of(model: Model, max_size: int = MAX_WITNESS_SIZE) -> Witness:
+    """Gather a witness. Nothing is checked here: a wrong model gives one that Lean rejects."""
+    if not isinstance(model, HornModel):
+        raise uncertifiable(f"a {model.encoding} model")
+    ground = model.ground
+    base = ground.atoms | ground.facts
+    plans = tuple(plan_join(rule, base) for rule in ground.program.rules)
+    size = _require_small(model, plans, base, max_size)
+
+    order = _derivation_order(ground.clauses)
+    rank = np.zeros(ground.atom_count, np.int64)
+    rank[order] = np.arange(1, len(order) + 1)
+    made_up = auxiliaries(model)
+    derived = (atom for i in order if (atom := ground.atoms[i]).predicate not in made_up)
+    return Witness(model, (*ground.facts, *derived), plans, rank, size)
+
+
+def auxiliaries(model: HornModel) -> dict[Predicate, int]:
+    """The predicates that binarization made up, numbered from 1 in the order of their rules."""
+    binarized = model.ground.program
+    made_up = binarized.auxiliary - model.program.auxiliary
+    heads = (rule.head.predicate for rule in binarized.rules if rule.head.predicate in made_up)
+    return {predicate: number for number, predicate in enumerate(dict.fromkeys(heads), 1)}
+
+
+def _require_small(model: HornModel, plans: tuple[Plan, ...], base: AtomTable, limit: int) -> int:
+    size = len(base) + model.ground.rule_count + len(model.ising.couplings)
+    advice = "fewer facts" if model.encoding == "compact" else "--encoding compact, fewer facts"
+    if size > limit:
+        raise LimitError(
+            f"this model has {size:,} atoms, clauses and couplers, and the limit on a witness's "
+            f"size is {limit:,}; try {advice} or a higher --max-witness-size"
+        )
+    for plan in plans:
+        size += count_matches(plan, base, limit - size)
+        if size > limit:
+            raise LimitError(
+                f"the matches of this rule's body take the witness past the size limit of "
+                f"{limit:,}; try {advice}, shorter rules or a higher --max-witness-size",
+                plan.rule.position,
+            )
+    return size
+
+
+def _derivation_order(clauses: Clauses) -> list[int]:
+    """The least model's atoms, each after the body of a clause that derives it."""
+    heads = clauses.head.tolist()
+    bodies = [clauses.body(clause) for clause in range(len(clauses))]
+    readers = defaultdict(list)
+    for clause, body in enumerate(bodies):
+        for atom in body:
+            readers[atom].append(clause)
+    derived: dict[int, None] = {}
+    queue = deque(clause for clause, body in enumerate(bodies) if not body)
+    while queue:
+        clause = queue.popleft()
+        if heads[clause] not in derived and all(atom in derived for atom in bodies[clause]):
+            derived[heads[clause]] = None
+            queue += readers[heads[clause]]
+    return list(derived)
+
+
+def reach_tables(clauses: Clauses) -> dict[str, Ints]:
+    """The tables of Lean's `Witness.Reach`, from which it confirms `reach_bounds`."""
+    graph = dependency_graph(clauses.atom_count, *clauses.dependencies())
+    component, feeds = strong_components(graph)
+    island = weak_components(graph)
+    # Islands and components must each be one span of positions. Numbering the components island
+    # by island keeps their edges leading upwards, since no edge leaves an island.
+    _, member = np.unique(component, return_index=True)
+    order = np.argsort(island[member], kind="stable")
+    component, member = np.argsort(order)[component], member[order]
+    feeds = feeds[order][:, order].sorted_indices()
+    atom_at = np.argsort(component, kind="stable")
+    return {
+        "component": component,
+        "position": np.argsort(atom_at),
+        "atomAt": atom_at,
+        "componentStart": np.append(0, np.cumsum(np.bincount(component))),
+        "island": island[member],
+        "islandStart": np.append(0, np.cumsum(np.bincount(island))),
+        "bound": reach_bounds(clauses)[member],
+        "feedsStart": feeds.indptr,
+        "feeds": feeds.indices,
+    }
