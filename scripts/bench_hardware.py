@@ -144,11 +144,14 @@ NOISY = ("tc_path:6", "tc_path:20", "tc_cycle:8", "tc_dag:10")
 TABLES = {
     "placements": (
         placements,
-        "tc_path:40 tc_path:69 tc_cycle:50 reach:4:numbered reach:4 reach:12:numbered",
+        "tc_path:40 tc_path:69 tc_cycle:66 reach:4:numbered reach:4 reach:12:numbered",
     ),
     "chains": (chains, "tc_path:20 nonlinear_tc_path:6 same_generation:30 tc_dag:40"),
     "noise": (noise, " ".join(f"{case}:{kind}" for case in NOISY for kind in ENCODINGS[1:])),
-    "device": (device, "tc_path:20:completion tc_path:150 reach:12:numbered tc_dag:80"),
+    "device": (
+        device,
+        "tc_path:20:completion tc_path:150 tc_cycle:100 reach:12:numbered tc_dag:80",
+    ),
 }
 
 

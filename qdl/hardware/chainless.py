@@ -6,7 +6,9 @@ import random
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
 from itertools import chain
+from operator import or_
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -111,10 +113,16 @@ class _Board:
 
     def place(self, neighbours: dict[int, list[int]]) -> bool:
         """Place one connected component for good: packed tightly if it can be, or else loosely."""
-        return any(self._descend(neighbours, tight=not attempt) for attempt in range(_RESTARTS))
+        return any(
+            self._descend(neighbours, tight=attempt < 2, together=attempt % 2 == 1)
+            for attempt in range(_RESTARTS)
+        )
 
-    def _descend(self, neighbours: dict[int, list[int]], tight: bool) -> bool:
-        """Backtrack for a bounded number of steps, always at the spin with the fewest sites."""
+    def _descend(self, neighbours: dict[int, list[int]], tight: bool, together: bool) -> bool:
+        """Backtrack for a bounded number of steps, always at the spin with the fewest sites.
+
+        A long cycle closes only if its open ends have stayed `together`.
+        """
         sites: dict[int, int] = {}
         free = self.free
         # The frontier gives each unplaced spin the sites next to all of its placed neighbours.
@@ -125,7 +133,9 @@ class _Board:
                 break
             spin = min(frontier, key=lambda other: (frontier[other] & free).bit_count())
             waiting = sum(other not in sites for other in neighbours[spin])
-            options = self._options(frontier[spin] & free, free, waiting, tight)
+            others = (frontier[other] for other in frontier if other != spin)
+            near = reduce(or_, others, 0) & free if together else 0
+            options = self._options(frontier[spin] & free, free, waiting, tight, near)
             trail.append((spin, options, frontier, free))
             while trail and (site := next(trail[-1][1], -1)) < 0:
                 sites.pop(trail.pop()[0], None)
@@ -143,16 +153,20 @@ class _Board:
                 return True
         return False
 
-    def _options(self, domain: int, free: int, waiting: int, tight: bool) -> Iterator[int]:
-        """The sites with room for `waiting` neighbours: nearest the corner, or roomiest, first."""
+    def _options(
+        self, domain: int, free: int, waiting: int, tight: bool, near: int
+    ) -> Iterator[int]:
+        """The sites with room for `waiting` neighbours: nearest the corner, or roomiest, first.
+
+        Those next to the sites `near` come before all others.
+        """
 
         def room(site: int) -> int:
             return (self.around[site] & free).bit_count()
 
         roomy = (site for site in _members(domain) if room(site) >= waiting)
-        if tight:
-            return roomy
-        return iter(sorted(roomy, key=lambda site: 3 * self.rng.random() - room(site)))
+        ordered = roomy if tight else sorted(roomy, key=lambda it: 3 * self.rng.random() - room(it))
+        return iter(sorted(ordered, key=lambda it: not self.around[it] & near) if near else ordered)
 
 
 def _members(sites: int) -> Iterator[int]:

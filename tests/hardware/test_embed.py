@@ -39,7 +39,12 @@ def test_random_programs_embed(text):
 
 @pytest.mark.parametrize(
     ("name", "size", "method"),
-    [("tc_path", 40, "subgraph"), ("reach", 4, "identity"), ("reach", 12, "identity")],
+    [
+        ("tc_path", 40, "subgraph"),
+        ("tc_cycle", 50, "subgraph"),
+        ("reach", 4, "identity"),
+        ("reach", 12, "identity"),
+    ],
 )
 def test_compact_models_lie_on_zephyr_12_without_chains(name, size, method):
     model = family(name, size)

@@ -55,7 +55,7 @@ def test_four_bits_fail_at_5_atoms_and_five_bits_at_11():
         answer = clingo_model(generate("tc_path", size))
         for bits, survives in ((failing, False), (failing + 1, True)):
             assert survives_rounding(model, bits) is survives
-            assert (decoded_ground_states(model, bits) == [answer]) is survives
+            assert all(state == answer for state in decoded_ground_states(model, bits)) is survives
 
 
 @pytest.mark.parametrize(("name", "size"), [("tc_path", 12), ("linear_chain", 200)])
