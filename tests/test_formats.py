@@ -172,6 +172,7 @@ def decode(cli):
         ("+1;1,0;-1;-1;-1;-1\r\n", 1),
         ("5,4,3,2,1,0\n0,0,0,0,1,1", 1),
         (",0,1,2,3,4,5,energy,num_occurrences\n0,1,1,0,0,0,0,-9.5,1\n1,0,0,0,0,0,0,3,3", 0.25),
+        ("Run 7\n# seed 1\nS0,S1,S2,S3,S4,S5,Num Occurrences\n1,1,0,0,0,0,1\n0,0,0,0,0,0,3", 0.25),
         ("1,1,1,1,0,0\n1,1,0,0,1,1", 0),  # their meet
     ],
 )
@@ -204,6 +205,7 @@ def test_decode_gives_no_answer_for_wrong_samples(decode):
         ("", "samples: error: the file holds no sample"),
         ("1,1,0,0,0,0\n1,1,0", "samples:2: error: expected 6 values, but found 3"),
         ("1,1,0,0,0,0\n1,1,0,0,0,2", "samples:2: error: '2' is not a spin"),
+        ("#N/A,1,0,0,0,0\n1,1,0,0,0,0", "samples:1: error: '#N/A' is not a spin"),
         ("1,1,0,0,0,-1", "mix spins (-1) and bits (0)"),
         ("0,1,2,3,4\n1,1,0,0,0", "samples:1: error: the samples lack spin 5"),
         ("0,1,2,3,4,5,6\n1,1,0,0,0,0,0", "the model has only 6 spins"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from qdl.syntax.source import Source, read_source
 
 _VALUES = {-1.0, 0.0, 1.0}
 _SPIN_NAME = re.compile(r"[sxq]?_?(\d{1,12})")
+_REMARK = re.compile(r"#(?![A-Z]+[/!?])|sep=")  # `#N/A` and `#REF!` are a spreadsheet's cells
 
 
 def read_samples(path: Path, size: int) -> tuple[Spins, Ints]:
@@ -73,10 +75,11 @@ def _number(cell: str) -> float | None:
 
 def _read_table(source: Source, size: int) -> tuple[Ints, Ints]:
     """One sample a row. A header may give the spins' order, and name further columns."""
-    rows = _rows(source)
+    rows = list(dropwhile(lambda row: size > 1 and _is_title(row[1]), _rows(source)))
     columns, width, counted = list(range(size)), size, None
     if rows and _has_header(rows):
-        line, names = rows.pop(0)
+        line, cells = rows.pop(0)
+        names = ["_".join(cell.lower().split()) for cell in cells]
         columns, width = _columns(names, size, Position(source.name, line)), len(names)
         counted = names.index("num_occurrences") if "num_occurrences" in names else None
 
@@ -97,6 +100,10 @@ def _read_table(source: Source, size: int) -> tuple[Ints, Ints]:
     return values, occurrences
 
 
+def _is_title(cells: list[str]) -> bool:
+    return len(cells) == 1 and any(map(str.isalpha, cells[0]))
+
+
 def _has_header(rows: list[tuple[int, list[str]]]) -> bool:
     """Whether the first row names columns: it holds other values, or is `0,1` above spins."""
     first, *others = (set(map(_number, cells)) for _, cells in rows[:50])
@@ -110,7 +117,7 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
     lines = [
         (number, line)
         for number, line in enumerate(source.text.split("\n"), 1)
-        if line.strip(' \t,;"') and not line.startswith(("#", "sep="))
+        if line.strip(' \t,;"') and not _REMARK.match(line)
     ]
     delimiter = next((mark for mark in "\t;," if lines and mark in lines[-1][1]), " ")
     rows = []
