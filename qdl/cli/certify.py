@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "the file to write; - is standard output"
     add("-o", "--out", type=Path, metavar="WITNESS.lean", help=text)
     add("--check", action="store_true", help="have Lean check the witness")
-    text = f"atoms, clauses, couplers and matches of rule bodies (default {MAX_WITNESS_SIZE:,})"
+    text = (
+        f"atoms, clauses, couplers, rule matches and text together (default {MAX_WITNESS_SIZE:,})"
+    )
     add("--max-witness-size", type=options.count, default=MAX_WITNESS_SIZE, metavar="N", help=text)
 
 
@@ -41,12 +45,13 @@ def run(args: argparse.Namespace) -> int:
     _require_sensible(args, to_stdout)
     witness = witness_of(_load_model(args), args.max_witness_size)
     text = to_lean(witness)
-    lean = find_lean() if args.check else None
-    library = cached_library(lean, LIBRARY, printing.note) if lean else None
-    with printing.progress_line() as show:
-        if lean and show:
-            show(f"Lean is checking a witness of size {witness.size:,}")
-        refuted = refuted_checks(text, lean, library) if lean else []
+    lean, library, refuted = None, None, []
+    if args.check:
+        with _waiting("starting Lean; elan downloads it the first time"):
+            lean = find_lean()
+        library = cached_library(lean, LIBRARY, printing.note)
+        with _waiting(f"Lean is checking a witness of size {witness.size:,}"):
+            refuted = refuted_checks(text, lean, library)
     if to_stdout:
         sys.stdout.write(text)
     elif args.out:
@@ -76,6 +81,14 @@ def run(args: argparse.Namespace) -> int:
         unchecked = "the witness is written; add --check to have Lean check it"
         report(f"{status}: {reason or (claim if lean else unchecked)}")
     return EXIT_REJECTED if refuted else 0
+
+
+@contextmanager
+def _waiting(text: str) -> Iterator[None]:
+    with printing.progress_line() as show:
+        if show:
+            show(text)
+        yield
 
 
 def _require_sensible(args: argparse.Namespace, to_stdout: bool) -> None:

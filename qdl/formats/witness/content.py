@@ -69,12 +69,16 @@ def auxiliaries(model: HornModel) -> dict[Predicate, int]:
 
 
 def _require_small(model: HornModel, plans: tuple[Plan, ...], base: AtomTable, limit: int) -> int:
-    size = len(base) + model.ground.rule_count + len(model.ising.couplings)
+    # Each unit costs Lean about the same: an atom's pair of arguments, or four characters of text.
+    size = len(plans) + model.ground.rule_count + len(model.ising.couplings)
+    size += sum(len(rows) * max(1, (p.arity + 1) // 2) for p, rows in base.tables.items())
+    texts = (*base.universe.constants, *(p.name for p in model.program.predicates))
+    size += sum(len(text) for text in texts if isinstance(text, str)) // 4
     advice = "fewer facts" if model.encoding == "compact" else "--encoding compact, fewer facts"
     if size > limit:
         raise LimitError(
-            f"this model has {size:,} atoms, clauses and couplers, and the limit on a witness's "
-            f"size is {limit:,}; try {advice} or a higher --max-witness-size"
+            f"the atoms, clauses, couplers and text of this model give its witness a size of "
+            f"{size:,}, and the limit is {limit:,}; try {advice} or a higher --max-witness-size"
         )
     for plan in plans:
         size += count_matches(plan, base, limit - size)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from qdl.formats.witness.plans import Plan, Scan
 from qdl.syntax.terms import (
@@ -23,6 +23,8 @@ Auxiliaries = Mapping[Predicate, int]
 _OPERATORS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _WORD = re.compile(r"[A-Za-z0-9_]{1,32}")
 _COMMENT_MARK = re.compile(r"(?<=-)/|/(?=-)")
+_PART = 32  # Lean elaborates short lists far faster than long ones
+_LINE = 95
 _LEAF_ENTRIES, _ENTRY_BITS = 16, 24  # as `Table.get` reads them
 
 
@@ -34,6 +36,34 @@ def comment(text: str) -> str:
 
 def listed(items: Iterable[object]) -> str:
     return f"[{', '.join(map(str, items))}]"
+
+
+def list_definition(
+    name: str, kind: str, items: Iterable[str], *, packed: bool = False
+) -> Iterator[str]:
+    """The definition of a list, in parts if it is long."""
+    entries = list(items)
+    if len(entries) > _PART:
+        starts = range(0, len(entries), _PART)
+        for at in starts:
+            yield from list_definition(
+                f"{name}_{at}", kind, entries[at : at + _PART], packed=packed
+            )
+        body = "List.flatten " + _literal([f"{name}_{at}" for at in starts], packed=True)
+    else:
+        body = _literal(entries, packed=packed)
+    yield f"noncomputable def {name} : List {kind} := {body}"
+
+
+def _literal(entries: list[str], *, packed: bool) -> str:
+    """One entry a line, or as many as fit."""
+    lines: list[str] = []
+    for entry in entries:
+        if packed and lines and len(lines[-1]) + len(entry) <= _LINE:
+            lines[-1] += f", {entry}"
+        else:
+            lines.append(entry)
+    return "[" + ",".join(f"\n  {line}" for line in lines) + "]"
 
 
 def table(values: Sequence[int], indent: str = "  ") -> str:
@@ -58,9 +88,19 @@ class Speller:
         self._defined: dict[str, dict[object, tuple[str, str]]] = {
             kind: {} for kind in ("Name", "Const", "Term")
         }
+        self._long_texts: list[str] = []
 
     def definitions(self) -> list[str]:
-        return [line for known in self._defined.values() for _, line in known.values()]
+        named = (line for known in self._defined.values() for _, line in known.values())
+        return [*self._long_texts, *named]
+
+    def _text(self, text: str) -> str:
+        points = [str(ord(char)) for char in text]
+        if len(points) <= _PART:
+            return listed(points)
+        name = f"text{len(self._long_texts)}"
+        self._long_texts += list_definition(name, "Nat", points, packed=True)
+        return name
 
     def _define(self, kind: str, key: object, prefix: str, value: str) -> str:
         known = self._defined[kind]
@@ -75,7 +115,7 @@ class Speller:
             return f".aux {auxiliaries[predicate]}"
         if known := self._defined["Name"].get(predicate.name):
             return known[0]
-        return self._define("Name", predicate.name, "p", f".user {_text(predicate.name)}")
+        return self._define("Name", predicate.name, "p", f".user {self._text(predicate.name)}")
 
     def _constant(self, constant: Constant) -> str:
         if known := self._defined["Const"].get(constant):
@@ -84,7 +124,7 @@ class Speller:
             value = f".int {constant}" if constant >= 0 else f".int ({constant})"
         else:
             kind = "string" if constant.startswith('"') else "symbol"
-            value = f".{kind} {_text(str(unquote(constant)))}"
+            value = f".{kind} {self._text(str(unquote(constant)))}"
         return self._define("Const", constant, "c", value)
 
     def _term(self, term: Term) -> str:
@@ -118,7 +158,3 @@ class Speller:
             for step in plan.steps
         )
         return f"⟨{self._atom(plan.rule.head, auxiliaries)}, {listed(steps)}⟩"
-
-
-def _text(text: str) -> str:
-    return listed(map(ord, text))

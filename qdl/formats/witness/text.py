@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from qdl import __version__
 from qdl.arrays import Floats
 from qdl.encode.gates import HEAD
 from qdl.errors import QdlError
 from qdl.formats.witness.content import Witness, auxiliaries, reach_tables
-from qdl.formats.witness.spelling import Speller, comment, table
+from qdl.formats.witness.spelling import Speller, comment, list_definition, table
 from qdl.ground.atoms import AtomTable
 
 LIBRARY = "QDL.Witness.Check"
@@ -24,8 +24,6 @@ CHECKS = {
 }
 """Each check's arguments, and what its failure means."""
 
-_PART = 32  # Lean elaborates short lists far faster than long ones
-_LINE = 95
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _GATES = ("fact", "imply1", "imply2")
 
@@ -59,30 +57,6 @@ def to_lean(witness: Witness) -> str:
     return "\n\n".join([_OPENING.rstrip(), *names, *sections]) + "\n"
 
 
-def _list(name: str, kind: str, items: Iterable[str], *, packed: bool = False) -> Iterator[str]:
-    """The definition of a list, in parts if it is long."""
-    entries = list(items)
-    if len(entries) > _PART:
-        starts = range(0, len(entries), _PART)
-        for at in starts:
-            yield from _list(f"{name}_{at}", kind, entries[at : at + _PART], packed=packed)
-        body = "List.flatten " + _literal([f"{name}_{at}" for at in starts], packed=True)
-    else:
-        body = _literal(entries, packed=packed)
-    yield f"noncomputable def {name} : List {kind} := {body}"
-
-
-def _literal(entries: list[str], *, packed: bool) -> str:
-    """One entry a line, or as many as fit."""
-    lines: list[str] = []
-    for entry in entries:
-        if packed and lines and len(lines[-1]) + len(entry) <= _LINE:
-            lines[-1] += f", {entry}"
-        else:
-            lines.append(entry)
-    return "[" + ",".join(f"\n  {line}" for line in lines) + "]"
-
-
 def _doubled(values: Floats) -> list[int]:
     if (2 * values % 1).any():
         raise QdlError("cannot certify coefficients or weights that are not multiples of 1/2")
@@ -93,23 +67,25 @@ def _claim(witness: Witness, speller: Speller) -> Iterator[str]:
     model, made_up = witness.model, auxiliaries(witness.model)
     yield "/-! ## The source program -/"
     rules = (f"{comment(str(rule))}\n  {speller.rule(rule)}" for rule in model.program.rules)
-    yield from _list("program", "Rule", rules)
+    yield from list_definition("program", "Rule", rules)
     facts = (speller.ground(atom, {}) for atom in AtomTable.facts_of(model.program))
-    yield from _list("facts", "GroundAtom", facts, packed=True)
+    yield from list_definition("facts", "GroundAtom", facts, packed=True)
 
     yield "/-! ## The answer, in derivation order -/"
     answer = (speller.ground(atom, {}) for atom in witness.answer)
-    yield from _list("answer", "GroundAtom", answer, packed=True)
+    yield from list_definition("answer", "GroundAtom", answer, packed=True)
 
     yield f"/-! ## The {model.encoding} model, with every coefficient doubled -/"
     atoms = (speller.ground(atom, made_up) for atom in model.ground.atoms)
-    yield from _list("atoms", "GroundAtom", atoms, packed=True)
+    yield from list_definition("atoms", "GroundAtom", atoms, packed=True)
     ising = model.ising
     fields = (f"({spin}, {field})" for spin, field in enumerate(_doubled(ising.fields)))
-    yield from _list("fields", f"(Nat {_TIMES} Int)", fields, packed=True)
+    yield from list_definition("fields", f"(Nat {_TIMES} Int)", fields, packed=True)
     columns = (ising.lower.tolist(), ising.upper.tolist(), _doubled(ising.couplings))
     couplings = map(str, sorted(zip(*columns, strict=True)))
-    yield from _list("couplings", f"(Nat {_TIMES} Nat {_TIMES} Int)", couplings, packed=True)
+    yield from list_definition(
+        "couplings", f"(Nat {_TIMES} Nat {_TIMES} Int)", couplings, packed=True
+    )
     yield (
         "noncomputable def model : CompiledModel where\n"
         "  ising := ⟨fields, couplings⟩\n"
@@ -122,7 +98,9 @@ def _hints(witness: Witness, speller: Speller) -> Iterator[str]:
     model, made_up = witness.model, auxiliaries(witness.model)
     clauses = model.ground.clauses
     yield "/-! ## Hints, which the theorem does not mention and you need not read -/"
-    yield from _list("plans", "Plan", (speller.plan(plan, made_up) for plan in witness.plans))
+    yield from list_definition(
+        "plans", "Plan", (speller.plan(plan, made_up) for plan in witness.plans)
+    )
 
     def gate(clause: int, weight: int) -> str:
         body = clauses.body(clause)
@@ -131,7 +109,7 @@ def _hints(witness: Witness, speller: Speller) -> Iterator[str]:
         )
 
     gates = map(gate, range(len(clauses)), _doubled(model.weights))
-    yield from _list("gates", "(Gate Nat)", gates, packed=True)
+    yield from list_definition("gates", "(Gate Nat)", gates, packed=True)
     reach = reach_tables(clauses)
     for name, values in {"rank": witness.rank, **reach}.items():
         yield f"noncomputable def {name}Table : Table :=\n  {table(values.tolist())}"

@@ -99,7 +99,7 @@ def sources(root: str) -> dict[str, str]:
 
 
 def build(lean: Lean, texts: dict[str, str], library: Path) -> None:
-    """Check some modules, and leave them in `library` for others to import."""
+    """Check some modules, and add them to `library`, which holds any others that they import."""
 
     def compile_module(module: str) -> None:
         source = _file(library, module, ".lean")
@@ -114,7 +114,7 @@ def build(lean: Lean, texts: dict[str, str], library: Path) -> None:
     modules.prepare()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         while ready := modules.get_ready():
-            list(pool.map(compile_module, ready))
+            list(pool.map(compile_module, [module for module in ready if module in texts]))
             modules.done(*ready)
 
 

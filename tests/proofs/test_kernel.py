@@ -1,0 +1,181 @@
+"""Lean's kernel accepts the witnesses of sound models, and rejects tampered ones."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from conftest import EXAMPLES
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from oracles import all_ground_states, clingo_model, spelled
+from random_programs import programs
+
+import qdl
+from qdl.encode.horn import HornModel
+from qdl.formats.witness.check import refuted_checks
+from qdl.formats.witness.content import witness_of
+from qdl.formats.witness.text import LIBRARY, to_lean
+from qdl.formats.witness.toolchain import cached_library, find_lean
+from qdl.ground.clauses import NONE, Clauses
+from qdl.study.families import generate
+from qdl.syntax.load import load
+from qdl.syntax.terms import quote
+
+pytestmark = pytest.mark.skipif(
+    not shutil.which("lean"), reason="THE PROOFS WERE SKIPPED: there is no lean on PATH"
+)
+
+ENCODINGS = ["reference", "compact"]
+
+# on(3) and on(4) support only each other.
+PROGRAM = """
+on(1). link(1,2). link(3,4). link(4,3).
+on(Y) :- on(X), link(X,Y).
+pair :- on(X), on(Y), link(X,Y), X < Y.
+"""
+
+HOSTILE = [
+    'say "no"',
+    "back\\slash\\",
+    "-/ axiom cheat : False /-",
+    "/-- open",
+    "line\n#exit",
+    "\r#exit\t\u2028\u202e",
+    "⟩]⟩ «x» é 漢 🙂",
+    "Long text. " * 12,
+]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def kept_cache(request, tmp_path_factory):
+    """The library is built once for all runs of the tests, and the user's cache is left alone."""
+    kept = getattr(request.config, "cache", None)
+    folder = kept.mkdir("lean") if kept else tmp_path_factory.mktemp("lean")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(folder))
+        yield
+
+
+@pytest.fixture(scope="module")
+def refuted(kept_cache):
+    lean = find_lean()
+    library = cached_library(lean, LIBRARY, print)
+    return lambda witness: refuted_checks(to_lean(witness), lean, library)
+
+
+def with_clauses(model, clauses):
+    """What a faulty grounder would give: a model whose later stages are all consistent."""
+    return HornModel.build(model.encoding, model.program, replace(model.ground, clauses=clauses))
+
+
+def number(model, spelling):
+    return [str(atom) for atom in model.ground.atoms].index(spelling)
+
+
+def test_the_library_and_its_audit_pass():
+    script = EXAMPLES.parent / "scripts" / "check_proofs.py"
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.stdout.count("witness is certified") == 2
+
+
+@pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
+@settings(max_examples=int(os.environ.get("QDL_WITNESSES", 8)), phases=[Phase.generate])
+@given(text=programs(), encoding=st.sampled_from(ENCODINGS))
+def test_the_witnesses_of_random_programs_are_accepted(refuted, text, encoding):
+    assert refuted(witness_of(qdl.compile(text, encoding=encoding))) == []
+
+
+def test_hostile_constants_stay_data_and_keep_their_order(refuted):
+    rule = f"low(X) :- text(X), X < {quote(HOSTILE[4])}, X != {quote(HOSTILE[2])}."
+    witness = witness_of(model := qdl.compile(rule, {"text": [(text,) for text in HOSTILE]}))
+    assert {atom.args[0] for atom in witness.answer} == set(HOSTILE)
+    assert spelled(witness.answer) == clingo_model(str(model.program))
+    assert refuted(witness) == []
+
+
+def test_the_empty_program_is_certified(refuted):
+    assert refuted(witness_of(qdl.compile(""))) == []
+
+
+@pytest.mark.parametrize(("encoding", "part"), [("reference", "fields"), ("compact", "couplings")])
+def test_a_changed_coefficient_is_rejected(refuted, encoding, part):
+    model = qdl.compile(PROGRAM, encoding=encoding)
+    changed = getattr(model.ising, part).copy()
+    changed[-1] += 0.5
+    tampered = replace(model, ising=replace(model.ising, **{part: changed}))
+    assert refuted(witness_of(tampered)) == ["coefficients"]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_dropped_clause_is_rejected(refuted, encoding):
+    model = qdl.compile(PROGRAM, encoding=encoding)
+    clauses = model.ground.clauses
+    tampered = with_clauses(model, clauses.select(clauses.head != number(model, "on(2)")))
+    assert refuted(witness_of(tampered)) == ["grounding"]
+
+
+def test_an_added_clause_is_rejected(refuted):
+    model = qdl.compile(PROGRAM)
+    old = model.ground.clauses
+    head = np.append(old.head, number(model, "on(3)"))
+    new = Clauses.of(old.atom_count, head, np.append(old.left, NONE), np.append(old.right, NONE))
+    assert refuted(witness_of(with_clauses(model, new))) == ["grounding"]
+
+
+@pytest.mark.parametrize("forged", [False, True], ids=["alone", "with a forged derivation"])
+def test_an_unfounded_atom_in_the_answer_is_rejected(refuted, forged):
+    witness = witness_of(model := qdl.compile(PROGRAM))
+    clauses = model.ground.clauses
+    rank = witness.rank.copy()
+    rank[number(model, "on(3)")] = rank.max() + 1
+    while (violated := clauses.violated(rank > 0)).any():
+        rank[clauses.head[violated]] = rank.max() + 1
+    added = [model.ground.atoms[i] for i in np.flatnonzero(rank != witness.rank)]
+    answer = (*witness.answer, *(atom for atom in added if atom.name == "on"))
+    tampered = replace(witness, answer=answer, rank=rank if forged else witness.rank)
+    assert refuted(tampered) == ["derivation"]
+
+
+@pytest.mark.parametrize("forged", [False, True], ids=["alone", "with a forged derivation"])
+def test_a_missing_atom_is_rejected(refuted, forged):
+    witness = witness_of(model := qdl.compile(PROGRAM, encoding="reference"))
+    rank = witness.rank.copy()
+    rank[number(model, "pair")] *= not forged
+    answer = tuple(atom for atom in witness.answer if atom.name != "pair")
+    assert refuted(replace(witness, answer=answer, rank=rank)) == ["derivation"]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_weight_that_is_too_small_is_rejected(refuted, encoding):
+    model = qdl.compile(generate("linear_chain", 7), encoding=encoding)
+    weights = model.weights.copy()
+    weights[model.ground.clauses.head == number(model, "p1(c)")] = 1
+    tampered = HornModel.build(encoding, model.program, model.ground, weights)
+    assert (all_ground_states(tampered.bqm) < 0).any(), "the claim is indeed false"
+    assert refuted(witness_of(tampered)) == ["weights"]
+
+
+def test_the_model_of_another_program_is_rejected(refuted):
+    model = qdl.compile(PROGRAM.replace("X < Y", "X > Y"), encoding="reference")
+    assert refuted(witness_of(replace(model, program=load(PROGRAM)))) == ["binarization"]
+
+
+def test_a_stored_souffle_model_is_certified(cli, refuted):
+    folder = EXAMPLES / "souffle"
+    assert cli("compile", folder / "points_to.dl", "-F", folder, "-o", "model.json").code == 0
+    outcome = cli("certify", "model.json", "--check", "--json")
+    assert (outcome.code, json.loads(outcome.out)["status"]) == (0, "certified")
+
+
+def test_a_stored_model_that_only_looks_whole_is_rejected(cli, refuted):
+    model = qdl.compile(PROGRAM)
+    qdl.save(with_clauses(model, model.ground.clauses.select(np.arange(2))), "model.json")
+    outcome = cli("certify", "model.json", "--check")
+    assert outcome.code == 1
+    assert outcome.out == "rejected: the clauses are not exactly the instances of the rules\n"
