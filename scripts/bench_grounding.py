@@ -42,9 +42,16 @@ def programs(rules: int) -> Iterator[tuple[str, str]]:
         :- edge(X,Y), X != Y, colour(X,C), colour(Y,C). #show colour/2.""",
     )
     yield (
-        "queens",
-        f"""n(1..{round((0.85 * rules) ** (1 / 3))}). 1 {{q(X,Y) : n(Y)}} 1 :- n(X).
-        :- q(X,Y), q(U,Y), X < U. :- q(X,Y), n(D), q(X+D,Y+D). :- q(X,Y), n(D), q(X+D,Y-D).""",
+        "Latin square",
+        f"""n(1..{round(rules**0.25)}). 1 {{at(X,Y,V) : n(V)}} 1 :- n(X), n(Y).
+        :- at(X,Y,V), at(U,Y,V), X < U. :- at(X,Y,V), at(X,W,V), Y < W.""",
+    )
+    spins = rules // 100
+    pairs = ((pick(spins), pick(spins), pick(19) - 9) for _ in range(rules // 10))
+    yield (
+        "weak constraints, written out",
+        f"{{x(0..{spins - 1})}}."
+        + "".join(f":~ x({i}), x({j}). [{weight},{i},{j}]\n" for i, j, weight in pairs),
     )
     yield (
         "definitions",

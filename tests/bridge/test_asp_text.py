@@ -49,6 +49,11 @@ def test_errors_name_their_place_and_cause(run, statement, column, name):
     assert not Path("ran").exists()
 
 
+def test_an_error_in_a_long_program_keeps_its_place(run):
+    outcome = run("{a}.\n" + "edge(1,2).\n" * 10_000 + "b :- a c.")
+    assert outcome.err.startswith("p.lp:10002:8: error: syntax error")
+
+
 def test_the_smodels_format_is_recognised(run):
     assert "smodels format" in run("1 2 0 0\n0\n2 a\n0\nB+\n0\nB-\n1\n0\n1\n").err
 

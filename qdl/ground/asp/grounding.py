@@ -20,7 +20,7 @@ from qdl.isolation import Exhausted, isolated
 from qdl.limits import DEFAULT_LIMITS, Limits
 from qdl.syntax.asp import is_aspif, vocabulary
 from qdl.syntax.asp.listing import Listing
-from qdl.syntax.asp.outline import NAME, Outline, Statement, statements_of
+from qdl.syntax.asp.outline import CONSTANT, NAME, Outline, Statement, statements_of
 from qdl.syntax.asp.screen import INCLUDE, screen
 from qdl.syntax.asp.spelling import mixed_spelling
 from qdl.syntax.program import AspProgram
@@ -29,7 +29,6 @@ from qdl.syntax.terms import Predicate
 
 _SHOW_PREDICATE = re.compile(rf"#show\s*(?:(-?)\s*({NAME})\s*/\s*(\d{{1,9}})\s*)?\.")
 _MEMORY_PER_BYTE = 4  # of aspif, once it is in columns
-_CONSTANT = re.compile(rf"#const\s*({NAME})")
 
 
 def ground_asp(
@@ -94,8 +93,8 @@ def _within(limits: Limits, aspif: Aspif) -> StableProgram:
 def _run_grounder(
     program: AspProgram, outlines: Sequence[Outline], limits: Limits, keep_facts: bool
 ) -> Aspif:
-    statements = list(statements_of(outlines))
-    defined = {name[1] for s in statements if (name := _CONSTANT.match(s.mask))}
+    directives = [s for s in statements_of(outlines) if s.mask[0] == "#"]
+    defined = {name[1] for s in directives if (name := CONSTANT.match(s.mask))}
     facts, literal_facts = spell_facts(program.facts, defined)
     codes = [outline.without(filter(_is_ours, outline.statements)) for outline in outlines]
     listing = Listing([outline.source for outline in outlines], codes)
@@ -106,7 +105,7 @@ def _run_grounder(
                 listing=listing,
                 facts=facts,
                 literal_facts=literal_facts,
-                shown=_shown(statements),
+                shown=_shown(directives),
                 may_wrap=program.translation is not None,
                 keep_facts=keep_facts,
                 limits=limits,
@@ -133,7 +132,9 @@ def _run_grounder(
 
 def _is_ours(statement: Statement) -> bool:
     """Whether we carry out this statement in clingo's stead."""
-    return bool(_SHOW_PREDICATE.fullmatch(statement.mask) or INCLUDE.fullmatch(statement.text))
+    return statement.mask[0] == "#" and bool(
+        _SHOW_PREDICATE.fullmatch(statement.mask) or INCLUDE.fullmatch(statement.text)
+    )
 
 
 def _shown(statements: Sequence[Statement]) -> dict[Signature, Position] | None:

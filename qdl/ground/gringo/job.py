@@ -28,6 +28,7 @@ _POLL_SECONDS = 0.1
 _FORECAST_AFTER_SECONDS = 1.0
 _FORECAST_CPU_SECONDS = 2.0
 _FORECAST_MOST_TEXT = 5_000_000
+_FORECAST_MOST_RULES = 3_000
 _NO_RULES = ("#const", "#defined", "#program", "#include")
 _SETTLED_OUTPUT = re.compile(rb"^(4 \d+ (.*)) 0(?=\r?$)", re.MULTILINE)
 
@@ -158,7 +159,9 @@ def _forecast(job: Job, done: threading.Event) -> None:
 
     from qdl.ground.gringo.forecast import Forecast
 
-    if sum(map(len, [job.facts, *job.listing.codes])) > _FORECAST_MOST_TEXT:
+    statements = [s for s in statements_of(job.outlines) if not s.mask.startswith(_NO_RULES)]
+    length = sum(map(len, [job.facts, *job.listing.codes]))
+    if length > _FORECAST_MOST_TEXT or len(statements) > _FORECAST_MOST_RULES:
         return
     deadline = time.thread_time() + _FORECAST_CPU_SECONDS
 
@@ -172,7 +175,6 @@ def _forecast(job: Job, done: threading.Event) -> None:
         control.add("base", [], outline.without(rules))
     _add_facts(control, job)
     control.ground([("base", [])])
-    statements = [s for s in statements_of(job.outlines) if not s.mask.startswith(_NO_RULES)]
     Forecast(control, job.limits, checkpoint).run(statements)
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.errors import LimitError
-from qdl.syntax.asp.outline import Statement
+from qdl.syntax.asp.dependencies import outside_brackets
+from qdl.syntax.asp.outline import CONSTANT, Statement
 from qdl.syntax.asp.screen import INTEGERS, too_wide
 
 if TYPE_CHECKING:
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from qdl.ground.gringo.probes import Prober
 
 _MAY_WRAP = re.compile(r"[+*|]|(?<!:)(?<![(,])-|[(,]-(?!\d)|#sum|#maximi")
+_OPEN_ENDED = r"[*&?^]|(?<!:)~|(?<![\w'])(?:_*[A-Z]|_(?![_']*[a-z])|0[xob])"
+_BINARY_SIGN = re.compile(r"[\w')|]\s*[-+]")
+_NUMBER = re.compile(r"(?<![\w'])\d+")
 # In the names of atoms an integer follows a bracket or a comma; in aspif's own columns, a space.
 _SHAPES = bytes.maketrans(b"(123456789", b",000000000")
 _EXACT: dict[str, tuple[str, Callable[[int, int], int]]] = {
@@ -37,7 +41,15 @@ def require_no_wrap(control: Control, statements: Sequence[Statement], spool: Pa
     Of several `#const` for one name, the first counts unless a later one overrides it. Probes are
     grounded in a second step, which is appended to the file.
     """
-    computing = [s for s in statements if _MAY_WRAP.search(s.mask) or s.mask.startswith("#const")]
+    constants = {s.mask: name[1] for s in statements if (name := CONSTANT.match(s.mask))}
+    names = (rf"(?<![\w']){name}(?![\w'])" for name in constants.values())
+    open_ended = re.compile("|".join([_OPEN_ENDED, *names]))
+    computing = [
+        s
+        for s in statements
+        if s.mask in constants
+        or (_MAY_WRAP.search(s.mask) and (open_ended.search(s.mask) or not _is_small(s.mask)))
+    ]
     if not any(_MAY_WRAP.search(statement.mask) for statement in computing):
         return
     from qdl.ground.gringo.clauses import Clause, read_clauses
@@ -50,8 +62,8 @@ def require_no_wrap(control: Control, statements: Sequence[Statement], spool: Pa
             definitions.setdefault(clause.defines, clause)
     values = {name: clause.head.elements[0].terms[0] for name, clause in definitions.items()}
     aspif = spool.read_bytes()
-    names = aspif[aspif.find(b"\n4 ") :]
-    prober = Prober(values, _largest_integer(names), names.count(b"\n"))
+    atoms = aspif[aspif.find(b"\n4 ") :]
+    prober = Prober(values, _largest_integer(atoms), atoms.count(b"\n"))
     for clause in *definitions.values(), *(clause for clause in clauses if not clause.defines):
         prober.add(clause)
     if prober.rules:
@@ -59,6 +71,19 @@ def require_no_wrap(control: Control, statements: Sequence[Statement], spool: Pa
         with spool.open("rb") as file:
             file.seek(len(aspif))
             _judge(file.read().decode(errors="replace"), prober)
+
+
+def _is_small(mask: str) -> bool:
+    """Whether a statement that only adds written numbers is clear of the bound.
+
+    Generated programs hold such statements by the million, too many to read as syntax trees.
+    """
+    addends = 1 + len(_BINARY_SIGN.findall(mask))
+    if "#sum" in mask:
+        if ".." in mask or outside_brackets(mask).count(";") != mask.count(";"):
+            return False  # an interval or a pool makes many tuples of one element
+        addends *= 1 + mask.count(";")
+    return addends * max(map(int, _NUMBER.findall(mask)), default=0) in INTEGERS
 
 
 def _largest_integer(names: bytes) -> int:

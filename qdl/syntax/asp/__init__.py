@@ -12,13 +12,14 @@ from qdl.syntax.asp.listing import Listing, parse
 from qdl.syntax.asp.names import read_vocabulary
 from qdl.syntax.asp.outline import Outline
 from qdl.syntax.asp.screen import INCLUDE, Unsupported, screen
-from qdl.syntax.asp.spelling import mixed_spelling
+from qdl.syntax.asp.spelling import is_surely_asp, mixed_spelling
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Constant, Predicate
 
 __all__ = ["is_aspif", "syntax_error", "vocabulary"]
 
 _ASPIF = re.compile(r"asp \d")
+_LONG_TEXT = 100_000
 
 
 def is_aspif(source: Source) -> bool:
@@ -32,7 +33,12 @@ def syntax_error(sources: Sequence[Source]) -> SourceError | None:
     What is certain to be the user's problem, whichever parser came further, is raised: a refused
     construct, or Datalog's spelling in a program that needs clingo.
     """
-    if error := mixed_spelling(map(Outline, sources)):
+    written = list(map(Outline, sources))
+    if sum(len(source.text) for source in sources) > _LONG_TEXT and any(
+        map(is_surely_asp, written)
+    ):
+        return None  # not worth a second parse: grounding reports the same error
+    if error := mixed_spelling(written):
         raise error
     try:
         outlines = screen(sources)

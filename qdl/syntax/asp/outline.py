@@ -14,6 +14,8 @@ from qdl.syntax.source import Source
 NAME = r"[_']*[a-z][A-Za-z0-9_']*"
 STRING = r'"(?:[^\\"\n]|\\["\\n])*+"'
 
+CONSTANT = re.compile(rf"#const\s*({NAME})")
+
 _STRING = re.compile(STRING)
 _UNTIL_COMMENT = re.compile(rf'(?:[^"%#]++|{STRING}|"|#(?!!))*+')
 _IN_BLOCK_COMMENT = re.compile(r"\*%|%\*|%.*")

@@ -18,6 +18,8 @@ _SPELLINGS = (
         "start predicates with a small letter, as clingo takes a capital for a variable",
     ),
 )
+_SUSPECT = re.compile(r"<-|←|//|[A-Z][\w']*+\s*\(")
+_SURELY_ASP = re.compile(r"\{|:~|\bnot\b")
 _BEYOND_DATALOG = (
     (re.compile(r"\bnot\b"), "negation"),
     (re.compile(r"#m(?:in|ax)imi[sz]e|:~"), "an objective"),
@@ -29,11 +31,20 @@ _BEYOND_DATALOG = (
 )
 
 
+def is_surely_asp(outline: Outline) -> bool:
+    """Whether no one could have meant this text as positive Datalog."""
+    mask = outline.mask
+    return bool(_SURELY_ASP.search(mask)) and "/*" not in mask and not _SUSPECT.search(mask)
+
+
 def mixed_spelling(outlines: Iterable[Outline]) -> SourceError | None:
     """The error for a program that needs clingo but is spelt as only Datalog may be.
 
     clingo would reject most such programs, but it reads `a <- b.` as the comparison `a < -b`.
     """
+    outlines = list(outlines)
+    if not any(_SUSPECT.search(outline.mask) for outline in outlines):
+        return None
     statements = list(statements_of(outlines))
     if any(statement.mask.startswith("#script") for statement in statements):
         return None  # the text holds Python or Lua, and is refused for that
