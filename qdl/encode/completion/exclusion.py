@@ -39,8 +39,15 @@ class Exclusions:
         sought = self._keys(one, other)
         return np.asarray(self._pairs[np.searchsorted(self._pairs[:-1], sought)] == sought)
 
+    def equivalences(self) -> tuple[Ints, Ints]:
+        """The pairs of literals that two binary clauses equate, the lower node first."""
+        one, other = np.divmod(self._pairs, 2 * self.circuit.size)
+        one, other = one[one & 1 == 0], other[one & 1 == 0]
+        opposite = self.exclude(one ^ 1, other ^ 1)
+        return one[opposite], other[opposite] ^ 1
+
     def _keys(self, one: Ints, other: Ints) -> Ints:
-        return np.minimum(one, other) * 2 * self.circuit.size + np.maximum(one, other)
+        return np.asarray(np.minimum(one, other) * 2 * self.circuit.size + np.maximum(one, other))
 
     @cached_property
     def _pairs(self) -> Ints:

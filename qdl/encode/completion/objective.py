@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import mul
 
 import numpy as np
 
@@ -30,21 +31,28 @@ class Charges:
 
 def charge(circuit: Circuit, exclusions: Exclusions, levels: int) -> Charges:
     costs, constants = _netted(circuit.costs, circuit.size, levels)
-    scales, floor, span = [], 0, 0
+    scales: list[int] = []
+    floor = span = 0
     for level in reversed(range(levels)):
         mine = costs.levels == level
         scales.insert(0, scale := span + 1)
         floor += scale * int(constants[level])
         span += scale * _most(costs.literals[mine], costs.weights[mine], exclusions)
+    _require_range(floor, span)
+    scale_of = np.array(scales, np.int64)
+    costs = Costs(costs.literals, costs.weights * scale_of[costs.levels], costs.levels)
+    clauses, surplus = _clauses(circuit, exclusions, costs)
+    _require_range(floor - surplus, span + surplus)
+    return Charges(clauses, scale_of, floor - surplus, span + surplus)
+
+
+def _require_range(floor: int, span: int) -> None:
     if max(span, abs(floor)) >= EXACT_RANGE:
         raise LimitError(
             f"the objective spans {float(max(span, abs(floor))):.2g} once its priorities share one "
             f"scale, beyond the {EXACT_RANGE:.2g} within which energies are exact; "
             "use smaller costs or fewer priorities"
         )
-    scale_of = np.array(scales, np.int64)
-    costs = Costs(costs.literals, costs.weights * scale_of[costs.levels], costs.levels)
-    return Charges(_clauses(circuit, exclusions, costs), scale_of, floor, span)
 
 
 def _netted(costs: Costs, size: int, levels: int) -> tuple[Costs, Ints]:
@@ -73,18 +81,22 @@ def _most(literals: Ints, weights: Ints, exclusions: Exclusions) -> int:
     return int(weights[groups < 0].sum() + dearest.sum())
 
 
-def _clauses(circuit: Circuit, exclusions: Exclusions, costs: Costs) -> Demands:
+def _clauses(circuit: Circuit, exclusions: Exclusions, costs: Costs) -> tuple[Demands, int]:
+    """Soft clauses, and the constant by which every answer pays more for them than it costs."""
     literals, weights, levels = costs.literals, costs.weights, costs.levels
     if not circuit.computed[literals].any():
-        return Demands.soft(Sums.clauses(literals ^ 1), weights, levels)
+        return Demands.soft(Sums.clauses(literals ^ 1), weights, levels), 0
     lower, upper, tables = _truth_tables(circuit)
 
-    # A disjunction of alternatives that exclude each other is their sum.
-    split = circuit.disjunctive[literals] & (lower[literals >> 1] < 0)
-    alternatives = circuit.definitions(literals[split])
-    exclusive, _ = exclusions.guards(alternatives)
+    # A disjunction of alternatives that exclude each other is their sum. Its negation is the sum
+    # of theirs, less all but one.
+    denied = ~circuit.disjunctive[literals]
+    split = circuit.disjunctive[literals ^ denied] & (lower[literals >> 1] < 0)
+    exclusive, _ = exclusions.guards(circuit.definitions((literals ^ denied)[split]))
     split[split] = exclusive
-    alternatives = alternatives.where(exclusive)
+    alternatives = circuit.definitions(literals[split])
+    spare = (alternatives.sizes - 1) * denied[split]
+    surplus = sum(map(mul, spare.tolist(), weights[split].tolist()))
     source = np.concatenate([np.flatnonzero(~split), np.flatnonzero(split)[alternatives.owners]])
     literals = np.concatenate([literals[~split], alternatives.literals])
     weights, levels = weights[source], levels[source]
@@ -99,7 +111,7 @@ def _clauses(circuit: Circuit, exclusions: Exclusions, costs: Costs) -> Demands:
         one, other = lower[nodes[paid]], upper[nodes[paid]]
         clauses = Sums.clauses(2 * one + (minterm & 1), 2 * other + (minterm >> 1)).tidy()
         parts.append(Demands.soft(clauses, weights[paid], levels[paid]).where(clauses.bounds > 0))
-    return Demands.join(parts)
+    return Demands.join(parts), surplus
 
 
 def _truth_tables(circuit: Circuit) -> tuple[Ints, Ints, Ints]:

@@ -1,7 +1,7 @@
 """Simplification of a circuit: constants, aliases, and gates that a constraint decides.
 
-This is no search. Spins are fixed once, by the constraints that name a single literal; whatever
-follows from that is left to the sampler.
+This is no search. Spins are fixed once, by the constraints that name a single literal, and merged
+once, by those that equate two; whatever follows from that is left to the sampler.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.conditions import drop_conditions
+from qdl.encode.completion.exclusion import Exclusions
 from qdl.encode.completion.sums import FALSE, TRUE, Sums
 
 _ROUNDS = 12
@@ -22,6 +23,8 @@ _ROUNDS = 12
 def simplify(circuit: Circuit) -> Circuit:
     """A circuit with the same assignments to the atoms, at the same costs."""
     circuit = _settle(circuit)
+    if (shorter := _drop_implied_conjuncts(circuit)) is not None:
+        circuit = _settle(shorter)
     if (fixed := _fold(circuit, fix_spins=True)) is not None:
         circuit = _settle(fixed)
     return _absorb(drop_conditions(circuit))
@@ -66,6 +69,19 @@ def _absorb(circuit: Circuit) -> Circuit:
     return replace(circuit, required=replace(rows, literals=literals).tidy())
 
 
+def _drop_implied_conjuncts(circuit: Circuit) -> Circuit | None:
+    """`a and b` is `a` where `a` requires `b`, as an element of a choice requires its condition."""
+    gates = circuit.gates
+    at = gates.starts[:-1][gates.is_conjunction & (gates.sizes == 2)]
+    exclusions, first, second = Exclusions(circuit), gates.literals[at], gates.literals[at + 1]
+    forward, backward = exclusions.exclude(first, second ^ 1), exclusions.exclude(second, first ^ 1)
+    if not (forward | backward).any():
+        return None
+    literals = gates.literals.copy()
+    literals[(at + forward)[forward | backward]] = TRUE
+    return replace(circuit, gates=replace(gates, literals=literals).tidy())
+
+
 def _fold(circuit: Circuit, *, fix_spins: bool) -> Circuit | None:
     """One round of substitution, or `None` if there is nothing to substitute."""
     gates, outputs, rows = circuit.gates, circuit.outputs, circuit.required
@@ -83,6 +99,10 @@ def _fold(circuit: Circuit, *, fix_spins: bool) -> Circuit | None:
         (image[units >> 1] == identity[units >> 1]) & (fix_spins | circuit.computed[units])
     ]
     units = units[np.unique(units >> 1, return_index=True)[1]]
+    if fix_spins:
+        kept, merged = Exclusions(circuit).equivalences()
+        free = (circuit.gate_of[kept >> 1] < 0) & (circuit.gate_of[merged >> 1] < 0)
+        image[merged[free] >> 1] = kept[free] ^ (merged[free] & 1)
     image[units >> 1] = units & 1
     decided = circuit.definitions(units[circuit.gate_of[units >> 1] >= 0])
 
