@@ -18,6 +18,8 @@ from qdl.ground.program import Answer, GroundProgram
 if TYPE_CHECKING:
     import dimod
 
+    from qdl.encode.completion.energy import Energy
+
 Sample = Mapping[Any, Any] | Sequence[Any] | np.ndarray[Any, Any]
 
 
@@ -57,6 +59,11 @@ class Model(ABC):
     @property
     def threshold(self) -> float | None:
         """A ground energy above this proves that there is no answer; `None` if there always is."""
+        return None
+
+    @property
+    def penalties(self) -> Energy | None:
+        """The energy as penalties on linear forms, if it was built from such."""
         return None
 
     @abstractmethod

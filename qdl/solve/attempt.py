@@ -67,9 +67,7 @@ class Attempt:
                 answer, cost = model.ground.answer(model.truth(spins)[0]), list(verdict.cost)
             elif self.proved and model.threshold is not None and energy > model.threshold:
                 status = "unsatisfiable"
-                reason = (
-                    f"the ground energy, {energy:g}, is above the threshold {model.threshold:g}"
-                )
+                reason = f"the ground energy is above the threshold {model.threshold:g}"
         if model.ground.refuted:
             status, reason = "unsatisfiable", "grounding alone violates a constraint"
         return Result(
@@ -102,7 +100,7 @@ def attempt(
     run = Run(model, settings.sampler, settings.reads, settings.sweeps, seed, executor, progress)
     try:
         if settings.sampler == "exact" or not model.ising.size:
-            state = ground_state(model.ising, settings.time_limit)
+            state = ground_state(model.ising, settings.time_limit, model.penalties)
             run.used = 1
             run.offer(state.spins[np.newaxis])
             return Attempt.of(run, proved=state.proved)

@@ -1,9 +1,10 @@
-"""Exact ground states, from the Ising coefficients alone."""
+"""Exact ground states, from the Ising coefficients or from the penalties that they add up."""
 
 from __future__ import annotations
 
 import time
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,22 +13,37 @@ from qdl.choices import TIME_LIMIT
 from qdl.encode.ising import Ising
 from qdl.ground.components import dependency_graph, weak_components
 
+if TYPE_CHECKING:
+    from qdl.encode.completion.energy import Energy
+
 _ENUMERATED = 16
 _TREE_WIDTH = 20
 _TREE_TABLES = 2**30  # a bound on the entries in all of a decomposition's tables
 _TREE_SPINS = 20_000
+# HiGHS takes a bit within 1e-6 of an integer for that integer, so rows must stay well below 1e6.
+_SAFE_ROW = 1e5
+_SAFE_SPAN = 1e9
+_INFEASIBLE = 2
 
 
 @dataclass(frozen=True, eq=False)
 class GroundState:
-    """The lowest state found. It is `proved` a ground state unless time ran out."""
+    """The lowest state found. Unless time ran out, it is `proved` that no state is better.
+
+    Among states that violate a constraint, none counts as better than another.
+    """
 
     spins: Spins
     proved: bool
 
 
-def ground_state(ising: Ising, time_limit: float = TIME_LIMIT) -> GroundState:
-    """Solve each connected part by enumeration, tree decomposition or integer programming."""
+def ground_state(
+    ising: Ising, time_limit: float = TIME_LIMIT, penalties: Energy | None = None
+) -> GroundState:
+    """Solve each connected part by enumeration, tree decomposition or integer programming.
+
+    `penalties` is the same energy before its squares are multiplied out, if that is known.
+    """
     deadline = time.monotonic() + time_limit
     spins = np.where(ising.fields < 0, 1, -1).astype(np.int8)  # right for uncoupled spins
     proved = True
@@ -36,8 +52,12 @@ def ground_state(ising: Ising, time_limit: float = TIME_LIMIT) -> GroundState:
             found = by_enumeration(part)
         elif (seconds := deadline - time.monotonic()) <= 0:
             return GroundState(spins, proved=False)
+        elif narrow := by_tree_decomposition(part):
+            found = narrow
+        elif penalties and (whole := by_linear_rows(penalties, seconds)):
+            return whole
         else:
-            found = by_tree_decomposition(part) or by_integer_programming(part, seconds)
+            found = by_integer_programming(part, seconds)
         spins[members] = found.spins
         proved &= found.proved
     return GroundState(spins, proved)
@@ -124,3 +144,39 @@ def by_integer_programming(ising: Ising, seconds: float) -> GroundState:
     # HiGHS works to a tolerance, so its bound must meet the exact energy of its rounded answer.
     rise = np.diff(ising.energies(np.stack([np.full(size, -1, np.int8), spins])))[0]
     return GroundState(spins, solution.status == 0 and bool(4 * rise - solution.mip_dual_bound < 1))
+
+
+def by_linear_rows(energy: Energy, seconds: float) -> GroundState | None:
+    """HiGHS on the penalties' linear forms, whose relaxation is far tighter than their squares'.
+
+    A ground state violates no constraint unless all states do, so those rows are simply imposed.
+    A soft row is a clause, with a bit that excuses it. `None` if the numbers are too large.
+    """
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array, hstack
+
+    free = energy.size - energy.slack
+    forms, soft = energy.forms[:, :free], np.flatnonzero(~energy.hard)
+    if abs(forms).sum(axis=1).max(initial=0) > _SAFE_ROW or energy.span > _SAFE_SPAN:
+        return None
+    # A clause fails on one side only: below zero, if its form can get there, or else above.
+    below = (forms.minimum(0).sum(axis=1) + energy.constants < 0)[soft]
+    excuses = csr_array(
+        (np.where(below, 1, -1), (soft, np.arange(len(soft)))), shape=(forms.shape[0], len(soft))
+    )
+    solution = milp(
+        np.concatenate([np.zeros(free), energy.weights[soft]]),
+        integrality=np.ones(free + len(soft)),
+        bounds=Bounds(0, 1),
+        constraints=LinearConstraint(
+            hstack([forms, excuses]), -energy.constants, energy.room - energy.constants
+        ),
+        options={"time_limit": seconds, "mip_rel_gap": 0},
+    )
+    reads = np.full((1, energy.size), -1, np.int8)
+    if solution.x is None:
+        return GroundState(energy.with_best_slack(reads)[0], proved=solution.status == _INFEASIBLE)
+    reads[0, :free] = np.where(solution.x[:free] > 0.5, 1, -1)
+    paid = energy.weights[energy.excess(reads)[0] != 0].sum()
+    proved = solution.status == 0 and bool(paid - solution.mip_dual_bound < 0.5)
+    return GroundState(energy.with_best_slack(reads)[0], proved)

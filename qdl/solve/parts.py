@@ -38,7 +38,8 @@ class IndependentParts(Pieces):
         energy = _restrict(self.model.energy, self.members[piece], self._rows[piece])
         spins = np.arange(energy.size)
         start = np.zeros(1, np.int64)
-        as_read = Decoding(len(spins), start, *[_NOTHING] * 3, start, 2 * spins + 2, spins)
+        no_gates = start, _NOTHING, _NOTHING, _NOTHING, start
+        as_read = Decoding(len(spins), *no_gates, 2 * spins + 2, spins)
         return CompletionModel(_Penalties(energy), energy, as_read)
 
 
@@ -88,7 +89,7 @@ class _Penalties(GroundProgram):
 
     def violations(self, true: Bools) -> int:
         energy = self.energy
-        return int((energy.violated(true[np.newaxis].astype(np.int8)) & energy.hard).sum())
+        return int(np.count_nonzero(energy.excess(true[np.newaxis].astype(np.int8)) * energy.hard))
 
     def check(self, true: Bools) -> Verdict:
         energy = self.energy

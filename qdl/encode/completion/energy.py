@@ -50,6 +50,11 @@ class Energy:
         return np.asarray(self.levels == HARD)
 
     @cached_property
+    def is_slack(self) -> Bools:
+        """Which terms are slack."""
+        return self.spins >= self.size - self.slack
+
+    @cached_property
     def forms(self) -> csr_array:
         entries = self.coefficients, self.spins, self.starts
         return csr_array(entries, shape=(len(self.constants), self.size))
@@ -66,21 +71,23 @@ class Energy:
         rows, first, second = found[-1] if len(found) <= 2 else np.concatenate(found, axis=1)
         return rows, first, second
 
-    def ising(self, weights: Floats | None = None) -> Ising:
-        """The Ising model under the proved weights, exactly; or under others."""
+    def ising(self, weights: Floats | None = None, shifts: Floats | float = 0.0) -> Ising:
+        """The Ising model under the proved weights, exactly; or under others, at `v + shifts`."""
         proved = weights is None
-        scale = np.where(self.square, 0.25, 0.125) * (self.weights if weights is None else weights)
+        scale = np.where(self.square, 0.25, 0.125)
+        scale *= self.weights if weights is None else weights
         terms = self.coefficients.astype(np.float64)
         # With bits (1 + s) / 2, a penalty is `scale * ((terms @ s + centre)^2 - window)`.
         window = ~self.square
-        centre = segment_sums(self.coefficients, self.starts) + 2.0 * self.constants - window
+        middle = segment_sums(self.coefficients, self.starts) + 2 * self.constants - window
+        centre = middle.astype(np.float64) + 2 * shifts
         if proved:
             self._require_exact(scale, centre)
         term_scale = np.repeat(scale, self.sizes) * terms
         fields = np.bincount(self.spins, 2 * term_scale * np.repeat(centre, self.sizes), self.size)
         offset = self.floor + (term_scale * terms).sum() + (scale * (centre**2 - window)).sum()
         _, first, second = self.pairs()
-        couplings = 2 * term_scale[first] * terms[second]
+        couplings = np.asarray(2 * term_scale[first] * terms[second], np.float64)
         spins = self.spins[first], self.spins[second]
         return Ising.from_terms(fields.astype(np.float64), *spins, couplings, float(offset))
 
@@ -93,14 +100,33 @@ class Energy:
                 "which energies are exact; use smaller weights and costs, or fewer priorities"
             )
 
-    def violated(self, reads: Spins) -> Bools:
-        """The rows that no setting of their slack would satisfy, of shape (reads, rows)."""
+    def values(self, reads: Spins) -> Ints:
+        """Each row's `v` with all slack at zero, of shape (reads, rows)."""
         bits = (reads.T > 0).astype(np.int64)
         bits[self.size - self.slack :] = 0
-        values = (self.forms @ bits).T + self.constants
-        return np.asarray((values < 0) | (values > self._room))
+        return np.asarray((self.forms @ bits).T + self.constants)
 
     @cached_property
-    def _room(self) -> Ints:
-        taken = np.where(self.spins >= self.size - self.slack, -self.coefficients, 0)
+    def room(self) -> Ints:
+        """Some setting of a row's slack makes its penalty vanish if its value is from 0 to this."""
+        taken = np.where(self.is_slack, -self.coefficients, 0)
         return segment_sums(taken, self.starts) + ~self.square
+
+    def excess(self, reads: Spins) -> Ints:
+        """How far each row's value lies above its room, or below zero: (reads, rows)."""
+        values = self.values(reads)
+        return values - np.clip(values, 0, self.room)
+
+    def with_best_slack(self, reads: Spins) -> Spins:
+        """The same reads with their slack, which no atom depends on, at its least energy."""
+        left, settled = self.values(reads), reads.copy()
+        terms = np.flatnonzero(self.is_slack)
+        rows = np.searchsorted(self.starts, terms, side="right") - 1
+        place = self.starts[rows + 1] - terms
+        # A row's slack is powers of two and then a remainder, so greed from the end is exact.
+        for back in range(1, int(place.max(initial=0)) + 1):
+            term, row = terms[place == back], rows[place == back]
+            taken = left[:, row] >= -self.coefficients[term]
+            left[:, row] += taken * self.coefficients[term]
+            settled[:, self.spins[term]] = np.where(taken, 1, -1)
+        return settled

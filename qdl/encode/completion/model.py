@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from qdl.arrays import Bools, Ints, Spins
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
@@ -33,11 +35,16 @@ class CompletionModel(Model):
     def threshold(self) -> float:
         return self.energy.floor + self.energy.span + 0.5
 
+    @property
+    def penalties(self) -> Energy:
+        return self.energy
+
     def truth(self, reads: Spins) -> Bools:
         return self.decoding.truth(reads)
 
     def coupled_pairs(self) -> tuple[Ints, Ints]:
         _, first, second = self.energy.pairs()
         spins = self.energy.spins
-        pairs = Ising.from_terms(self.ising.fields, spins[first], spins[second], first + 1.0)
+        unit = np.ones(len(first))
+        pairs = Ising.from_terms(self.ising.fields, spins[first], spins[second], unit)
         return pairs.lower, pairs.upper
