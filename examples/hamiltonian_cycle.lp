@@ -1,5 +1,6 @@
 % A round trip along the edges that visits every node once.
 % Reaching is required, so this needs ranks: without them, several short cycles would do.
+%   qdl solve examples/hamiltonian_cycle.lp --facts examples/graph
 arc(U,V) :- edge(U,V).
 arc(V,U) :- edge(U,V).
 start(S) :- S = #min { V : node(V) }.

@@ -1,4 +1,5 @@
 % Sudoku with boxes of b by b cells. By hand: one spin for each cell and digit.
+%   qdl solve examples/sudoku.lp
 #const b = 2.
 digit(1..b*b).
 1 { cell(R,C,D) : digit(D) } 1 :- digit(R), digit(C).
