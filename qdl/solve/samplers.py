@@ -95,12 +95,12 @@ def _call(request: Request) -> Spins:
     bqm = request.ising.to_bqm(request.labels)
     samples = sampler.sample(bqm, **{key: offered[key] for key in offered if key in accepted})
 
-    record = samples.record
-    if not len(record) or any(spin not in samples.variables for spin in bqm.variables):
+    record, returned = samples.record, samples.variables
+    if not len(record) or any(spin not in returned for spin in bqm.variables):
         raise QdlError(f"the sampler {type(sampler).__name__} returned no value for some spins")
     rows = np.argsort(record.energy, kind="stable")[: request.reads]
     rows = np.repeat(rows, np.clip(record.num_occurrences[rows], 1, request.reads))[: request.reads]
-    columns = [samples.variables.index(spin) for spin in bqm.variables]
+    columns = [returned.index(spin) for spin in bqm.variables]
     return np.where(record.sample[rows][:, columns] > 0, 1, -1).astype(np.int8)
 
 
