@@ -6,6 +6,7 @@ import argparse
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 
 from timing import print_heading, print_row
@@ -118,13 +119,13 @@ def noise(cases: list[Case], topology: str, seeds: range) -> None:
             print_row(case, case.encoding, f"{embedding.qubits:,}", strategy, *cells)
 
 
-def device(cases: list[Case], topology: str, seeds: range) -> None:
-    """`qdl solve --topology T --noise 0.01`, which splits what the chip cannot hold."""
+def device(sigma: float, cases: list[Case], topology: str, seeds: range) -> None:
+    """`qdl solve --topology T --noise SIGMA`, which splits what the chip cannot hold."""
     print_heading("Program", "Encoding", "Spins", "Verified", "Pieces", "Longest chain", "Reads")
     for case in cases:
         results = [
             qdl.solve(
-                case.model(n), seed=n, topology=topology, noise=0.01, time_limit=TIME_LIMIT, jobs=1
+                case.model(n), seed=n, topology=topology, noise=sigma, time_limit=TIME_LIMIT, jobs=1
             )
             for n in seeds
         ]
@@ -141,7 +142,7 @@ def device(cases: list[Case], topology: str, seeds: range) -> None:
 
 NOISY = ("tc_path:6", "tc_path:20", "tc_cycle:8", "tc_dag:10")
 
-TABLES = {
+TABLES: dict[str, tuple[Callable[[list[Case], str, range], None], str]] = {
     "placements": (
         placements,
         "tc_path:40 tc_path:69 tc_cycle:66 reach:4:numbered reach:4 reach:12:numbered",
@@ -149,9 +150,10 @@ TABLES = {
     "chains": (chains, "tc_path:20 nonlinear_tc_path:6 same_generation:30 tc_dag:40"),
     "noise": (noise, " ".join(f"{case}:{kind}" for case in NOISY for kind in ENCODINGS[1:])),
     "device": (
-        device,
-        "tc_path:20:completion tc_path:150 tc_cycle:100 reach:12:numbered tc_dag:80",
+        partial(device, 0.01),
+        "tc_path:20:completion tc_path:45:completion reach:12:numbered",
     ),
+    "pieces": (partial(device, 0), "tc_path:150 tc_cycle:100 tc_dag:80"),
 }
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from qdl.arrays import Ints
 from qdl.encode.model import Model
 from qdl.executors import Executor
 from qdl.hardware.chips import Chip
@@ -14,7 +15,7 @@ from qdl.hardware.embedding import DoesNotEmbed, Embedding, least_qubits, spin_d
 from qdl.hardware.search import search
 from qdl.solve.pieces import Pieces
 
-# The share of a chip that the searches fill: with paths and rings, and with anything else.
+# The share of a chip that the searches fill: with bare paths and rings, and with chains.
 _PATH_FILL, _FILL = 0.95, 0.7
 _CYCLE_COUPLERS = 12  # closing a cycle takes about this many couplers' worth of further qubits
 _AFTER_FAILURE = 0.6  # a little over half, so that uneven components still make two pieces
@@ -36,15 +37,17 @@ def embed_or_cut(
     largest = cut(model, min(spins, len(chip.qubits))).largest
     if largest == spins:
         return search([model], chip, seed, time_limit, executor)
-    likely = int(spins * len(chip.qubits) / _room(model, chip))
-    with suppress(DoesNotEmbed):
-        return search([model], chip, seed, time_limit, executor, quick=likely < spins)
-    return cut(model, max(largest, likely if likely < spins else int(_AFTER_FAILURE * spins)))
-
-
-def _room(model: Model, chip: Chip) -> float:
-    """Roughly the qubits among which the searches find an embedding."""
     degrees = spin_degrees(model)
+    limit = int(spins * _FILL * len(chip.qubits) / _likely_qubits(degrees, chip))
+    with suppress(DoesNotEmbed):
+        return search([model], chip, seed, time_limit, executor, quick=spins > limit)
+    if spins <= limit:
+        limit = int(_AFTER_FAILURE * spins)
+    elif degrees.max() <= 2 and spins > _PATH_FILL * len(chip.qubits):
+        limit = int(_PATH_FILL * len(chip.qubits))
+    return cut(model, max(largest, limit))
+
+
+def _likely_qubits(degrees: Ints, chip: Chip) -> float:
     cycles = max(int(degrees.sum()) // 2 - len(degrees), 0)
-    qubits = least_qubits(degrees, chip) + _CYCLE_COUPLERS * cycles / max(chip.max_degree, 1)
-    return qubits / (_PATH_FILL if degrees.max() <= 2 else _FILL)
+    return least_qubits(degrees, chip) + _CYCLE_COUPLERS * cycles / max(chip.max_degree, 1)
