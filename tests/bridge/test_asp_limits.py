@@ -38,13 +38,13 @@ def test_limits_are_exact(run, flag):
 
 def test_a_huge_rule_is_refused_with_its_count(run):
     outcome = run(f"{CHOICES}\n:- {FIVE}.")
-    assert outcome.err.startswith("p.lp:2:1: error: this rule has about 3.2e+11 ground instances")
+    assert outcome.err.startswith("p.lp:2:1: error: this rule has about 3.2e11 ground instances")
 
 
 @pytest.mark.parametrize(
     "rule, remark",
     [
-        ("h :- n(A), n(B), n(C), n(D), n(E), A+B+C+D+E = 0.", "3.2e+11 instances to try"),
+        ("h :- n(A), n(B), n(C), n(D), n(E), A+B+C+D+E = 0.", "3.2e11 instances to try"),
         ("s(S) :- S = #sum {X*X*X: p(X)}.", "each total that its #sum may take"),
     ],
 )

@@ -105,16 +105,16 @@ class Forecast:
         limits = self._limits
         if rules > _MARGIN * limits.max_ground_rules:
             excess = f"beyond the limit of {limits.max_ground_rules:,} (--max-ground-rules)"
-            message = f"this rule has about {rules:.2g} ground instances, {excess}"
+            message = f"this rule has {_about(rules)} ground instances, {excess}"
             raise LimitError(f"{message}; {_ADVICE}", clauses[0].position)
-        work = "this rule has about {:.2g} instances to try"
+        work = "this rule has {} instances to try"
         if tries > _TRIES_A_SECOND * limits.max_ground_seconds:
             excess = f"the limit of {limits.max_ground_seconds:g} seconds (--max-ground-seconds)"
-            message = f"{work.format(tries)}, too many for {excess}"
+            message = f"{work.format(_about(tries))}, too many for {excess}"
             raise LimitError(f"{message}; {_ADVICE}", clauses[0].position)
         if most > self._heaviest:
             self._heaviest = most
-            suspect(f"{work.format(most)}; {_ADVICE}", clauses[0].position)
+            suspect(f"{work.format(_about(most))}; {_ADVICE}", clauses[0].position)
         return most if certain or most > MOST_ROWS else None
 
     def _estimate(self, body: Sequence[Literal], element: Element, written: bool) -> Estimate:
@@ -130,6 +130,10 @@ class Forecast:
             kept = variables_of(term for term in leaves(head) if not term.computes)
             written = written and variables_of(head) <= kept
         return estimate if written else estimate._replace(matches=0)
+
+
+def _about(count: float) -> str:
+    return f"about {count:.1e}".replace("e+0", "e").replace("e+", "e")
 
 
 def _joins(clause: Clause) -> Iterator[tuple[Sequence[Literal], Element, bool]]:
