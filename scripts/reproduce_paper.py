@@ -47,7 +47,6 @@ from qdl.study.sweep.summary import Summary, summarise
 RATE_TOLERANCE = 0.1
 QUBIT_TOLERANCE = 0.15  # of the paper's count; minorminer is randomised
 
-EMBEDDING_SECONDS = 600
 
 # The paper's recovery table for tc_path: atoms, least model and degree, then p_succ of SA and SQA.
 PAPER_TABLE = {
@@ -83,15 +82,17 @@ class Effort:
     seeds: Sequence[int] = range(42, 47)
     longer_reads: int = READS
     embedding_seeds: Sequence[int] = range(15)
-    chip_reads: tuple[int, int] = (READS, READS)
-    """Under SA and SQA."""
+    embedding_seconds: int = 600
+    """The time limit of `qdl embed`, which spends what it can on shorter chains."""
+    chip_reads: tuple[int, int] = (READS, 40)
+    """Under SA and SQA, which takes over ten times as long a read."""
     patience: int = 10_000
     """How many times the sweeps the last read of the chip-scale run takes."""
     single_z1: bool = True
     """Whether to embed one reach(Z1) too, on which minorminer at its defaults is slow."""
 
 
-QUICK = Effort(range(42, 43), 100, range(5), (50, 5), 100, single_z1=False)
+QUICK = Effort(range(42, 43), 100, range(3), 60, (50, 5), 100, single_z1=False)
 
 
 @dataclass(frozen=True)
@@ -246,14 +247,14 @@ def longer(study: Study) -> Iterator[Row]:
 
 
 def chains(
-    method: str, family: str, size: int, programs: int, topology: str, seed: int
+    method: str, family: str, size: int, programs: int, topology: str, seed: int, seconds: int
 ) -> list[list[Sequence[int]]]:
     """Each spin's qubits, for each of the programs that share the chip."""
     model = reference(family, size)
     if method == "minorminer":
         found = plain_minorminer(model, load_chip(topology), seed)
     else:
-        found = qdl.embed([model] * programs, topology, seed, time_limit=EMBEDDING_SECONDS, jobs=1)
+        found = qdl.embed([model] * programs, topology, seed, time_limit=seconds, jobs=1)
     return [[it.chains[spin] for spin in range(model.stats.spins)] for it in found.programs]
 
 
@@ -263,10 +264,10 @@ def embedding(study: Study) -> Iterator[Row]:
     def embed(
         method: str, task: tuple[str, int, int, str], seeds: Iterable[int]
     ) -> list[Embedding]:
-        chip = load_chip(task[-1])
+        chip, seconds = load_chip(task[-1]), study.effort.embedding_seconds
         return [
             Embedding(chip, tuple(Placement(dict(enumerate(map(tuple, it))), method) for it in run))
-            for run in study.run(chains, [(method, *task, seed) for seed in seeds])
+            for run in study.run(chains, [(method, *task, seed, seconds) for seed in seeds])
         ]
 
     def rows(name: str, found: list[Embedding], qubits: int, chain: int) -> Iterator[Row]:
