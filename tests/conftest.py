@@ -40,3 +40,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def run_lp(cli):
+    """Run a command on `p.lp`, which holds the given text."""
+
+    def run(text, *args, command="eval"):
+        Path("p.lp").write_text(text, "utf-8")
+        return cli(command, "p.lp", *args)
+
+    return run

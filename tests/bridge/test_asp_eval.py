@@ -27,8 +27,8 @@ def test_eval_gives_one_of_clingos_optimal_models(write):
         assert frozenset(map(str, result.answer)) in answers, text
 
 
-def test_eval_gives_up_at_its_time_limit(run):
-    outcome = run(
+def test_eval_gives_up_at_its_time_limit(run_lp):
+    outcome = run_lp(
         "1 {in(P,1..14)} 1 :- P = 1..15. :- in(P,H), in(Q,H), P < Q.", "--time-limit", 0.1
     )
     assert (outcome.code, outcome.out) == (1, "")
@@ -48,7 +48,7 @@ def test_a_derivation_is_founded_and_lies_in_one_answer():
             assert any(used <= answer for answer in answers), text
 
 
-def test_explain_follows_choices_sums_and_settled_atoms(run):
+def test_explain_follows_choices_sums_and_settled_atoms(run_lp):
     text = """e(1,2; 2,3). n(1..4). r(1).
 r(Y) :- r(X), e(X,Y).
 far(X) :- n(X), not r(X).
@@ -56,7 +56,7 @@ size(N) :- N = #count {X: far(X)}.
 {in(1..3)}. :- in(1).
 ok :- r(3), far(4), size(1), 2 {in(X)}. #show.
 """
-    lines = run(text, "--atom", "ok", command="explain").out.splitlines()
+    lines = run_lp(text, "--atom", "ok", command="explain").out.splitlines()
     assert sorted(lines[1:]) == sorted(
         [
             "  size(1)  % settled by grounding  (p.lp:4)",
@@ -82,19 +82,19 @@ ok :- r(3), far(4), size(1), 2 {in(X)}. #show.
         ("a :- not a.", "a", "the program has no answer"),
     ],
 )
-def test_explain_says_why_it_cannot(run, text, atom, cause):
-    outcome = run(text, "--atom", atom, command="explain")
+def test_explain_says_why_it_cannot(run_lp, text, atom, cause):
+    outcome = run_lp(text, "--atom", atom, command="explain")
     assert outcome.code == 2
     assert cause in outcome.err
 
 
-def test_explain_finds_a_string_whose_quotes_the_shell_ate(run):
-    outcome = run('{p("New York", 1)}.', "--atom", "p(New York, 1)", "--json", command="explain")
+def test_explain_finds_a_string_whose_quotes_the_shell_ate(run_lp):
+    outcome = run_lp('{p("New York", 1)}.', "--atom", "p(New York, 1)", "--json", command="explain")
     assert json.loads(outcome.out)["atom"] == 'p("New York",1)'
 
 
-def test_show_ground_prints_a_program_for_clingo(run):
+def test_show_ground_prints_a_program_for_clingo(run_lp):
     text = "n(1..3). 1 {in(X): n(X)} 2. #minimize {X@2: in(X)}. #show in/1."
-    assert clingo_models(run(text, "--show", "ground", command="compile").out) == clingo_models(
+    assert clingo_models(run_lp(text, "--show", "ground", command="compile").out) == clingo_models(
         text
     )

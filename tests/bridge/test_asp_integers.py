@@ -76,8 +76,8 @@ def test_arithmetic_is_refused_exactly_when_it_would_wrap():
         (":- #sum {2000000000,X: a, X = 1..2} < 5.", "#sum, 4000000000"),
     ],
 )
-def test_a_wrap_is_refused_at_its_rule(run, rule, culprit):
-    outcome = run(f"{{a}}.\n{rule}")
+def test_a_wrap_is_refused_at_its_rule(run_lp, rule, culprit):
+    outcome = run_lp(f"{{a}}.\n{rule}")
     assert outcome.code == 2
     assert outcome.err.startswith("p.lp:2:")
     assert culprit in outcome.err

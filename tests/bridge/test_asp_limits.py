@@ -22,22 +22,22 @@ FIVE = "p(A), p(B), p(C), p(D), p(E)"
     "flag, value",
     [("--max-ground-rules", 1000), ("--max-ground-seconds", 0.5), ("--max-ground-memory", 60)],
 )
-def test_an_endless_grounding_names_its_limit_and_its_rule(run, flag, value):
-    outcome = run(ENDLESS, flag, value, command="solve")
+def test_an_endless_grounding_names_its_limit_and_its_rule(run_lp, flag, value):
+    outcome = run_lp(ENDLESS, flag, value, command="solve")
     assert (outcome.code, outcome.out) == (2, "")
     assert outcome.err.startswith("p.lp:2:1: error: grounding exceeds the limit")
     assert flag in outcome.err
-    assert run("a :- not b.").out == "a.\n"
+    assert run_lp("a :- not b.").out == "a.\n"
 
 
 @pytest.mark.parametrize("flag", ["--max-ground-rules", "--max-atoms"])
-def test_limits_are_exact(run, flag):
-    assert run("{p(1..10)}.", flag, 10).code == 0
-    assert flag in run("{p(1..10)}.", flag, 9).err
+def test_limits_are_exact(run_lp, flag):
+    assert run_lp("{p(1..10)}.", flag, 10).code == 0
+    assert flag in run_lp("{p(1..10)}.", flag, 9).err
 
 
-def test_a_huge_rule_is_refused_with_its_count(run):
-    outcome = run(f"{CHOICES}\n:- {FIVE}.")
+def test_a_huge_rule_is_refused_with_its_count(run_lp):
+    outcome = run_lp(f"{CHOICES}\n:- {FIVE}.")
     assert outcome.err.startswith("p.lp:2:1: error: this rule has about 3.2e11 ground instances")
 
 
@@ -119,10 +119,10 @@ def test_the_forecast_passes_what_clingo_can_ground(rules):
     assert ground(f"{CHOICES} {rules}").rule_count < 200_000
 
 
-def test_deep_terms(run):
+def test_deep_terms(run_lp):
     term = "f(" * 5000 + "1" + ")" * 5000
-    assert run(f"p({term}) :- not q.").out == f"p({term}).\n"
-    assert run(f"p({'1+' * 2000}1).").out == "p(2001).\n"
+    assert run_lp(f"p({term}) :- not q.").out == f"p({term}).\n"
+    assert run_lp(f"p({'1+' * 2000}1).").out == "p(2001).\n"
 
 
 def test_long_bodies():

@@ -90,8 +90,8 @@ def test_a_file_or_a_pipe(cli, monkeypatch, command, file, encoding, newline):
         (HEADER + "1 0 1 1 0 1 2\n1 0 1 2 0 1 1\n1 0 2 1 2 0 0\n" + NAMES, 4, "a and b support"),
     ],
 )
-def test_malformed_or_refused(run, text, line, cause):
-    outcome = run(text)
+def test_malformed_or_refused(run_lp, text, line, cause):
+    outcome = run_lp(text)
     assert (outcome.code, outcome.out) == (2, "")
     assert outcome.err.startswith(f"p.lp:{line}: error: ")
     assert cause in outcome.err
@@ -119,15 +119,15 @@ def test_damage_never_crashes(tmp_path):
     assert read > 20
 
 
-def test_hints_for_the_solver_get_a_warning(run):
-    outcome = run(HEADER + "1 0 1 1 0 0\n3 1 1\n7 0 1 1 0 0\n" + NAMES)
+def test_hints_for_the_solver_get_a_warning(run_lp):
+    outcome = run_lp(HEADER + "1 0 1 1 0 0\n3 1 1\n7 0 1 1 0 0\n" + NAMES)
     assert outcome.out == "a.\n"
     assert "p.lp:3: warning: #project" in outcome.err
     assert "p.lp:4: warning: #heuristic" in outcome.err
 
 
 @pytest.mark.parametrize("extra", [["--const", "n=1"], ["p.lp"], ["--facts", "."]])
-def test_aspif_stands_alone(run, extra):
-    outcome = run(HEADER + NAMES, *extra)
+def test_aspif_stands_alone(run_lp, extra):
+    outcome = run_lp(HEADER + NAMES, *extra)
     assert outcome.code == 2
     assert "aspif is already ground" in outcome.err

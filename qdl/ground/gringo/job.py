@@ -170,9 +170,11 @@ def _forecast(job: Job, done: threading.Event) -> None:
             raise TimeoutError
 
     control = Control(["--warn=none"], logger=lambda code, text: None)
-    for outline in job.outlines:
-        rules = (s for s in outline.statements if not s.mask.startswith("#const"))
-        control.add("base", [], outline.without(rules))
+    facts = (
+        outline.without(s for s in outline.statements if not s.mask.startswith("#const"))
+        for outline in job.outlines
+    )
+    control.add("base", [], "\n".join(facts))
     _add_facts(control, job)
     control.ground([("base", [])])
     Forecast(control, job.limits, checkpoint).run(statements)

@@ -37,13 +37,13 @@ class Listing:
         # A spare line after each text takes the errors that are found at its end.
         self._lines_before = [0, *accumulate(code.count("\n") + 2 for code in self.codes)]
 
-    def padded(self, index: int, code: str) -> str:
-        """Code from the source at `index`, moved down to its lines in the listing."""
-        return "\n" * self._lines_before[index] + code
-
     def add_to(self, control: Control) -> None:
-        for index, code in enumerate(self.codes):
-            control.add("base", [], self.padded(index, code))
+        """In one piece, as clingo resolves `#const` after each, before a later one can override.
+
+        On each spare line, a statement that no user may write ends an unfinished one in an error.
+        """
+        ends = (f"\n#theory end{number} {{}}.\n" for number in range(len(self.codes)))
+        control.add("base", [], "".join(map(str.__add__, self.codes, ends)))
 
     def position(self, line: int, column: int) -> Position | None:
         index = bisect_right(self._lines_before, line - 1) - 1
@@ -99,6 +99,7 @@ class Listing:
 
 def _one_line(text: str) -> str:
     text = re.sub(r"\s*\n\s*", " ", text.strip())
+    text = text.replace("unexpected #theory", "unexpected end of file")
     text = _GENERATED.sub(lambda name: "_" if "Anon" in name[0] else "", text)
     return text if len(text) <= _MESSAGE_WIDTH else f"{text[:_MESSAGE_WIDTH]}..."
 
