@@ -10,6 +10,7 @@ import numpy as np
 
 from qdl.arrays import Floats, Ints, Spins
 from qdl.choices import TIME_LIMIT
+from qdl.encode.elimination import eliminate
 from qdl.encode.ising import Ising
 from qdl.ground.components import dependency_graph, weak_components
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from qdl.encode.completion.energy import Energy
 
 _ENUMERATED = 16
-_TREE_WIDTH = 20
+_EASY_WIDTH, _TREE_WIDTH, _HOPELESS_WIDTH = 12, 20, 28
 _TREE_TABLES = 2**30  # a bound on the entries in all of a decomposition's tables
 _TREE_SPINS = 20_000
 # HiGHS takes a bit within 1e-6 of an integer for that integer, so rows must stay well below 1e6.
@@ -106,8 +107,15 @@ def by_tree_decomposition(ising: Ising) -> GroundState | None:
 
     if ising.size > _TREE_SPINS or len(ising.couplings) > _TREE_WIDTH * ising.size:
         return None
+    width, order = 0, np.flatnonzero(ising.degrees() == 0).tolist()
+    for spin, around in eliminate(ising.lower, ising.upper):
+        order.append(spin)
+        if (width := max(width, len(around))) > _HOPELESS_WIDTH:
+            return None
     bqm = ising.to_bqm()
-    width, order = min_fill_heuristic(bqm)
+    # Least fill finds narrower orders, but takes minutes on a wide model and cannot be stopped.
+    if width > _EASY_WIDTH:
+        width, order = min((width, order), min_fill_heuristic(bqm))
     if width > _TREE_WIDTH or ising.size * 2**width > _TREE_TABLES:
         return None
     sample = TreeDecompositionSolver().sample(bqm, elimination_order=order).first.sample

@@ -131,6 +131,11 @@ def test_an_exact_solver_out_of_time_does_not_say_optimal():
     assert qdl.solve(model, "exact", time_limit=0.2).status == "verified"
 
 
+def test_the_exact_solver_takes_a_wide_model():
+    result = qdl.solve(qdl.compile(EXAMPLES / "sudoku.lp", constants={"b": 3}), "exact")
+    assert (result.status, len(result.answer)) == ("verified", 81)
+
+
 @pytest.mark.parametrize(("sampler", "status"), [("sa", "verified"), ("exact", "optimal")])
 def test_independent_parts_are_solved_apart(sampler, status):
     graph = nx.disjoint_union_all([nx.petersen_graph()] * 4)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import heapq
-from collections import defaultdict
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
 from qdl.arrays import Ints, run_starts
 from qdl.encode.completion.circuit import Builder
 from qdl.encode.completion.sums import FALSE, TRUE, Sums
+from qdl.encode.elimination import eliminate
 
 _ORIENTED_ATOMS = 2_000
 """The largest component for which an orientation is tried."""
@@ -56,7 +56,7 @@ def _orient(
     crowded, triangles = [pairs[:0]], []
     for group in np.split(pairs, np.flatnonzero(run_starts(labels[pairs])))[1:]:
         small = members[labels[group[0]]] <= _ORIENTED_ATOMS
-        found = _triangulate(lower[group].tolist(), upper[group].tolist()) if small else None
+        found = _triangulate(lower[group], upper[group]) if small else None
         if found is None:
             crowded.append(group)
         else:
@@ -76,27 +76,14 @@ def _orient(
     return np.concatenate(crowded)
 
 
-def _triangulate(lower: list[int], upper: list[int]) -> list[tuple[int, int, int]] | None:
+def _triangulate(lower: Ints, upper: Ints) -> list[tuple[int, int, int]] | None:
     """The triangles of a chordal completion by least degree, unless there are too many."""
-    neighbours: dict[int, set[int]] = defaultdict(set)
-    for one, other in zip(lower, upper, strict=True):
-        neighbours[one].add(other)
-        neighbours[other].add(one)
-    queue = sorted((len(around), atom) for atom, around in neighbours.items())
     triangles: list[tuple[int, int, int]] = []
-    while queue:
-        degree, atom = heapq.heappop(queue)
-        if atom not in neighbours or degree != len(neighbours[atom]):
-            continue
+    for atom, around in eliminate(lower, upper):
         # What is left has no smaller degree, so it holds at least a clique's worth of triangles.
-        if len(triangles) + (degree + 1) * degree * (degree - 1) // 6 > _TRIANGLES:
+        if len(triangles) + comb(len(around) + 1, 3) > _TRIANGLES:
             return None
-        around = neighbours.pop(atom)
         triangles += [(atom, *pair) for pair in combinations(sorted(around), 2)]
-        for other in around:
-            neighbours[other] |= around
-            neighbours[other] -= {atom, other}
-            heapq.heappush(queue, (len(neighbours[other]), other))
     return triangles
 
 
