@@ -36,7 +36,8 @@ import {LIBRARY}
 
 which says that `answer` is the least model of `program` over `facts`, and that every ground state
 of `model` projects onto it. `QDL/Witness/Statement.lean` defines `Certified` in a few lines.
-To check this file, run `lake build` and then `lake env lean FILE` in the QDL checkout. -/
+To check this file, run `LEAN_PATH=LIBRARY lean FILE`, where `LIBRARY` is the folder that
+`qdl certify --check --json` names. -/
 
 open QDL QDL.Witness
 
