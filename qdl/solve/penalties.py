@@ -2,7 +2,7 @@
 
 The proved weights make every ground state right, but they wall the answers off from one another.
 The checker judges each read anyway, so a round may sample any energy. Only its coefficients carry
-over from earlier rounds: every read starts afresh, and is offered as it comes.
+over from earlier rounds: every read starts afresh, and its atoms go to the checker as they come.
 """
 
 from __future__ import annotations
@@ -55,6 +55,7 @@ _LAZY = _Policy(start=0.1, rise=1.05, fall=0.8, boost=2.0, memory=1.0, most=300.
 
 
 def tune_penalties(model: CompletionModel, run: Run) -> None:
+    """Spend the budget in rounds. With costs and ancillas, the two policies take turns."""
     energy = model.energy
     tuners = [_Tuner(energy, _FIRM)]
     if model.ground.has_objective and model.decoding.spins > len(model.spin_atoms):
@@ -104,6 +105,7 @@ class _Tuner:
         self.light = replace(energy, coefficients=energy.coefficients * ~(heavy & energy.is_slack))
         self.play = energy.room - self.light.room
         self.windows: Floats | None = None
+        """For each row, the value from 0 to its `play` at which the heavy bits are held."""
         self.pressure = policy.start
         self.most_pressure = policy.start + float((~energy.hard).sum())
         """Beyond this, one violation outweighs all costs together."""
@@ -111,6 +113,7 @@ class _Tuner:
         self.multipliers = np.zeros(len(self.steps))
 
     def ising(self, costs: Floats, *, last: bool) -> Ising:
+        """The next round's model. `last` says that no later round could use what it shows."""
         stiffness = self.pressure * self.boosts
         weights = costs + self.energy.hard * stiffness / self.steps.astype(np.float64) ** 2
         if self.windows is not None:
