@@ -82,7 +82,7 @@ def _needed(clauses: Sequence[Clause], schema: Schema) -> set[str]:
     """The relations that the answer depends on."""
     if all(output.size_only for output in schema.outputs):
         return set(schema.relations)
-    uses = defaultdict(list)
+    uses: dict[str, list[str]] = defaultdict(list)
     for clause in clauses:
         uses[clause.head.name] += [atom.name for atom in clause.atoms]
     needed, pending = set(), [output.predicate.name for output in schema.outputs]
