@@ -251,6 +251,15 @@ def test_a_title_above_one_column(read):
         assert read(f"Our guests\n{gap}\nname\nann\n", "r(X) :- edge(X).")[0] == {"edge(ann)"}
 
 
+def test_an_empty_program_is_reported(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO()))
+    outcome = cli("eval", "-")
+    assert (outcome.code, "before the pipe" in outcome.err) == (2, True)
+    Path("p.dl").touch()
+    outcome = cli("eval", "p.dl")
+    assert (outcome.code, "p.dl: warning: the file is empty" in outcome.err) == (0, True)
+
+
 def test_a_program_is_no_fact_file(read):
     with pytest.raises(SourceError, match="without --facts"):
         read("% edges\nedge(1,2).", name="data.lp")

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from qdl.errors import SourceError
+from qdl.errors import Position, SourceError, warn
 from qdl.syntax.datalog import NotDatalog, parse_datalog
 from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.facts.files import Facts
@@ -38,6 +38,8 @@ def load(
     relations that a `.printsize` counts are shown too.
     """
     sources = _read_sources(source)
+    if facts is None and not isinstance(source, str):
+        _report_empty(sources)
     values = {name: str(value) for name, value in (constants or {}).items()}
     if any(map(is_souffle, sources)):
         if values:
@@ -60,6 +62,14 @@ def _read_sources(source: Sources) -> tuple[Source, ...]:
         return (text_source("<program>", source),)
     paths = [source] if isinstance(source, os.PathLike) else source
     return tuple(read_source(Path(path)) for path in paths)
+
+
+def _report_empty(sources: Sequence[Source]) -> None:
+    """A failed command leaves an empty pipe or file, which would pass for the empty program."""
+    for place in (Position(source.name) for source in sources if not source.text):
+        if place.file == "<stdin>":
+            raise SourceError("the input is empty; did the command before the pipe fail?", place)
+        warn("the file is empty", place)
 
 
 def _load_asp(
