@@ -54,7 +54,7 @@ def build_with_pyqubo(model: HornModel) -> Any:
     clauses, weight = model.ground.clauses, model.weight
     spins = [Spin(str(spin)) for spin in range(model.stats.spins)]
     ancillas = iter(spins[clauses.atom_count :])
-    energy = sum(FIELD * spin for spin in spins[: clauses.atom_count])
+    energy: Any = sum(FIELD * spin for spin in spins[: clauses.atom_count])
     for head, left, right in zip(clauses.head, clauses.left, clauses.right, strict=True):
         h, a, b = spins[head], spins[left], spins[right]
         if left < 0:

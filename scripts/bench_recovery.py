@@ -56,9 +56,11 @@ CASES = {
     "largest": "tc_path:600 tc_cycle:300 linear_chain:1000 nonlinear_tc_path:50 reach:12:4 "
     "tc_random:400 nonlinear_tc_random:50 same_generation:600 andersen:100",
     "pieces": "tc_path:150:1:400 tc_dag:60:1:400 reach:2:8:400 tc_path:300:1:4800",
-    "ideas": "tc_path:14 tc_cycle:12 nonlinear_tc_path:6 tc_random:14 reach:1:3",
+    "ideas": "tc_path:14 tc_cycle:12 nonlinear_tc_path:6 tc_random:14 "
+    "nonlinear_tc_path:10 tc_random:30 reach:1:12",
     "weights": "tc_path:20 tc_path:40 linear_chain:300 same_generation:40 tc_dag:40",
 }
+REFERENCE_SPINS = 600  # above this, the table of ideas would take hours
 
 
 def summarise(reads: list[int | None]) -> str:
@@ -114,10 +116,11 @@ def without_reweighting(rounds: Rounds) -> None:
 
 IDEAS: dict[str, tuple[str, type[Rounds], Callable[[Rounds], None]]] = {
     "None": ("reference", WithoutMeet, without_reweighting),
-    "Compact": ("compact", WithoutMeet, without_reweighting),
     "Meet": ("reference", Rounds, without_reweighting),
     "Re-weighting": ("reference", WithoutMeet, firm_then_molten),
+    "Compact": ("compact", WithoutMeet, without_reweighting),
     "Compact, meet": ("compact", Rounds, without_reweighting),
+    "Compact, re-weighting": ("compact", WithoutMeet, firm_then_molten),
     "All": ("compact", Rounds, firm_then_molten),
 }
 
@@ -129,6 +132,12 @@ def ideas(cases: list[Case], seeds: range) -> None:
         for name, sampler in {"SA": "sa", "SA, random order": RandomOrder(), "SQA": "sqa"}.items():
             cells = []
             for encoding, kind, schedule in IDEAS.values():
+                if (
+                    encoding == "reference"
+                    and case.model(0, encoding).stats.spins > REFERENCE_SPINS
+                ):
+                    cells.append("not run")
+                    continue
                 reads = []
                 for seed in seeds:
                     model = case.model(seed, encoding)

@@ -52,7 +52,8 @@ GATES: dict[str, GateSet] = {
 
 def body_sizes(clauses: Clauses) -> Ints:
     """Which gate of a `GateSet` each clause takes."""
-    return (clauses.left != NONE).astype(np.int64) + (clauses.right != NONE)
+    sizes: Ints = (clauses.left != NONE).astype(np.int64) + (clauses.right != NONE)
+    return sizes
 
 
 def ancillas(clauses: Clauses) -> Ints:
