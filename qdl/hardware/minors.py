@@ -35,6 +35,7 @@ _MOST_TRIES = 8
 _SECONDS_FOR_TRIES = 1.5
 _SECONDS_A_STEP = 3e-6  # minorminer's time grows as couplers times qubits; this shares out work
 _POLISHES = 3
+_PATIENCE = (10, 30)  # the fewest and the most passes without gain that end a polish
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,12 @@ class _Outcome:
     """Until it is, chains overlap."""
 
     @property
+    def longest_chain(self) -> int:
+        return max(map(len, self.chains.values()), default=0)
+
+    @property
     def badness(self) -> tuple[bool, int, int]:
-        lengths = list(map(len, self.chains.values()))
-        return not self.valid, sum(lengths), max(lengths, default=0)
+        return not self.valid, sum(map(len, self.chains.values())), self.longest_chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,7 +205,10 @@ def _polish(task: _Try, outcome: _Outcome) -> _Outcome:
     reach = np.flatnonzero(np.isin(task.qubits, qubits_of([outcome.chains])))[-1] + 1
     target = task.target(max(task.region, int(reach)))
     for seed in range(task.seed, task.seed + _POLISHES):
-        polished = _minorminer(task.source, target, outcome, seed, until, skip_initialization=True)
+        # Long chains shrink in rare steps, so minorminer has to wait longer for the next one.
+        patience = int(np.clip(outcome.longest_chain, *_PATIENCE))
+        effort = {"skip_initialization": True, "chainlength_patience": patience}
+        polished = _minorminer(task.source, target, outcome, seed, until, **effort)
         if polished.badness >= outcome.badness:
             break
         outcome = polished

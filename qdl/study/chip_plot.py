@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from colorsys import hsv_to_rgb
 from pathlib import Path
 
 import numpy as np
 
 from qdl.hardware.embedding import Embedding, qubits_of
-from qdl.study.plotting import FAINT, colour, drawing, label
+from qdl.study.plotting import FAINT, PALETTE, drawing, label
 
 _LISTED = 12
+
+
+def _shade(number: int) -> str | tuple[float, float, float]:
+    """The palette, and then hues a golden angle apart, so that no colour comes twice."""
+    return PALETTE[number] if number < len(PALETTE) else hsv_to_rgb(0.382 * number % 1, 0.7, 0.7)
 
 
 def plot_embedding(embedding: Embedding, path: Path, names: Sequence[str] = ()) -> None:
@@ -18,7 +24,7 @@ def plot_embedding(embedding: Embedding, path: Path, names: Sequence[str] = ()) 
     chip = embedding.chip
     dot = float(np.clip(300 / np.sqrt(len(chip.qubits)), 1, 12))
     listed = min(len(embedding.programs), _LISTED)
-    with drawing(path, 6.4, 6.7 + 0.22 * listed) as figure:
+    with drawing(path, 6.4, 6.9 + 0.22 * listed) as figure:
         from matplotlib.collections import LineCollection
 
         axes = figure.add_subplot()
@@ -35,7 +41,7 @@ def plot_embedding(embedding: Embedding, path: Path, names: Sequence[str] = ()) 
                 for link in chip.graph.subgraph(chain).edges
             ]
             lines = chip.positions_of(np.array(links, np.int64).reshape(-1, 2))
-            shade = colour(number)
+            shade = _shade(number)
             axes.add_collection(LineCollection(list(lines), color=shade, linewidth=dot / 6))
             name = label(names[number] if names else f"program {number + 1}", 40)
             text = f"{name}: {len(program.chains):,} spins on {program.qubits:,} qubits"
