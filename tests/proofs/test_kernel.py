@@ -26,9 +26,8 @@ from qdl.study.families import generate
 from qdl.syntax.load import load
 from qdl.syntax.terms import quote
 
-pytestmark = pytest.mark.skipif(
-    not shutil.which("lean"), reason="THE PROOFS WERE SKIPPED: there is no lean on PATH"
-)
+if not shutil.which("lean"):
+    pytest.skip("the proofs were skipped: there is no lean on PATH", allow_module_level=True)
 
 ENCODINGS = ["reference", "compact"]
 
