@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,24 @@ Bools = NDArray[np.bool_]
 Spins = NDArray[np.int8]
 
 _KEY_ROOM = 2**62
+
+
+class Ragged:
+    """Rows of any length, end to end: row `i` has the entries `starts[i]:starts[i + 1]`."""
+
+    starts: Ints
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def owners(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self)), self.sizes)
 
 
 def row_keys(rows: Ints) -> Ints:

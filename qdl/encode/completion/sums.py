@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, Ints, ranges
+from qdl.arrays import Bools, Ints, Ragged, ranges
 from qdl.ground.asp.rules import offsets, segment_sums
 
 TRUE, FALSE = 0, 1
@@ -35,7 +35,7 @@ def reduce_rows(operation: np.ufunc, values: Ints, starts: Ints, empty: int = 0)
 
 
 @dataclass(frozen=True, eq=False)
-class Sums:
+class Sums(Ragged):
     """Row `i` holds when the positive weights of its true literals sum to `bounds[i]` or more.
 
     A clause has unit weights and bound 1; a conjunction has its length as its bound.
@@ -75,18 +75,6 @@ class Sums:
             np.concatenate([NONE, *(part.weights for part in filled)]),
             np.concatenate([NONE, *(part.bounds for part in filled)]),
         )
-
-    def __len__(self) -> int:
-        return len(self.bounds)
-
-    @cached_property
-    def sizes(self) -> Ints:
-        return np.diff(self.starts)
-
-    @cached_property
-    def owners(self) -> Ints:
-        """The row of each literal."""
-        return np.repeat(np.arange(len(self)), self.sizes)
 
     @cached_property
     def unweighted(self) -> bool:
