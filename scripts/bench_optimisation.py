@@ -129,6 +129,7 @@ def others(seeds: range) -> None:
         partial(problems.knapsack, 50),
         partial(problems.travelling_salesman, 12),
         partial(problems.steiner, 25),
+        partial(problems.steiner, 50),
     )
 
 
@@ -179,9 +180,9 @@ def precision(seeds: range) -> None:
 
 def million(seeds: range) -> None:
     print_heading("Program", "Ground rules", "Spins", "clingo grounds", "QDL compiles", "Ratio")
-    for example, nodes in ("vertex_cover", 250_000), ("colouring", 60_000), ("firewall", 145_000):
+    for example, nodes in ("vertex_cover", 250_000), ("colouring", 60_000), ("firewall", 167_000):
         text = Problem(example, "", {"exposed": [(1,)], "secret": [(2,)]}).text
-        text += f"node(1..{nodes}). edge(U,(U+K)*K\\{nodes}+1) :- node(U), K = (3;7;11)."
+        text += f"node(1..{nodes}). edge(U,(U+K)*K\\{nodes}+1) :- node(U), K = (1;7;11)."
         peer = cpu_seconds(partial(ground_with_clingo, text))
         start = all_cpu_seconds()
         model = qdl.compile(text, limits=qdl.Limits(max_ground_seconds=600))
