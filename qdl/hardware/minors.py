@@ -25,6 +25,7 @@ from qdl.hardware.embedding import (
     require_room,
     validated,
 )
+from qdl.hardware.stoppable import find_embedding_within
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -34,6 +35,7 @@ _LEAST_REGION = 200
 _MOST_TRIES = 8
 _SECONDS_FOR_TRIES = 1.5
 _SECONDS_A_STEP = 3e-6  # minorminer's time grows as couplers times qubits; this shares out work
+_SLOW_SECONDS = 40  # from here on a pass takes seconds, and minorminer reads no clock during one
 _POLISHES = 3
 _PATIENCE = (10, 30)  # the fewest and the most passes without gain that end a polish
 
@@ -223,16 +225,16 @@ def _minorminer(
     if (seconds := until - time.time()) <= 0 or len(source) > len(target):
         return start
     kept = {spin: chain for spin, chain in start.chains.items() if all(q in target for q in chain)}
-    found, valid = find_embedding(
-        source,
-        target,
-        initial_chains=kept,
-        random_seed=seed,
-        timeout=seconds,
-        return_overlap=True,
-        interactive=True,  # lets Ctrl-C through
-        **options,
-    )
+    call = {"initial_chains": kept, "random_seed": seed, "return_overlap": True} | options
+    if _SECONDS_A_STEP * source.size() * len(target) < _SLOW_SECONDS:
+        # `interactive` lets Ctrl-C through.
+        found, valid = find_embedding(source, target, timeout=seconds, interactive=True, **call)
+    else:
+        # A polish stops early, since one that is ended from outside loses what it has gained.
+        timeout = seconds * (0.7 if start.valid else 1)
+        if not (result := find_embedding_within(seconds, source, target, timeout=timeout, **call)):
+            return start
+        found, valid = result
     return _Outcome({spin: tuple(sorted(found[spin])) for spin in found}, bool(valid and found))
 
 

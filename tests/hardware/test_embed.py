@@ -15,6 +15,7 @@ from random_programs import programs
 import qdl
 from qdl.hardware import chainless, minors, search
 from qdl.hardware.embedding import coupling_graph
+from qdl.hardware.stoppable import find_embedding_within
 from qdl.hardware.topology import load_chip
 from qdl.study.families import disguise, generate
 
@@ -139,6 +140,19 @@ def test_minorminer_never_gets_more_than_the_time_that_is_left(monkeypatch):
     with pytest.raises(qdl.LimitError, match="in 10 s; try a longer --time-limit"):
         qdl.embed(cut_of(nx.complete_graph(6)), graph, 0, time_limit=10, jobs=1)
     assert calls == [10, 10, 10]
+
+
+def test_a_slow_search_runs_in_a_process_that_can_be_ended(monkeypatch):
+    source, target = nx.complete_graph(4), lattice("chimera:1")
+
+    def run():
+        return minors._minorminer(source, target, minors._Outcome({}), 0, time.time() + 100)
+
+    here = run()
+    monkeypatch.setattr(minors, "_SLOW_SECONDS", 0)
+    monkeypatch.setattr("minorminer.find_embedding", None)
+    assert here.valid and run() == here
+    assert find_embedding_within(0.01, nx.complete_graph(200), lattice("chimera:16")) is None
 
 
 def test_the_same_seed_gives_the_same_embedding_on_any_number_of_workers():
