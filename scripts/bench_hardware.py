@@ -140,20 +140,20 @@ def device(sigma: float, cases: list[Case], topology: str, seeds: range) -> None
         )
 
 
-NOISY = ("tc_path:6", "tc_path:20", "tc_cycle:8", "tc_dag:10")
+NOISY = ("tc_path:6", "tc_path:20", "tc_cycle:6")
 
 TABLES: dict[str, tuple[Callable[[list[Case], str, range], None], str]] = {
     "placements": (
         placements,
         "tc_path:40 tc_path:69 tc_cycle:66 reach:4:numbered reach:4 reach:12:numbered",
     ),
-    "chains": (chains, "tc_path:20 nonlinear_tc_path:6 same_generation:30 tc_dag:40"),
+    "chains": (chains, "tc_path:12 nonlinear_tc_path:5 same_generation:12"),
     "noise": (noise, " ".join(f"{case}:{kind}" for case in NOISY for kind in ENCODINGS[1:])),
     "device": (
         partial(device, 0.01),
         "tc_path:20:completion tc_path:45:completion reach:12:numbered",
     ),
-    "pieces": (partial(device, 0), "tc_path:150 tc_cycle:100 tc_dag:80"),
+    "pieces": (partial(device, 0), "tc_path:150 tc_cycle:100"),
 }
 
 
