@@ -147,7 +147,7 @@ TABLES: dict[str, tuple[Callable[[list[Case], str, range], None], str]] = {
         placements,
         "tc_path:40 tc_path:69 tc_cycle:66 reach:4:numbered reach:4 reach:12:numbered",
     ),
-    "chains": (chains, "tc_path:12 nonlinear_tc_path:5 same_generation:12"),
+    "chains": (chains, "tc_path:30 nonlinear_tc_path:6 tc_dag:20"),
     "noise": (noise, " ".join(f"{case}:{kind}" for case in NOISY for kind in ENCODINGS[1:])),
     "device": (
         partial(device, 0.01),
