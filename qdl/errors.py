@@ -71,6 +71,10 @@ def warn(message: str, position: Position | None = None) -> None:
     warnings.warn(QdlWarning(message, position), stacklevel=2)
 
 
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A clause that suggests the nearest known name, or nothing if none is near."""
     from difflib import get_close_matches

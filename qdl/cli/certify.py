@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from qdl.choices import MAX_WITNESS_SIZE
 from qdl.cli import options, printing
-from qdl.errors import QdlError
+from qdl.errors import QdlError, plural
 from qdl.files import require_writable, write_file
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
         printing.print_json(fields | printing.model_fields(witness.model))
     else:
         claim = (
-            f"the least model has {printing.plural(len(witness.answer), 'atom')}, "
+            f"the least model has {plural(len(witness.answer), 'atom')}, "
             "and every ground state projects onto it"
         )
         report = printing.note if to_stdout else print

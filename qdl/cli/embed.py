@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qdl.cli import devices, options, printing
-from qdl.errors import QdlError
+from qdl.errors import QdlError, plural
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -135,7 +135,7 @@ def _describe(embedding: Embedding, programs: list[tuple[str, Model, Placement]]
         lines = [printing.describe_model(model), f"{total}, by {placed.method}"]
     else:
         lines = [
-            f"{name}: {model.encoding}, {printing.plural(model.stats.spins, 'spin')} at weight "
+            f"{name}: {model.encoding}, {plural(model.stats.spins, 'spin')} at weight "
             f"{model.stats.weight:,}; {size(placed)}, by {placed.method}"
             for name, model, placed in programs
         ] + [total]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from qdl.choices import MAX_ENUMERATED, MINIMA
 from qdl.cli import options, printing
+from qdl.errors import plural
 
 if TYPE_CHECKING:
     from qdl.study.landscape.survey import Landscape, Minimum
@@ -61,9 +62,9 @@ def run(args: argparse.Namespace) -> int:
 def _print(landscape: Landscape) -> None:
     count, unlisted = landscape.local_minima, landscape.local_minima - len(landscape.minima)
     print(
-        f"{printing.plural(landscape.assignments, 'assignment')}, "
+        f"{plural(landscape.assignments, 'assignment')}, "
         f"{count:,} local {'minimum' if count == 1 else 'minima'}, "
-        f"{printing.plural(landscape.ground_states, 'ground state')} "
+        f"{plural(landscape.ground_states, 'ground state')} "
         f"at energy {landscape.ground_energy:.15g}"
     )
     rows = [["above", "exit", "barrier", "local minimum"]]
@@ -81,7 +82,7 @@ def _describe(minimum: Minimum) -> str:
         return f"answer{cost}: {_listed(minimum.atoms) or 'no spin is true'}"
     if not minimum.unfounded:
         return minimum.reason
-    violated = f"{printing.plural(minimum.violations, 'rule')} violated; "
+    violated = f"{plural(minimum.violations, 'rule')} violated; "
     return f"{violated if minimum.violations else ''}unfounded: {_listed(minimum.unfounded)}"
 
 

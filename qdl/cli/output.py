@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qdl.cli import printing
+from qdl.errors import plural
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -48,9 +49,7 @@ def emit(
             sys.stdout.write(receipt.text)
             sys.stdout.flush()
             if receipt.files:
-                printing.note(
-                    f"wrote {printing.plural(len(receipt.files), 'file')} to {args.output}"
-                )
+                printing.note(f"wrote {plural(len(receipt.files), 'file')} to {args.output}")
     if args.json:
         printing.print_json(printing.answer_fields(result) | fields)
     return result

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from qdl.cli import devices, options, printing
-from qdl.errors import LimitError, QdlError
+from qdl.errors import LimitError, QdlError, plural
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -141,7 +141,7 @@ def _cells(column: dict[str, Any]) -> dict[str, str]:
         "bits needed": str(column["bits_needed"]),
     }
     for entry in column["rounding"]:
-        bits = printing.plural(entry["bits"], "bit")
+        bits = plural(entry["bits"], "bit")
         cells[f"{bits}: resolves the gap"] = words[entry["resolves_gap"]]
         if column["has_answer"] is not False:
             cells[f"{bits}: survives rounding"] = words[entry["survives"]]

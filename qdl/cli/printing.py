@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from qdl.errors import plural
+
 if TYPE_CHECKING:
     from qdl.encode.model import Model
     from qdl.solve.result import Result
@@ -23,10 +25,6 @@ def note(line: str) -> None:
 
 def print_json(value: dict[str, Any]) -> None:
     print(json.dumps(value, ensure_ascii=False))
-
-
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def table(rows: list[list[str]], alignments: str) -> str:

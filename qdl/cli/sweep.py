@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from qdl.choices import ENCODINGS, READS, SAMPLERS, STRATEGIES, SWEEPS
 from qdl.cli import options, printing
-from qdl.errors import QdlError
+from qdl.errors import QdlError, plural
 from qdl.files import require_writable
 from qdl.study.families import FAMILIES
 
@@ -188,9 +188,7 @@ def _deliver(sweep: Sweep, remark: str) -> None:
         sys.stdout.write(to_csv(finished))
         sys.stdout.flush()
     place = f" in {sweep.path}" if sweep.path else ""
-    printing.note(
-        f"{len(finished):,} of {printing.plural(len(sweep.cells), 'cell')}{place}{remark}"
-    )
+    printing.note(f"{len(finished):,} of {plural(len(sweep.cells), 'cell')}{place}{remark}")
 
 
 def _fields(summary: Summary) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qdl.errors import plural
 from qdl.study.plotting import MUTED, PALETTE, colour, drawing, label, log_scale
 from qdl.study.sweep.summary import Spread, Summary
-from qdl.syntax.facts.layout import plural
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

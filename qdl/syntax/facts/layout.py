@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.errors import Position, SourceError, warn
+from qdl.errors import Position, SourceError, plural, warn
 from qdl.syntax.facts.grid import TEXT, Grid, Table
 from qdl.syntax.facts.headers import (
     FirstRow,
@@ -91,10 +91,6 @@ def excerpt(cells: Sequence[str]) -> str:
     """Cells as a message quotes them: on one line, and short."""
     text = ",".join(cells).replace(TEXT, "")
     return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def plural(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def not_a_table(position: Position) -> SourceError:

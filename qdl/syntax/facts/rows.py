@@ -14,9 +14,9 @@ from uuid import UUID
 
 import numpy as np
 
-from qdl.errors import Position, SourceError
+from qdl.errors import Position, SourceError, plural
 from qdl.syntax.facts.grid import Table, intern
-from qdl.syntax.facts.layout import Expectation, plural
+from qdl.syntax.facts.layout import Expectation
 
 _LARGEST = 10**1000
 _TEXTUAL = (str, datetime.date, datetime.time, PurePath, UUID)

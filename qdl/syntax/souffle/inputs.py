@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qdl.arrays import Ints
-from qdl.errors import Position, SourceError, warn
+from qdl.errors import Position, SourceError, plural, warn
 from qdl.syntax.facts.cells import ESCAPED, INT32
 from qdl.syntax.facts.delimited import split
 from qdl.syntax.facts.files import (
@@ -29,7 +29,7 @@ from qdl.syntax.facts.files import (
 )
 from qdl.syntax.facts.grid import TEXT, Grid, Table
 from qdl.syntax.facts.headers import is_number
-from qdl.syntax.facts.layout import Expectation, excerpt, plural
+from qdl.syntax.facts.layout import Expectation, excerpt
 from qdl.syntax.program import Relation
 from qdl.syntax.souffle.checks import VALUES
 from qdl.syntax.souffle.lowering import too_wide
