@@ -193,7 +193,7 @@ def assert_ground_states_are_optimal(text, encoding="auto", enumerated=17):
         states = np.flatnonzero(energies == energies.min())
         reads = (2 * (states[:, None] >> np.arange(model.ising.size) & 1) - 1).astype(np.int8)
     else:
-        state = ground_state(model.ising)
+        state = ground_state(model.ising, penalties=model.energy)
         assert state.proved
         reads = state.spins[np.newaxis]
     assert (model.ising.energies(reads[:1])[0] > model.threshold) == (not expected)
