@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, ranges
+from qdl.arrays import Bools, Ints, Ragged, ranges
 
 CONSTRAINT = -1
 """The head of a rule whose body must not hold."""
@@ -24,7 +24,7 @@ def segment_sums(values: Ints, starts: Ints) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Bodies:
+class Bodies(Ragged):
     """Body `i` holds when the weights of its true literals sum to `bounds[i]` or more.
 
     Its literals are the entries `starts[i]:starts[i + 1]` of `atoms`, `negated` and `weights`.
@@ -41,18 +41,6 @@ class Bodies:
     @classmethod
     def conjunctions(cls, sizes: Ints, atoms: Ints, negated: Bools) -> Bodies:
         return cls(offsets(sizes), atoms, negated, np.ones(len(atoms), np.int64), sizes)
-
-    def __len__(self) -> int:
-        return len(self.bounds)
-
-    @cached_property
-    def sizes(self) -> Ints:
-        return np.diff(self.starts)
-
-    @cached_property
-    def owners(self) -> Ints:
-        """The body of each literal."""
-        return np.repeat(np.arange(len(self)), self.sizes)
 
     @cached_property
     def conjunctive(self) -> Bools:
