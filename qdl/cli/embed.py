@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qdl.choices import EMBED_TIME_LIMIT
 from qdl.cli import devices, options, printing
 from qdl.errors import QdlError, plural
 
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "seeds of minorminer (default: 1 to 8, more for smaller models)"
     add("--tries", type=options.count, metavar="N", help=text)
     options.add_seed(parser)
-    options.add_time_limit(parser, "the search")
+    options.add_time_limit(parser, "the search", EMBED_TIME_LIMIT)
     options.add_workers(parser)
 
 

@@ -122,11 +122,9 @@ def add_budget(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sweeps", type=count, default=SWEEPS, metavar="N", help=text)
 
 
-def add_time_limit(parser: argparse.ArgumentParser, what: str) -> None:
-    text = f"time for {what} (default {TIME_LIMIT:.0f})"
-    parser.add_argument(
-        "--time-limit", type=seconds, default=TIME_LIMIT, metavar="SECONDS", help=text
-    )
+def add_time_limit(parser: argparse.ArgumentParser, what: str, default: float = TIME_LIMIT) -> None:
+    text = f"time for {what} (default {default:.0f})"
+    parser.add_argument("--time-limit", type=seconds, default=default, metavar="SECONDS", help=text)
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

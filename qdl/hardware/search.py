@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qdl.arrays import Ints
-from qdl.choices import TIME_LIMIT
+from qdl.choices import EMBED_TIME_LIMIT
 from qdl.encode.model import Model
 from qdl.errors import QdlError, require_count, require_time_limit
 from qdl.executors import SERIAL, Executor, open_executor
@@ -43,7 +43,7 @@ def embed(
     seed: int | None = None,
     *,
     tries: int | None = None,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float = EMBED_TIME_LIMIT,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Embedding:

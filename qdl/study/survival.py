@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Spins
-from qdl.choices import TIME_LIMIT
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
 from qdl.hardware.precision import largest_coefficient, perturbed, rounded
@@ -27,11 +26,6 @@ class Trials:
     failed: int
     undecided: int
     """The exact solver ran out of time."""
-
-
-def survives_rounding(model: Model, bits: int, time_limit: float = TIME_LIMIT) -> bool | None:
-    """`Survival.rounding`, for one number of bits."""
-    return Survival(model, time.monotonic() + time_limit).rounding(bits)
 
 
 @dataclass(frozen=True, eq=False)

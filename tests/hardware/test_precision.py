@@ -1,6 +1,7 @@
 """`qdl precision`, against brute force."""
 
 import json
+import time
 
 import dimod
 import numpy as np
@@ -15,13 +16,17 @@ from random_programs import programs
 import qdl
 from qdl.hardware.precision import perturbed, resolution
 from qdl.study.families import generate
-from qdl.study.survival import Survival, Trials, survives_rounding
+from qdl.study.survival import Survival, Trials
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 
 
 def largest(bqm):
     return max(map(abs, [*bqm.linear.values(), *bqm.quadratic.values()]))
+
+
+def survives_rounding(model, bits):
+    return Survival(model, time.monotonic() + 60).rounding(bits)
 
 
 def decoded_ground_states(model, bits):
