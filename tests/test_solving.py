@@ -141,6 +141,12 @@ def test_the_answer_is_a_meet_of_the_samplers_reads(reads):
     assert result.energy == model.bqm.energy(dict(enumerate(model.spins(meet))))
 
 
+def test_more_reads_buy_more_rounds():
+    model = qdl.compile(generate("tc_path", 4))
+    rounds = qdl.solve(model, Spy(np.zeros), reads=800).rounds
+    assert (len(rounds), {entry.reads for entry in rounds}) == (400, {2})
+
+
 def test_an_interruption_keeps_the_rounds_so_far():
     def tire(shape):
         if len(sampler.log) == 3:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 
@@ -53,7 +54,8 @@ class Rounds:
         ising = hamiltonian(clauses.restrict(self.open), weighting.weights()[inside], model.gates)
         gate_spins = ancillas(clauses)[inside]
         labels = np.concatenate([np.flatnonzero(self.open), gate_spins[gate_spins != NONE]])
-        reads = self.run.sample(ising, -(-self.run.budget // READS), labels)
+        # A larger budget buys both more rounds, for depth, and more reads in each, against noise.
+        reads = self.run.sample(ising, max(isqrt(self.run.budget // READS), 1), labels)
 
         truth = np.zeros((len(reads), clauses.atom_count), bool)
         truth[:, self.open] = reads[:, : self.open.sum()] > 0
