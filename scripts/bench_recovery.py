@@ -53,7 +53,7 @@ class Case:
 CASES = {
     "targets": "tc_path:100 tc_cycle:50 nonlinear_tc_path:20 reach:2:8 reach:12:2 tc_random:40 "
     "nonlinear_tc_random:14 same_generation:25 andersen:14",
-    "largest": "tc_path:600 tc_cycle:200 linear_chain:1200 linear_chain:2000 "
+    "largest": "tc_path:400 tc_cycle:200 linear_chain:2000 linear_chain:3000 "
     "nonlinear_tc_path:35 reach:2:64 tc_random:200 nonlinear_tc_random:40 same_generation:400 "
     "andersen:80",
     "pieces": "tc_path:150:1:400 tc_dag:60:1:400 reach:2:8:400 tc_path:300:1:4800",
