@@ -88,11 +88,11 @@ class Effort:
     """Under SA and SQA, which takes over ten times as long a read."""
     patience: int = 10_000
     """How many times the sweeps the last read of the chip-scale run takes."""
-    single_z1: bool = True
-    """Whether to embed one reach(Z1) too, on which minorminer at its defaults is slow."""
+    embeds_z1: bool = True
+    """Whether to embed reach(Z1), alone and in a pair, which takes minutes."""
 
 
-QUICK = Effort(range(42, 43), 100, range(3), 60, (50, 5), 100, single_z1=False)
+QUICK = Effort(range(42, 43), 100, range(3), 60, (50, 5), 100, embeds_z1=False)
 
 
 @dataclass(frozen=True)
@@ -282,13 +282,16 @@ def embedding(study: Study) -> Iterator[Row]:
         ("tc_path(4) on Pegasus 16", ("tc_path", 4, 1, "pegasus:16"), seeds, 34, 2),
         ("tc_path(9) on Pegasus 16", ("tc_path", 9, 1, "pegasus:16"), seeds, 221, 7),
     ]
-    if study.effort.single_z1:
+    if study.effort.embeds_z1:
         singles.append(("reach(Z1) on Zephyr 12", ("reach", 1, 1, "zephyr:12"), [0], 1696, 26))
     for (name, task, tried, *paper), method in product(singles, ("minorminer", "`qdl embed`")):
         yield from rows(name, embed(method, task, tried), *paper)
-    pair = embed("`qdl embed`", ("reach", 1, 2, "zephyr:12"), [0])
-    yield from rows("two reach(Z1) on Zephyr 12", pair, 3489, 36)
-    plot_embedding(pair[0], study.out / "two-programs.png", ["reach(Z1)", "reach(Z1), again"])
+    if study.effort.embeds_z1:
+        name, pair = "reach(Z1)", embed("`qdl embed`", ("reach", 1, 2, "zephyr:12"), [0])
+        yield from rows("two reach(Z1) on Zephyr 12", pair, 3489, 36)
+    else:
+        name, pair = "tc_path(9)", embed("`qdl embed`", ("tc_path", 9, 2, "zephyr:12"), [0])
+    plot_embedding(pair[0], study.out / "two-programs.png", [name, f"{name}, again"])
 
 
 def precision(study: Study) -> Iterator[Row]:
