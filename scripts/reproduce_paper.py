@@ -27,6 +27,7 @@ from qdl.choices import READS, SWEEPS
 from qdl.cli import options, printing
 from qdl.encode.gates import IMPLY_1
 from qdl.encode.horn import HornModel
+from qdl.errors import plural
 from qdl.executors import Executor, open_executor
 from qdl.files import write_file
 from qdl.hardware.embedding import Embedding, Placement
@@ -342,7 +343,7 @@ def chip(study: Study) -> Iterator[Row]:
     ):
         runs = study.run(shares, [(sampler, reads, times * SWEEPS, seed) for seed in seeds])
         recovered, trapped = zip(*runs, strict=True)
-        name = f"{sampler.upper()}, {printing.plural(reads, 'read')} of {times * SWEEPS:,} sweeps"
+        name = f"{sampler.upper()}, {plural(reads, 'read')} of {times * SWEEPS:,} sweeps"
         yield roughly(f"{name}: p_succ", 0, recovered, RATE_TOLERANCE)
         yield roughly(f"{name}: share in the trap", 1, trapped, RATE_TOLERANCE)
 
