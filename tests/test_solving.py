@@ -54,7 +54,9 @@ class Reshaping(dimod.Sampler):
 
 @strategies
 @pytest.mark.parametrize("encoding", ["reference", "compact", "completion"])
-@pytest.mark.parametrize("sampler", ["sa", "sqa", "tabu", "exact", Reshaping()], ids=str)
+@pytest.mark.parametrize(
+    "sampler", ["sa", "sqa", "tabu", "exact", pytest.param(Reshaping(), id="own")]
+)
 @pytest.mark.parametrize("text", ["", "a.", "p :- q. q :- p.", generate("tc_path", 3)], ids=len)
 def test_every_sampler_solves_small_programs(text, sampler, encoding, strategy):
     model = qdl.compile(text, encoding=encoding)
