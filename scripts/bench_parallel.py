@@ -17,7 +17,7 @@ from timing import print_heading, print_row
 from qdl.cli.options import count
 
 TARGET = 1.7
-SWEEP = "sweep tc_path 5-10 --encoding reference --strategy single --sweeps 2000 -o -"
+SWEEP = "sweep tc_path 5-10 --encoding reference --strategy single -o -"
 TIMED_COLUMNS = ("seconds", "tts", "tts_median")
 
 
@@ -56,15 +56,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dask", action="store_true", help="use a Dask cluster on loopback")
     parser.add_argument("--repeats", type=count, default=2, help="pairs of runs (default 2)")
+    parser.add_argument("--sweeps", type=count, default=2000, help="in each read (default 2,000)")
     args = parser.parse_args()
 
-    print(f"qdl {SWEEP}")
+    print(f"qdl {SWEEP} --sweeps {args.sweeps}")
     print_heading("Workers", "Wall time", "CPU time in the solver", "Workers busy solving")
     walls: dict[int, list[float]] = {1: [], 2: []}
     results = []
     for _, size in product(range(args.repeats), walls):
         with workers(size, args.dask) as flags:
-            wall, solving, rows = timed(flags)
+            wall, solving, rows = timed([*flags, "--sweeps", str(args.sweeps)])
         walls[size].append(wall)
         results.append(rows)
         print_row(size, f"{wall:.1f} s", f"{solving:.1f} s", f"{solving / wall / size:.0%}")
