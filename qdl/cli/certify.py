@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         write_file(args.out, text)
 
     status = "rejected" if refuted else "certified" if lean else "unchecked"
-    reason = "; ".join(CHECKS[name][1] for name in refuted) or None
+    reason = "; ".join(CHECKS[name][1] for name in refuted)
     if args.json:
         fields = {
             "status": status,

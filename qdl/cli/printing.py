@@ -89,7 +89,7 @@ def describe_result(result: Result, *details: str) -> str:
 def describe_sampling(result: Result, *details: str) -> str:
     """`describe_result` for an answer that came from reads."""
     reads = plural(result.reads_used, "read")
-    if result.status == "unknown" and result.reads_used:
+    if result.status == "unknown" and result.energy is not None:
         return f"unknown: the checker accepted none of {reads}. Of the nearest: {result.reason}"
     sampled = (f"energy {result.energy or 0:.15g}", reads, f"p_succ {result.p_succ:.2f}")
     return describe_result(result, *sampled, *details)
