@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 from clingo_peer import clingo_models
-from completion.random_asp import FAMILIES, optimal_models
+from random_asp import FAMILIES, optimal_models
 
 import qdl
 from qdl.solve.classical import explain_program

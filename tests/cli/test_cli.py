@@ -17,7 +17,7 @@ from conftest import EXAMPLES
 
 from qdl.cli.main import COMMANDS
 
-CASES = sorted((Path(__file__).parent / "cases").glob("*.dl"))
+CASES = sorted((Path(__file__).parents[1] / "cases").glob("*.dl"))
 REACH = (EXAMPLES / "reach.dl", "--facts", EXAMPLES / "edge.csv")
 QDL = [sys.executable, "-m", "qdl"]
 STATS = [

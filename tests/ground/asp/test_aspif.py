@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 from clingo_peer import accepted_models, clingo_models, ground, write_aspif
-from completion.random_asp import tangled
+from random_asp import tangled
 
 import qdl
 from qdl.ground.asp import tokens

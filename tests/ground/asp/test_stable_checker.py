@@ -7,7 +7,7 @@ import dimod
 import numpy as np
 import pytest
 from clingo_peer import accepted_models, clingo_models, ground
-from completion.random_asp import FAMILIES, Writer
+from random_asp import FAMILIES, Writer
 
 import qdl
 

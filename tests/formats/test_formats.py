@@ -26,7 +26,7 @@ from qdl.syntax.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 SCHEMA = json.loads(files("qdl.formats").joinpath("model.schema.json").read_text())
 PROGRAM = """
     edge(1,two). edge(two,"No. \\"3\\""). edge(4,4). go.
