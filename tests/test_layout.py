@@ -12,8 +12,8 @@ import qdl.stages
 PACKAGE = Path(qdl.__file__).parent
 LAYERS = [
     *("errors", "limits", "choices", "arrays", "files", "isolation", "executors"),
-    *("syntax", "ground", "encode", "pipeline", "stages", "formats", "hardware", "solve", "study"),
-    *("cli", "__main__", "__init__"),
+    *("syntax", "ground", "constrain", "encode", "pipeline", "stages", "formats", "hardware"),
+    *("solve", "study", "cli", "__main__", "__init__"),
 ]
 
 

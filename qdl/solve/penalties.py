@@ -13,9 +13,9 @@ from itertools import cycle
 import numpy as np
 
 from qdl.arrays import Bools, Floats, Spins
+from qdl.constrain.sums import reduce_rows
 from qdl.encode.completion import CompletionModel
 from qdl.encode.completion.energy import Energy
-from qdl.encode.completion.sums import reduce_rows
 from qdl.encode.ising import Ising
 from qdl.solve.sampling import Run
 

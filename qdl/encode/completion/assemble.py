@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.arrays import Bools, Ints
+from qdl.constrain.sums import FALSE, NONE, Sums
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
@@ -12,7 +13,6 @@ from qdl.encode.completion.exclusion import Exclusions
 from qdl.encode.completion.intervals import Intervals, binary_weights, to_intervals
 from qdl.encode.completion.lowering import lower
 from qdl.encode.completion.objective import Charges, charge
-from qdl.encode.completion.sums import FALSE, NONE, Sums
 from qdl.encode.completion.waivers import Waivers, waive
 from qdl.encode.completion.weights import prove_weights
 from qdl.ground.asp.rules import offsets

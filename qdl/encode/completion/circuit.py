@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.encode.completion.sums import NONE, Sums
+from qdl.constrain.sums import NONE, Sums
 
 
 @dataclass(frozen=True, eq=False)

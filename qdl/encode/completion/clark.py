@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Bools, Ints
+from qdl.constrain.sums import FALSE, TRUE, Sums, ones
 from qdl.encode.completion.circuit import Builder, Circuit, Costs, atom_literals
 from qdl.encode.completion.ranks import precedence
 from qdl.encode.completion.roles import Roles, assign_roles
-from qdl.encode.completion.sums import FALSE, TRUE, Sums, ones
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.rules import CONSTRAINT
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from qdl.constrain.sums import Sums
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.exclusion import Exclusions
-from qdl.encode.completion.sums import Sums
 
 
 def drop_conditions(circuit: Circuit) -> Circuit:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from qdl.arrays import Bools, Ints, Spins
-from qdl.encode.completion.sums import Sums
+from qdl.constrain.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.encode.completion.sums import NONE, Sums
+from qdl.constrain.sums import NONE, Sums
 
 HARD = -1
 """The level of a row that must hold."""

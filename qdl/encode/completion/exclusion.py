@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Ints, ranges, run_starts
+from qdl.constrain.sums import Sums
 from qdl.encode.completion.circuit import Circuit
-from qdl.encode.completion.sums import Sums
 
 _PAIRWISE_LENGTH = 200
 """The longest clause whose literals are looked up pair by pair."""

@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Ints, run_starts
+from qdl.constrain.sums import TRUE, Sums, ones
 from qdl.encode.completion.circuit import Builder, Circuit, Costs, atom_literals
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.roles import cycles
-from qdl.encode.completion.sums import TRUE, Sums, ones
 from qdl.ground.clauses import NONE, Clauses
 
 _FAN_OUT = 4

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from qdl.arrays import Bools, Ints, ranges, run_starts
+from qdl.constrain.sums import ones, reduce_rows
 from qdl.encode.completion.demands import HARD, Demands
-from qdl.encode.completion.sums import ones, reduce_rows
 from qdl.ground.asp.rules import offsets, segment_sums
 
 _LONGEST = 1_024

@@ -8,10 +8,10 @@ from operator import mul
 import numpy as np
 
 from qdl.arrays import Ints
+from qdl.constrain.sums import Sums, reduce_rows
 from qdl.encode.completion.circuit import Circuit, Costs
 from qdl.encode.completion.demands import Demands
 from qdl.encode.completion.exclusion import Exclusions
-from qdl.encode.completion.sums import Sums, reduce_rows
 from qdl.encode.ising import EXACT_RANGE
 from qdl.errors import LimitError
 from qdl.ground.asp.rules import segment_sums

@@ -8,8 +8,8 @@ from math import comb
 import numpy as np
 
 from qdl.arrays import Ints, run_starts
+from qdl.constrain.sums import FALSE, TRUE, Sums
 from qdl.encode.completion.circuit import Builder
-from qdl.encode.completion.sums import FALSE, TRUE, Sums
 from qdl.encode.elimination import eliminate
 
 _ORIENTED_ATOMS = 2_000

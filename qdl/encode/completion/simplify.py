@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Ints
+from qdl.constrain.sums import FALSE, TRUE, Sums
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.conditions import drop_conditions
 from qdl.encode.completion.exclusion import Exclusions
-from qdl.encode.completion.sums import FALSE, TRUE, Sums
 
 _ROUNDS = 12
 """How many gates deep a constant may travel, before and after spins are fixed."""

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Bools, Ints, run_starts
+from qdl.constrain.sums import NONE, Sums
 from qdl.encode.completion.demands import HARD, Demands
-from qdl.encode.completion.sums import NONE, Sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""From a ground answer set program to its constraint model, and presolve."""
