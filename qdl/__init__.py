@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from qdl.errors import LimitError, QdlError, QdlWarning, SourceError
 from qdl.limits import Limits
-
-__version__ = "0.1.0"
+from qdl.version import __version__ as __version__
 
 __all__ = [
     "Embedding",
@@ -35,10 +34,10 @@ _HOMES = {
     "Result": "qdl.solve.result",
     "compile": "qdl.pipeline",
     "embed": "qdl.hardware.search",
-    "evaluate": "qdl.solve.classical",
+    "evaluate": "qdl.solve.classical.evaluate",
     "load": "qdl.formats.ir",
     "save": "qdl.formats.ir",
-    "solve": "qdl.solve.run",
+    "solve": "qdl.solve.api",
     "solve_together": "qdl.solve.together",
 }
 
@@ -48,9 +47,9 @@ if TYPE_CHECKING:
     from qdl.hardware.embedding import Embedding
     from qdl.hardware.search import embed
     from qdl.pipeline import compile
-    from qdl.solve.classical import evaluate
+    from qdl.solve.api import solve
+    from qdl.solve.classical.evaluate import evaluate
     from qdl.solve.result import Result
-    from qdl.solve.run import solve
     from qdl.solve.together import solve_together
     from qdl.syntax.terms import GroundAtom
 else:

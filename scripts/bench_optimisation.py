@@ -21,7 +21,7 @@ import qdl
 from qdl.choices import READS, SWEEPS
 from qdl.hardware.precision import rounded
 from qdl.isolation import stop_idle
-from qdl.solve.exact import ground_state
+from qdl.solve.samplers.ground_states import ground_state
 from qdl.study.families import disguise, generate
 
 CLINGO_OPTIONS = [[], ["--heuristic=Domain", "--dom-mod=neg,opt"]]

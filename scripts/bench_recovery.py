@@ -19,9 +19,9 @@ from qdl.arrays import Bools
 from qdl.choices import READS, SWEEPS
 from qdl.encode.horn import HornModel
 from qdl.encode.weights import least_weights
-from qdl.solve.meet import Rounds, firm_then_molten
-from qdl.solve.reweighting import Firm
-from qdl.solve.sampling import Run
+from qdl.solve.run import Run
+from qdl.solve.strategies.meet import Rounds, firm_then_molten
+from qdl.solve.strategies.reweighting import Firm
 from qdl.study.families import disguise, generate
 
 

@@ -15,7 +15,7 @@ import pytest
 import qdl
 from qdl.errors import Position, warn
 from qdl.executors import SERIAL, cluster, open_executor, processes
-from qdl.solve import samplers
+from qdl.solve.samplers import ocean
 from qdl.study.families import generate
 from qdl.study.sweep.cells import Grid
 from qdl.study.sweep.run import Sweep
@@ -131,7 +131,7 @@ def test_a_sweep_does_not_depend_on_its_workers(executor, tmp_path):
 
 
 def test_solve_does_not_depend_on_its_workers(dask, monkeypatch):
-    monkeypatch.setattr(samplers, "_BATCH_SECONDS", 0.005)
+    monkeypatch.setattr(ocean, "_BATCH_SECONDS", 0.005)
     model = qdl.compile(generate("tc_path", 7), encoding="reference")
     here, *elsewhere = (
         qdl.solve(model, strategy="single", reads=40, seed=3, **workers)

@@ -2,6 +2,8 @@
 
 import ast
 import re
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,29 +12,53 @@ import qdl
 import qdl.stages
 
 PACKAGE = Path(qdl.__file__).parent
-LAYERS = [
-    *("errors", "limits", "choices", "arrays", "files", "isolation", "executors"),
-    *("syntax", "ground", "constrain", "encode", "pipeline", "stages", "formats", "hardware"),
-    *("solve", "study", "cli", "__main__", "__init__"),
-]
+# The modules and folders of a package, each of which may import only those before it.
+ORDERS = {
+    "qdl": [
+        *("version", "errors", "limits", "choices", "arrays", "files", "isolation", "executors"),
+        *("syntax", "ground", "constrain", "encode", "pipeline", "stages", "formats", "hardware"),
+        *("solve", "study", "cli", "__main__"),
+    ],
+    "qdl.solve": [
+        *("result", "settings", "samplers", "run", "strategies", "native", "devices"),
+        *("whole", "pieces", "api", "together", "decode", "classical"),
+    ],
+}
+FILES = {
+    ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in sorted(PACKAGE.rglob("*.py"))
+}
 
 
-def imported_layers(file):
-    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+@cache
+def imports(module):
+    """The modules of QDL that this one names, inside functions and for type checking too."""
+    found = set()
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
+            found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{file} has a relative import"
-            names = [f"{node.module}.{alias.name}" for alias in node.names]
-        else:
-            continue
-        yield from (name.split(".")[1] for name in names if name.startswith("qdl."))
+            assert not node.level, f"{module} has a relative import"
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            found |= {name if name in FILES else node.module for name in names}
+    return found & FILES.keys()
 
 
-def test_imports_point_up_the_layers():
-    for file in PACKAGE.rglob("*.py"):
-        own = LAYERS.index(file.relative_to(PACKAGE).parts[0].removesuffix(".py"))
-        assert set(imported_layers(file)) <= {*LAYERS[: own + 1], "__version__"}, file
+@pytest.mark.parametrize("package", ORDERS)
+def test_imports_point_up_the_layers(package):
+    def rank(module):
+        return ORDERS[package].index(module.removeprefix(f"{package}.").split(".")[0])
+
+    inside = {module for module in FILES if module.startswith(f"{package}.")}
+    for module in inside:
+        assert package not in imports(module), f"{module} imports from its package"
+        for other in imports(module) & inside:
+            assert rank(other) <= rank(module), f"{module} imports {other}"
+
+
+def test_no_imports_form_a_circle():
+    order = TopologicalSorter({module: imports(module) for module in FILES}).static_order()
+    assert set(order) == FILES.keys()
 
 
 @pytest.mark.parametrize("module", [qdl, qdl.stages])

@@ -10,8 +10,8 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from qdl import __version__
 from qdl.errors import QdlError, QdlWarning
+from qdl.version import __version__
 
 COMMANDS = (
     "solve",

@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from qdl.pipeline import compile_program
+    from qdl.solve.api import solve
     from qdl.solve.result import Interrupted
-    from qdl.solve.run import solve
 
     if args.separate:
         return together.solve_separate(args)

@@ -7,9 +7,9 @@ import numpy as np
 from qdl.arrays import Ints, Spins
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
-from qdl.solve.attempt import Attempt
 from qdl.solve.result import Result
-from qdl.solve.sampling import Run
+from qdl.solve.run import Run
+from qdl.solve.whole import Attempt
 
 
 def decode_reads(model: Model, reads: Spins, occurrences: Ints) -> Result:

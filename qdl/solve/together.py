@@ -18,12 +18,12 @@ from qdl.executors import open_executor
 from qdl.hardware.reuse import Saved
 from qdl.hardware.search import require_models, search
 from qdl.hardware.topology import Topology
-from qdl.solve.attempt import Attempt, attempt_on
-from qdl.solve.devices import Annealer, Device, Job
+from qdl.solve.devices.annealer import Annealer, Device, Job
+from qdl.solve.devices.target import on_target
 from qdl.solve.result import Result
-from qdl.solve.sampling import Progress
+from qdl.solve.run import Progress
 from qdl.solve.settings import Settings
-from qdl.solve.target import on_target
+from qdl.solve.whole import Attempt, attempt_on
 
 if TYPE_CHECKING:
     import dimod

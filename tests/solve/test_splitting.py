@@ -9,7 +9,7 @@ from oracles import clingo_model, spelled
 from random_programs import programs
 
 import qdl
-from qdl.solve.pieces import HornPieces
+from qdl.solve.pieces.horn import HornPieces
 from qdl.study.families import generate
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")

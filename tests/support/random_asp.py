@@ -6,7 +6,7 @@ import clingo
 import numpy as np
 
 import qdl
-from qdl.solve.exact import all_energies, by_linear_rows, ground_state
+from qdl.solve.samplers.ground_states import all_energies, by_linear_rows, ground_state
 
 
 class Writer:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qdl import __version__
 from qdl.arrays import Floats
 from qdl.encode.gates import HEAD
 from qdl.errors import QdlError
 from qdl.formats.witness.content import Witness, auxiliaries, reach_tables
 from qdl.formats.witness.spelling import Speller, comment, list_definition, table
 from qdl.ground.atoms import AtomTable
+from qdl.version import __version__
 
 LIBRARY = "QDL.Witness.Check"
 """The module that a witness imports."""

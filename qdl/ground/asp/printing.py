@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qdl.arrays import Ints
 from qdl.ground.asp.outputs import read_atom
+from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.rules import CONSTRAINT, Bodies
-
-if TYPE_CHECKING:
-    from qdl.ground.asp.program import StableProgram
 
 _BRIEF_LITERALS = 8
 _BRIEF_DEPTH = 3
@@ -23,7 +20,7 @@ _BRIEF_RULES = 3
 class Printer:
     """Spells the parts of one program."""
 
-    def __init__(self, program: StableProgram) -> None:
+    def __init__(self, program: ProgramParts) -> None:
         self.program = program
 
     def lines(self) -> Iterator[str]:

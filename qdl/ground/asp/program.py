@@ -9,8 +9,10 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp.cycles import positive_components
-from qdl.ground.asp.outputs import Outputs, read_atom
-from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
+from qdl.ground.asp.outputs import read_atom
+from qdl.ground.asp.parts import ProgramParts
+from qdl.ground.asp.printing import Printer
+from qdl.ground.asp.rules import CONSTRAINT, Bodies
 from qdl.ground.asp.support import founding_rules
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.syntax.asp.outline import Statement
@@ -20,14 +22,9 @@ _ATOMS_IN_A_REASON = 5
 
 
 @dataclass(frozen=True, eq=False)
-class StableProgram(GroundProgram):
-    """Normal, choice and weight rules, constraints and an objective over `size` atoms."""
+class StableProgram(ProgramParts, GroundProgram):
+    """The parts, with the checker of their stable models."""
 
-    size: int
-    rules: Rules
-    bodies: Bodies
-    objective: Objective
-    outputs: Outputs
     settled: int = 0
     """How many atoms the grounder found to be facts."""
     statements: tuple[Statement, ...] = field(default=(), repr=False)
@@ -55,15 +52,6 @@ class StableProgram(GroundProgram):
         return bool((certain & (self.rules.heads == CONSTRAINT)).any())
 
     @cached_property
-    def _names(self) -> Ints:
-        return self.outputs.names(self.size)
-
-    @cached_property
-    def named(self) -> Bools:
-        """Which atoms are the user's. The others are the grounder's auxiliaries."""
-        return self._names >= 0
-
-    @cached_property
     def shown(self) -> Bodies:
         """The conditions of all that an answer may list."""
         return self.outputs.conditions.take(np.flatnonzero(self.outputs.shown))
@@ -75,10 +63,6 @@ class StableProgram(GroundProgram):
         heads, owners = self.rules.heads[deriving], self.rules.bodies[deriving]
         return positive_components(self.size, heads, owners, self.bodies)
 
-    def spell(self, atom: int) -> str:
-        name = int(self._names[atom])
-        return self.outputs.texts[name] if name >= 0 else f"__aux({atom})"
-
     def violated(self, true: Bools) -> Bools:
         """The rules whose body holds while their head does not."""
         head_holds = np.append(true, False)[self.rules.heads]
@@ -89,8 +73,6 @@ class StableProgram(GroundProgram):
         return int(self.violated(true).sum())
 
     def check(self, true: Bools) -> Verdict:
-        from qdl.ground.asp.printing import Printer
-
         true = np.asarray(true, bool)
         if len(violated := np.flatnonzero(self.violated(true))):
             others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
@@ -103,8 +85,6 @@ class StableProgram(GroundProgram):
         return Verdict(True, self.objective.cost(true))
 
     def _describe_unfounded(self, unfounded: Bools) -> str:
-        from qdl.ground.asp.printing import Printer
-
         named = unfounded & self.named
         atoms = np.flatnonzero(named if named.any() else unfounded)
         listed = ", ".join(map(Printer(self).brief_atom, atoms[:_ATOMS_IN_A_REASON].tolist()))
@@ -118,8 +98,6 @@ class StableProgram(GroundProgram):
         return tuple(sorted(map(read_atom, set(outputs.texts.take(listed))), key=_atom_order))
 
     def __str__(self) -> str:
-        from qdl.ground.asp.printing import Printer
-
         return "".join(f"{line}\n" for line in Printer(self).lines())
 
 

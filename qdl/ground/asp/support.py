@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from qdl.arrays import Bools, Ints
+from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.rules import CONSTRAINT, offsets
 
-if TYPE_CHECKING:
-    from qdl.ground.asp.program import StableProgram
 
-
-def founding_rules(program: StableProgram, true: Bools, components: Ints) -> tuple[Ints, Ints]:
+def founding_rules(program: ProgramParts, true: Bools, components: Ints) -> tuple[Ints, Ints]:
     """For each atom, a rule that founds it (or -1), and the step at which that rule fired.
 
     A body waits only for the true atoms in its head's component; all other literals are taken at
@@ -51,7 +47,7 @@ def _grouped(keys: Ints, size: int) -> tuple[Ints, list[int]]:
 
 
 def _chain(
-    program: StableProgram, waiting: Ints, awaited: Ints, surplus: Ints, founders: Ints, steps: Ints
+    program: ProgramParts, waiting: Ints, awaited: Ints, surplus: Ints, founders: Ints, steps: Ints
 ) -> None:
     """Fire the waiting rules breadth first, as their awaited literals become founded."""
     rules, bodies = program.rules, program.bodies

@@ -10,11 +10,10 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-import qdl  # loads the solver on first use, so workers need not wait for their parent to
 from qdl.choices import READS, SWEEPS, TIME_LIMIT
 from qdl.errors import LimitError, QdlError
 from qdl.limits import DEFAULT_LIMITS, Limits
-from qdl.pipeline import compile_program
+from qdl.pipeline import compile, compile_program
 from qdl.study.sweep.subjects import Inputs, Subject, subjects
 
 _MOST_CELLS = 100_000
@@ -113,6 +112,8 @@ def _encoding(subject: Subject, encoding: str) -> str:
 
 def measure(cell: Cell) -> Measurement | LimitError:
     """Solve as `qdl solve --seed` would. A limit concerns this cell alone, so it is returned."""
+    from qdl.solve.api import solve  # here, so that workers need not wait for their parent
+
     point = cell.point
     # Processor time stays true on a busy machine, but knows nothing of a remote device.
     clock = time.perf_counter if point.sampler == "qpu" else time.thread_time
@@ -120,7 +121,7 @@ def measure(cell: Cell) -> Measurement | LimitError:
         model = compile_program(cell.subject.loaded(), point.encoding, cell.limits)
         _warm_up()
         start = clock()
-        result = qdl.solve(
+        result = solve(
             model,
             point.sampler,
             point.strategy,
@@ -167,4 +168,6 @@ def time_to_solution(seconds_per_read: float, p_succ: float) -> float:
 @cache
 def _warm_up() -> None:
     """Keep the import of the samplers out of the first cell's time."""
-    qdl.solve(qdl.compile("p. q :- p.", encoding="reference"), reads=1, sweeps=1, seed=0, jobs=1)
+    from qdl.solve.api import solve
+
+    solve(compile("p. q :- p.", encoding="reference"), reads=1, sweeps=1, seed=0, jobs=1)

@@ -1,4 +1,4 @@
-"""Stable models by clingo's solver, for `eval` and `explain`. `solve` never comes here."""
+"""Stable models by clingo's solver."""
 
 from __future__ import annotations
 

@@ -13,8 +13,8 @@ from qdl.encode.completion.energy import Energy
 from qdl.encode.model import Model
 from qdl.ground.components import dependency_graph, weak_components
 from qdl.ground.program import Answer, GroundProgram, Verdict
-from qdl.solve.packing import Components
-from qdl.solve.pieces import Pieces
+from qdl.solve.pieces.cut import Pieces
+from qdl.solve.pieces.packing import Components
 
 _NOTHING = np.zeros(0, np.int64)
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from qdl.encode.model import Model
 from qdl.executors import SERIAL, Executor
-from qdl.solve.exact import ground_state
 from qdl.solve.result import DeviceReport, Result, Round, Status
-from qdl.solve.sampling import Candidate, Progress, Run
+from qdl.solve.run import Candidate, Progress, Run
+from qdl.solve.samplers.ground_states import ground_state
 from qdl.solve.settings import Settings
 from qdl.solve.strategies import STRATEGY
 
 if TYPE_CHECKING:
-    from qdl.solve.devices import Device
+    from qdl.solve.devices.annealer import Device
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,7 +94,7 @@ def attempt(
 ) -> Attempt:
     """Run the strategy, or the exact solver, on the whole of a model."""
     if settings.embedding and model.ising.size:
-        from qdl.solve.devices import Annealer, Device
+        from qdl.solve.devices.annealer import Annealer, Device
 
         return attempt_on(Device(Annealer(settings, executor)), model, seed, progress)
     run = Run(model, settings.sampler, settings.reads, settings.sweeps, seed, executor, progress)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
-from qdl.solve.meet import meet_and_reweight
-from qdl.solve.sampling import Run
+from qdl.solve.run import Run
+from qdl.solve.strategies.meet import meet_and_reweight
 
 Strategy = Callable[[Model, Run], None]
 
@@ -26,7 +26,7 @@ def adaptive(model: Model, run: Run) -> None:
         meet_and_reweight(model, run)
     else:
         from qdl.encode.completion import CompletionModel
-        from qdl.solve.penalties import tune_penalties
+        from qdl.solve.strategies.penalties import tune_penalties
 
         assert isinstance(model, CompletionModel)
         tune_penalties(model, run)

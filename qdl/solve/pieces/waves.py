@@ -9,13 +9,14 @@ import numpy as np
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.executors import SERIAL, Executor
-from qdl.solve.attempt import Attempt, attempt
-from qdl.solve.fitting import embed_or_cut
-from qdl.solve.pieces import HornPieces, Pieces
+from qdl.solve.pieces.chip import embed_or_cut
+from qdl.solve.pieces.cut import Pieces
+from qdl.solve.pieces.horn import HornPieces
 from qdl.solve.result import DeviceReport
-from qdl.solve.samplers import estimate_seconds
-from qdl.solve.sampling import Progress
+from qdl.solve.run import Progress
+from qdl.solve.samplers.ocean import estimate_seconds
 from qdl.solve.settings import Settings
+from qdl.solve.whole import Attempt, attempt
 
 _USUAL_READS = 10  # what `adaptive` spends on Horn clauses, to estimate the work
 
@@ -58,7 +59,7 @@ def _cut(model: Model, limit: int) -> Pieces:
     if isinstance(model, HornModel):
         return HornPieces(model, limit)
     from qdl.encode.completion import CompletionModel
-    from qdl.solve.parts import IndependentParts
+    from qdl.solve.pieces.independent import IndependentParts
 
     assert isinstance(model, CompletionModel)
     return IndependentParts(model, limit)

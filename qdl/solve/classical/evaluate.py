@@ -10,7 +10,7 @@ from qdl.ground import evaluate as datalog
 from qdl.ground.asp import ground_asp
 from qdl.ground.program import Derivation
 from qdl.limits import DEFAULT_LIMITS, Limits
-from qdl.solve.clasp import evaluate_stable, explain_stable
+from qdl.solve.classical.clasp import evaluate_stable, explain_stable
 from qdl.solve.result import Result
 from qdl.syntax.datalog import parse_atom
 from qdl.syntax.load import Facts, Sources, load

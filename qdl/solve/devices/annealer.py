@@ -17,9 +17,9 @@ from qdl.hardware.physical import Physical, Wiring, side_by_side
 from qdl.hardware.precision import perturbed
 from qdl.hardware.qpu import Qpu
 from qdl.hardware.topology import is_structured
-from qdl.solve.exact import ground_state
 from qdl.solve.result import DeviceReport
-from qdl.solve.samplers import Request, draw
+from qdl.solve.samplers.ground_states import ground_state
+from qdl.solve.samplers.ocean import Request, draw
 from qdl.solve.settings import Settings
 
 Betas = tuple[float, float]

@@ -17,7 +17,7 @@ from qdl.constrain.sums import reduce_rows
 from qdl.encode.completion import CompletionModel
 from qdl.encode.completion.energy import Energy
 from qdl.encode.ising import Ising
-from qdl.solve.sampling import Run
+from qdl.solve.run import Run
 
 _ROUNDS = 50
 """For each policy, if the budget allows."""

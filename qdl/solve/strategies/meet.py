@@ -13,8 +13,8 @@ from qdl.encode.gates import ancillas, hamiltonian
 from qdl.encode.horn import HornModel
 from qdl.ground.clauses import NONE
 from qdl.solve.result import Round
-from qdl.solve.reweighting import Firm, Molten, Weighting
-from qdl.solve.sampling import Run
+from qdl.solve.run import Run
+from qdl.solve.strategies.reweighting import Firm, Molten, Weighting
 
 _PATIENCE = 6  # firm rounds without progress, before molten ones take over
 _FIRM_SHARE = 8  # after that, one round in this many is still firm

@@ -13,7 +13,7 @@ from qdl.executors import Executor
 from qdl.hardware.chips import Chip
 from qdl.hardware.embedding import DoesNotEmbed, Embedding, least_qubits, spin_degrees
 from qdl.hardware.search import search
-from qdl.solve.pieces import Pieces
+from qdl.solve.pieces.cut import Pieces
 
 # The share of a chip that the searches fill: with bare paths and rings, and with chains.
 _PATH_FILL, _FILL = 0.95, 0.7

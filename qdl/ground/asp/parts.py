@@ -1,0 +1,34 @@
+"""What a ground program with choices consists of, apart from what it means."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from qdl.arrays import Bools, Ints
+from qdl.ground.asp.outputs import Outputs
+from qdl.ground.asp.rules import Bodies, Objective, Rules
+
+
+@dataclass(frozen=True, eq=False)
+class ProgramParts:
+    """Normal, choice and weight rules, constraints and an objective over `size` atoms."""
+
+    size: int
+    rules: Rules
+    bodies: Bodies
+    objective: Objective
+    outputs: Outputs
+
+    @cached_property
+    def _names(self) -> Ints:
+        return self.outputs.names(self.size)
+
+    @cached_property
+    def named(self) -> Bools:
+        """Which atoms are the user's. The others are the grounder's auxiliaries."""
+        return self._names >= 0
+
+    def spell(self, atom: int) -> str:
+        name = int(self._names[atom])
+        return self.outputs.texts[name] if name >= 0 else f"__aux({atom})"

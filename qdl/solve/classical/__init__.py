@@ -1,0 +1,1 @@
+"""Answers by classical engines, for `eval` and `explain`. `solve` never comes here."""

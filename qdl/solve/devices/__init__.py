@@ -1,0 +1,1 @@
+"""Chips, simulated or real, as samplers."""

@@ -1,0 +1,1 @@
+"""A model that is too large for one annealer, solved in pieces."""

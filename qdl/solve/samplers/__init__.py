@@ -1,0 +1,1 @@
+"""What draws reads: the samplers of Ocean, and exact solvers."""
