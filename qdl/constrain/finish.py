@@ -1,0 +1,86 @@
+"""From a circuit to its constraint model: nodes in order, two-sided rows, and groups."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qdl.arrays import Ints, ranges
+from qdl.constrain.circuit import Circuit
+from qdl.constrain.graphs import components
+from qdl.constrain.matching import first_equal
+from qdl.constrain.model import ConstraintModel, Definitions, Groups, Rows
+from qdl.constrain.sums import FALSE, Sums, reduce_rows
+from qdl.ground.asp.rules import offsets, segment_sums
+
+
+def finish(circuit: Circuit) -> ConstraintModel:
+    gates, costs, choices = circuit.gates, circuit.costs, np.flatnonzero(circuit.free)
+    edges = gates.rows.literals >> 1, gates.outputs[gates.rows.owners]
+    labels, cyclic = components(circuit.size, *edges)
+    order = np.argsort(labels[gates.outputs], kind="stable")
+    outputs = gates.outputs[order]
+    nodes = np.concatenate([[0], choices, outputs])
+    image = np.full(circuit.size, FALSE)
+    image[nodes] = 2 * np.arange(len(nodes))
+    image = np.column_stack([image, image ^ 1]).ravel()
+
+    loops = np.full(len(outputs), -1)
+    loops[cyclic[outputs]] = np.unique(labels[outputs][cyclic[outputs]], return_inverse=True)[1]
+    defining, required = gates.rows.take(order), circuit.required.rows
+    defining = replace(defining, literals=image[defining.literals])
+    required = replace(required, literals=image[required.literals])
+    groups, rows = _split_groups(
+        _two_sided(required, circuit.required.origins, len(nodes)), len(choices)
+    )
+    return ConstraintModel(
+        choices=len(choices),
+        groups=groups,
+        definitions=Definitions(defining, loops, gates.origins[order]),
+        rows=rows,
+        costs=replace(costs, first=image[costs.first], second=image[costs.second]),
+        atoms=image[circuit.atoms],
+    )
+
+
+def _two_sided(required: Sums, origins: Ints, size: int) -> Rows:
+    """One row for each linear form, whose first coefficient is positive."""
+    matrix, constants = required.linear(size)
+    starts, nodes = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+    sizes, needed = np.diff(starts), required.bounds - constants
+    turned = (np.append(matrix.data, 0)[starts[:-1]] < 0) & (sizes > 0)
+    coefficients = np.where(np.repeat(turned, sizes), -matrix.data, matrix.data)
+    low = segment_sums(np.minimum(coefficients, 0), starts)
+    high = segment_sums(np.maximum(coefficients, 0), starts)
+    first = first_equal(starts, nodes, coefficients)
+    np.maximum.at(low, first[~turned], needed[~turned])
+    np.minimum.at(high, first[turned], -needed[turned])
+    rows = Rows(starts, nodes, coefficients, low, high, origins)
+    return _take(rows, np.flatnonzero(first == np.arange(len(first))))
+
+
+def _take(rows: Rows, kept: Ints) -> Rows:
+    if len(kept) == len(rows):
+        return rows
+    entries = ranges(rows.starts[kept], rows.sizes[kept])
+    columns = rows.nodes[entries], rows.coefficients[entries], rows.low[kept], rows.high[kept]
+    return Rows(offsets(rows.sizes[kept]), *columns, rows.origins[kept])
+
+
+def _split_groups(rows: Rows, choices: int) -> tuple[Groups, Rows]:
+    """The rows that allow one of some choices' literals, and the others.
+
+    To allow one of two is a mere clause, and stays a row.
+    """
+    least = segment_sums(np.minimum(rows.coefficients, 0), rows.starts)
+    most = least + rows.sizes
+    counts = reduce_rows(np.maximum, np.abs(rows.coefficients), rows.starts) == 1
+    counts &= reduce_rows(np.maximum, rows.nodes, rows.starts) <= choices
+    counts &= (rows.low <= rows.high) & (rows.sizes + (rows.low == rows.high) > 2)
+    upward = counts & (rows.high == least + 1)
+    grouped = upward | (counts & (rows.low == most - 1))
+    found = _take(rows, np.flatnonzero(grouped))
+    literals = 2 * found.nodes + ((found.coefficients > 0) != upward[grouped][found.owners])
+    groups = Groups(found.starts, literals, found.low == found.high, found.origins)
+    return groups, _take(rows, np.flatnonzero(~grouped))

@@ -1,0 +1,37 @@
+"""Cycles, order and depth in a graph of nodes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints, ranges
+from qdl.ground.components import dependency_graph, strong_components
+
+
+def components(size: int, sources: Ints, targets: Ints) -> tuple[Ints, Bools]:
+    """Each node's strong component, numbered so that edges lead upwards, and if it is a cycle."""
+    labels, _ = strong_components(dependency_graph(size, sources, targets))
+    cyclic = np.bincount(labels)[labels] > 1
+    cyclic[sources[sources == targets]] = True
+    return labels, cyclic
+
+
+def cycle_labels(size: int, sources: Ints, targets: Ints) -> Ints:
+    """Each node's strong component, or -1 if it lies on no cycle."""
+    labels, cyclic = components(size, sources, targets)
+    return np.where(cyclic, labels, -1)
+
+
+def depths(size: int, sources: Ints, targets: Ints) -> Ints:
+    """The length of the longest path into each node of an acyclic graph."""
+    graph = dependency_graph(size, sources, targets)
+    starts, successors = graph.indptr.astype(np.int64), graph.indices
+    waiting = np.bincount(successors, minlength=size)
+    depth, level = np.zeros(size, np.int64), 0
+    frontier = np.flatnonzero(waiting == 0)
+    while len(frontier):
+        depth[frontier], level = level, level + 1
+        reached = successors[ranges(starts[frontier], starts[frontier + 1] - starts[frontier])]
+        np.subtract.at(waiting, reached, 1)
+        frontier = np.unique(reached[waiting[reached] == 0])
+    return depth
