@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,3 +54,15 @@ def run_lp(cli):
         return cli(command, "p.lp", *args)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def lean():
+    """Lean, which is installed if need be. Under CI its absence is a failure."""
+    from qdl.formats.witness.toolchain import find_lean
+
+    script = EXAMPLES.parent / "scripts" / "find_tool.py"
+    found = subprocess.run([sys.executable, script, "lake"], capture_output=True, text=True)
+    if found.returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(found.stderr)
+    return find_lean()

@@ -17,14 +17,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: Install elan, which fetches the release that lean-toolchain names
-        shell: bash
-        run: |
-          curl -sSfL https://elan.lean-lang.org/elan-init.sh | sh -s -- -y --default-toolchain none
-          echo "$HOME/.elan/bin" >> "$GITHUB_PATH"
-      - name: Check the proofs
-        run: lake build
-      - name: Lint, type-check and run pytest, witnesses included
+      - uses: mamba-org/setup-micromamba@v2
+      - name: Lint, type-check, check the proofs and test
         run: bash .ci/run
       - name: Certify a model from the wheel, outside the checkout
         run: |

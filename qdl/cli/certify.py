@@ -36,10 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.formats.witness.check import refuted_checks
+    from qdl.formats.witness.check import built_library, refuted_checks
     from qdl.formats.witness.content import witness_of
-    from qdl.formats.witness.text import CHECKS, LIBRARY, to_lean
-    from qdl.formats.witness.toolchain import cached_library, find_lean
+    from qdl.formats.witness.text import CHECKS, to_lean
+    from qdl.formats.witness.toolchain import find_lean
 
     to_stdout = str(args.out) == "-"
     _require_sensible(args, to_stdout)
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if args.check:
         with _waiting("starting Lean; elan downloads it the first time"):
             lean = find_lean()
-        library = cached_library(lean, LIBRARY, printing.note)
+        library = built_library(lean, printing.note)
         with _waiting(f"Lean is checking a witness of size {witness.size:,}"):
             refuted = refuted_checks(text, lean, library)
     if to_stdout:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import re
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from qdl.formats.witness.text import CHECKS
-from qdl.formats.witness.toolchain import Lean, failure
+from qdl.formats.witness.text import CHECKS, LIBRARY
+from qdl.formats.witness.toolchain import Lean, build, failure
 
 AXIOMS = frozenset({"propext", "Classical.choice", "Quot.sound"})
 
@@ -17,7 +18,12 @@ _AXIOM_LIST = re.compile(r"'certified' depends on axioms: \[(.*)\]", re.DOTALL)
 _REFUTED = re.compile(r"\bhints\.(\w+) .*\bis false", re.DOTALL)
 
 
-def refuted_checks(text: str, lean: Lean, library: Path | None) -> list[str]:
+def built_library(lean: Lean, notify: Callable[[str], None]) -> Path:
+    """The folder of the compiled modules that a witness imports."""
+    return build(lean, LIBRARY, notify) / "lib" / "lean"
+
+
+def refuted_checks(text: str, lean: Lean, library: Path) -> list[str]:
     """The checks of a witness that Lean finds false. If there are none, it proved the theorem.
 
     Any other outcome, such as a crash, says nothing about the witness and is an error.
@@ -25,7 +31,7 @@ def refuted_checks(text: str, lean: Lean, library: Path | None) -> list[str]:
     with tempfile.TemporaryDirectory(prefix="qdl-") as scratch:
         path = Path(scratch, "Witness.lean").absolute()
         path.write_text(text, encoding="utf-8")
-        reply = lean.run(["--json", f"--tstack={_STACK_KB}", path], library)
+        reply = lean.run("lean", "--json", f"--tstack={_STACK_KB}", path, LEAN_PATH=str(library))
 
     said: dict[str, list[str]] = {"error": [], "information": [], "other": []}
     for line in reply.stdout.split("\n"):
@@ -44,8 +50,9 @@ def refuted_checks(text: str, lean: Lean, library: Path | None) -> list[str]:
             f"Lean was ended by signal {-reply.returncode}, perhaps for lack of memory", reply
         )
     if reply.returncode or said["error"]:
-        advice = f"; if {library} is damaged, delete it" if library else ""
-        raise failure(f"Lean could not check the witness{advice}", reply)
+        raise failure(
+            f"Lean could not check the witness; if {library} is damaged, delete it", reply
+        )
     lists = [found[1] for note in said["information"] if (found := _AXIOM_LIST.match(note))]
     if len(lists) != 1 or not AXIOMS.issuperset(map(str.strip, lists[0].split(","))):
         reply.stdout = "\n".join(said["information"])

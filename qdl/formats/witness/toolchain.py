@@ -1,4 +1,4 @@
-"""Finding Lean, and building QDL's Lean library once into a cache."""
+"""Finding Lean, and having Lake build QDL's Lean sources once."""
 
 from __future__ import annotations
 
@@ -7,144 +7,145 @@ import os
 import re
 import shutil
 import subprocess
-import tempfile
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 from pathlib import Path
+
+from filelock import FileLock
 
 from qdl.errors import QdlError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 
 PROJECT = _PACKAGE if (_PACKAGE / "lean-toolchain").is_file() else _PACKAGE.parent
-"""The folder with `lean/` and `lean-toolchain`: the package in a wheel, or else the checkout."""
+"""The Lake project: the package in a wheel, or else the checkout."""
 
-_IMPORT = re.compile(r"^import (QDL\S*)", re.MULTILINE)
+_SETTINGS = ("lakefile.toml", "lake-manifest.json", "lean-toolchain")
 _QUOTED_LINES = 20
+
+Reply = subprocess.CompletedProcess[str]
+
+
+def run(command: Sequence[str | Path], folder: Path | None = None, **variables: str) -> Reply:
+    """Run a program to its end, and keep all that it prints."""
+    try:
+        return subprocess.run(
+            command,
+            cwd=folder,
+            env=os.environ | variables,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+    except OSError as error:
+        raise QdlError(f"cannot run {command[0]}: {error.strerror}") from None
+
+
+def failure(message: str, reply: Reply) -> QdlError:
+    """An error that quotes the start of what a program printed."""
+    return QdlError("\n  ".join([message, *reply.stdout.splitlines()[:_QUOTED_LINES]]))
 
 
 @dataclass(frozen=True)
 class Lean:
-    """A command that runs Lean, and what it says to `--version`."""
+    """The folder with one release's programs, and what its `lean` says to `--version`."""
 
-    command: tuple[str, ...]
-    version: str = ""
+    programs: Path
+    version: str
 
     def run(
-        self, arguments: Sequence[str | Path], library: Path | None = None
-    ) -> subprocess.CompletedProcess[str]:
-        """Run beside `lean-toolchain`, from which elan's `lean` picks its release."""
-        search = {"LEAN_PATH": str(library)} if library else {}
-        try:
-            return subprocess.run(
-                [*self.command, *arguments],
-                cwd=PROJECT,
-                env=os.environ | search,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                encoding="utf-8",
-                errors="replace",
-            )
-        except OSError as error:
-            raise QdlError(f"cannot run {self.command[0]}: {error.strerror}") from None
+        self, tool: str, *arguments: str | Path, folder: Path | None = None, **variables: str
+    ) -> Reply:
+        """Its folder leads PATH, because conda-forge's Lean needs the C compiler beside it."""
+        path = os.pathsep.join([str(self.programs), *os.get_exec_path()])
+        return run([self.programs / tool, *arguments], folder, PATH=path, **variables)
 
 
-def pinned_release() -> str:
+def pinned_version() -> str:
     try:
-        return (PROJECT / "lean-toolchain").read_text().strip()
+        return (PROJECT / "lean-toolchain").read_text().strip().rpartition(":v")[2]
     except OSError:
         raise QdlError("this installation of QDL lacks its Lean sources; reinstall it") from None
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "qdl"
+
+
+def conda_prefix() -> Path:
+    """Where conda-forge's Lean is found without being on PATH."""
+    return cache_folder() / f"lean4-{pinned_version()}"
+
+
+def how_to_get_lean() -> str:
+    version = pinned_version()
+    return (
+        f"Install elan (https://lean-lang.org/install/), which fetches Lean {version} by itself, "
+        "or take it from conda-forge, with micromamba, mamba or conda:\n"
+        f"  micromamba create -p {conda_prefix()} -c conda-forge lean4={version}"
+    )
+
+
 def find_lean() -> Lean:
-    """The `lean` on PATH. Elan downloads the pinned release the first time that it is asked."""
-    release = pinned_release()
-    if not (program := shutil.which("lean")):
-        raise QdlError(
-            "checking a witness needs Lean, and there is no lean on PATH. Install elan "
-            f"(https://lean-lang.org/install/), which then fetches {release} by itself, or leave "
-            "out --check to write the witness unchecked"
-        )
-    command = (str(Path(program).absolute()),)
-    reply = Lean(command).run(["--version"])
-    version = re.search(r"^Lean \(version .*", reply.stdout, re.MULTILINE)
-    if reply.returncode or not version:
-        raise failure(
-            f"{program} does not run as Lean; try elan toolchain install {release}", reply
-        )
-    return Lean(command, version[0])
+    """The release behind `lake`. Elan downloads the pinned one the first time that it is asked."""
+    lean = shutil.which("lean")
+    beside_lean = [Path(lean).resolve().parent] if lean else []
+    elan = Path(os.environ.get("ELAN_HOME") or Path.home() / ".elan")
+    folders = [*os.get_exec_path(), *beside_lean, conda_prefix() / "bin", elan / "bin"]
+    if not (lake := shutil.which("lake", path=os.pathsep.join(map(str, folders)))):
+        raise QdlError(f"--check needs Lean, and there is no lake on PATH. {how_to_get_lean()}")
+    reply = run([Path(lake).absolute(), "env"], PROJECT)  # elan reads `lean-toolchain` there
+    if root := re.search(r"^LEAN_SYSROOT=(.+)", reply.stdout, re.MULTILINE):
+        programs = Path(root[1], "bin")
+        reply = run([programs / "lean", "--version"])
+        if version := re.search(r"^Lean \(version .*", reply.stdout, re.MULTILINE):
+            return Lean(programs, version[0])
+    raise failure(f"{lake} does not run as Lean's build tool. {how_to_get_lean()}", reply)
 
 
-def failure(message: str, reply: subprocess.CompletedProcess[str]) -> QdlError:
-    """An error that quotes the start of what Lean printed."""
-    return QdlError("\n  ".join([message, *reply.stdout.splitlines()[:_QUOTED_LINES]]))
+def build(lean: Lean, target: str, notify: Callable[[str], None]) -> Path:
+    """Bring a Lake target up to date, and return Lake's build folder.
 
-
-def _file(folder: Path, module: str, suffix: str) -> Path:
-    return folder.joinpath(*module.split(".")).with_suffix(suffix)
-
-
-def sources(root: str) -> dict[str, str]:
-    """The text of a module of the library, and of all that it imports."""
-    texts: dict[str, str] = {}
-    agenda = [root]
-    while agenda:
-        if (module := agenda.pop()) not in texts:
-            texts[module] = _file(PROJECT / "lean", module, ".lean").read_text(encoding="utf-8")
-            agenda += _IMPORT.findall(texts[module])
-    return texts
-
-
-def build(lean: Lean, texts: dict[str, str], library: Path) -> None:
-    """Check some modules, and add them to `library`, which holds any others that they import."""
-
-    def compile_module(module: str) -> None:
-        source = _file(library, module, ".lean")
-        source.parent.mkdir(parents=True, exist_ok=True)
-        source.write_text(texts[module], encoding="utf-8")
-        reply = lean.run(["-R", library, "-o", source.with_suffix(".olean"), source], library)
-        if reply.returncode:
-            message = f"{lean.version} cannot build {module}, which is written for"
-            raise failure(f"{message} {pinned_release()}", reply)
-
-    modules = TopologicalSorter({module: _IMPORT.findall(text) for module, text in texts.items()})
-    modules.prepare()
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        while ready := modules.get_ready():
-            list(pool.map(compile_module, [module for module in ready if module in texts]))
-            modules.done(*ready)
-
-
-def cached_library(lean: Lean, root: str, notify: Callable[[str], None]) -> Path:
-    """The built library for these sources and this Lean.
-
-    It is built aside and renamed into place, so that runs at the same time, and runs that are
-    interrupted, never see or leave a part of it.
+    A checkout builds in place, and so shares its work with `lake build`. An installed package
+    builds a copy in the cache. Lake finishes whatever an interrupted run left, and a lock makes
+    runs at the same time wait for the first.
     """
-    texts = sources(root)
-    key = hashlib.sha256(repr((lean.version, sorted(texts.items()))).encode()).hexdigest()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "qdl"
-    library = cache / f"lean-{key[:16]}"
+    in_place = PROJECT != _PACKAGE and os.access(PROJECT, os.W_OK)
+    sources = {} if in_place else _sources()
+    key = hashlib.sha256(repr((lean.version, sources)).encode()).hexdigest()
+    folder = PROJECT if in_place else cache_folder() / f"lean-{key[:16]}"
 
-    def complete() -> bool:
-        return all(_file(library, module, ".olean").is_file() for module in texts)
+    def is_built() -> bool:
+        return not lean.run("lake", "build", "--no-build", target, folder=folder).returncode
 
     try:
-        if not complete():
-            cache.mkdir(parents=True, exist_ok=True)
-            notify(f"building the Lean library, once, into {library}")
-            with tempfile.TemporaryDirectory(prefix="building-", dir=cache) as scratch:
-                build(lean, texts, draft := Path(scratch, "new"))
-                if library.exists() and not complete():
-                    library.rename(Path(scratch, "damaged"))
-                draft.rename(library)
+        (folder / ".lake").mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK) and is_built():  # as in a container's image
+            return folder / ".lake" / "build"
+        with FileLock(folder / ".lake" / "qdl.lock"):
+            _copy(sources, folder)
+            if not is_built():
+                notify(f"building {target} with Lean, once, in {folder}")
+                reply = lean.run("lake", "build", "--quiet", target, folder=folder)
+                if reply.returncode:
+                    written = f"which is written for Lean {pinned_version()}"
+                    raise failure(f"{lean.version} cannot build {target}, {written}", reply)
     except OSError as error:
-        if not os.access(library, os.X_OK) or not complete():  # or another run was first
-            raise QdlError(
-                f"cannot build the Lean library in {cache}: {error.strerror}; "
-                "set XDG_CACHE_HOME to a folder that you can write to"
-            ) from None
-    return library
+        advice = "" if in_place else "; set XDG_CACHE_HOME to a folder that you can write to"
+        raise QdlError(f"cannot build {target} in {folder}: {error.strerror}{advice}") from None
+    return folder / ".lake" / "build"
+
+
+def _sources() -> dict[str, bytes]:
+    files = [*(PROJECT / name for name in _SETTINGS), *sorted((PROJECT / "lean").rglob("*.lean"))]
+    return {file.relative_to(PROJECT).as_posix(): file.read_bytes() for file in files}
+
+
+def _copy(sources: dict[str, bytes], folder: Path) -> None:
+    for name, content in sources.items():
+        file = folder / name
+        if not file.is_file() or file.read_bytes() != content:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(content)

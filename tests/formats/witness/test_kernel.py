@@ -2,9 +2,6 @@
 
 import json
 import os
-import shutil
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -17,17 +14,14 @@ from random_programs import programs
 
 import qdl
 from qdl.encode.horn import HornModel
-from qdl.formats.witness.check import refuted_checks
+from qdl.formats.witness.check import built_library, refuted_checks
 from qdl.formats.witness.content import witness_of
-from qdl.formats.witness.text import LIBRARY, to_lean
-from qdl.formats.witness.toolchain import cached_library, find_lean
+from qdl.formats.witness.text import to_lean
+from qdl.formats.witness.toolchain import build
 from qdl.ground.clauses import NONE, Clauses
 from qdl.study.families import generate
 from qdl.syntax.load import load
 from qdl.syntax.terms import quote
-
-if not shutil.which("lean"):
-    pytest.skip("the proofs were skipped: there is no lean on PATH", allow_module_level=True)
 
 ENCODINGS = ["reference", "compact"]
 
@@ -50,20 +44,9 @@ HOSTILE = [
 ]
 
 
-@pytest.fixture(scope="module", autouse=True)
-def kept_cache(request, tmp_path_factory):
-    """The library is built once for all runs of the tests, and the user's cache is left alone."""
-    kept = getattr(request.config, "cache", None)
-    folder = kept.mkdir("lean") if kept else tmp_path_factory.mktemp("lean")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(folder))
-        yield
-
-
 @pytest.fixture(scope="module")
-def refuted(kept_cache):
-    lean = find_lean()
-    library = cached_library(lean, LIBRARY, print)
+def refuted(lean):
+    library = built_library(lean, print)
     return lambda witness: refuted_checks(to_lean(witness), lean, library)
 
 
@@ -76,11 +59,8 @@ def number(model, spelling):
     return [str(atom) for atom in model.ground.atoms].index(spelling)
 
 
-def test_the_library_and_its_audit_pass():
-    script = EXAMPLES.parent / "scripts" / "check_proofs.py"
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert done.stdout.count("witness is certified") == 2
+def test_the_library_and_its_audit_pass(lean):
+    assert (build(lean, "QDL", print) / "lib" / "lean" / "QDL" / "Audit.olean").is_file()
 
 
 @pytest.mark.filterwarnings("ignore::qdl.QdlWarning")

@@ -4,9 +4,19 @@ import re
 
 from conftest import EXAMPLES
 
-from qdl.formats.witness.toolchain import sources
-
 ROOT = EXAMPLES.parent
+
+
+def sources(module):
+    """The text of a module, and of all of ours that it imports."""
+    texts, agenda = {}, [module]
+    while agenda:
+        if (module := agenda.pop()) not in texts:
+            texts[module] = (ROOT / "lean" / f"{module.replace('.', '/')}.lean").read_text("utf-8")
+            agenda += re.findall(r"^import (QDL\S*)", texts[module], re.MULTILINE)
+    return texts
+
+
 MODULES = sources("QDL")
 CODE = "\n".join(MODULES.values())
 PAGES = "\n".join((ROOT / "docs" / f).read_text("utf-8") for f in ("proofs.md", "witnesses.md"))
@@ -31,7 +41,8 @@ def lean_column():
 def test_the_root_imports_every_file_and_nothing_foreign():
     files = (path.relative_to(ROOT / "lean") for path in (ROOT / "lean").rglob("*.lean"))
     assert {".".join(file.with_suffix("").parts) for file in files} == set(MODULES)
-    assert set(re.findall(r"^import (\S+)", CODE, re.MULTILINE)) == set(MODULES) - {"QDL"}
+    packages = set(re.findall(r"^import (\w+)", CODE, re.MULTILINE))
+    assert packages <= {"QDL", "Std", "Lean"}
 
 
 def test_no_proof_takes_a_shortcut():
@@ -56,7 +67,7 @@ def test_the_pages_list_exactly_the_audited_theorems_each_with_its_file():
 
 def test_every_cited_lean_definition_exists():
     declared = set(re.findall(r"(?:def|theorem|structure|inductive|abbrev) ([\w.]+)", CODE))
-    for name in cited(r"[A-Z][a-z]\w+") - {"Init"}:
+    for name in cited(r"[A-Z][a-z]\w+"):
         assert name in declared, name
 
 

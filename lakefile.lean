@@ -1,8 +1,0 @@
-import Lake
-open Lake DSL
-
-package qdl
-
-@[default_target]
-lean_lib QDL where
-  srcDir := "lean"
