@@ -68,6 +68,9 @@ class HornModel(Model):
         up = np.concatenate([true, clauses.firing(true)[clauses.right != NONE]])
         return np.where(up, 1, -1).astype(np.int8)
 
+    def answer_energy(self, true: Bools) -> float:
+        return float(self.energies(self.spins(true)[np.newaxis])[0])
+
     def coupled_pairs(self) -> tuple[Ints, Ints]:
         # With every coupling made positive, no two gates cancel on a pair.
         fact, one, two = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,14 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, Spins
+from qdl.arrays import Bools, Floats, Ints, Spins
 from qdl.encode.ising import Ising
-from qdl.errors import QdlError
+from qdl.errors import QdlError, QdlWarning
 from qdl.ground.program import Answer, GroundProgram
 
 if TYPE_CHECKING:
     import dimod
 
+    from qdl.constrain.model import ConstraintModel
     from qdl.encode.completion.energy import Energy
 
 Sample = Mapping[Any, Any] | Sequence[Any] | np.ndarray[Any, Any]
@@ -45,6 +47,17 @@ class Model(ABC):
     encoding: str
     ground: GroundProgram
     ising: Ising
+    """The coefficients. They may be built on first use, and may then raise a `LimitError`."""
+
+    @property
+    def size(self) -> int:
+        """The number of spins."""
+        return self.ising.size
+
+    @property
+    def constraints(self) -> ConstraintModel | None:
+        """The presolved constraint model of a program with choices; `None` for positive Datalog."""
+        return None
 
     @property
     @abstractmethod
@@ -70,6 +83,18 @@ class Model(ABC):
     def truth(self, reads: Spins) -> Bools:
         """From spins, of shape (reads, spins), to the atoms of `ground`: (reads, atoms)."""
 
+    @abstractmethod
+    def answer_energy(self, true: Bools) -> float:
+        """The energy of the best state that spells an answer, given as the atoms of `ground`."""
+
+    def energies(self, reads: Spins) -> Floats:
+        """The energy of each row of a (reads, spins) array."""
+        return self.ising.energies(reads)
+
+    def degrees(self) -> Ints:
+        """The number of couplers at each spin."""
+        return self.ising.degrees()
+
     def coupled_pairs(self) -> tuple[Ints, Ints]:
         """Every pair of spins that some choice of weights couples, for embedding once."""
         return self.ising.lower, self.ising.upper
@@ -79,16 +104,26 @@ class Model(ABC):
         """The model for Ocean's tools."""
         return self.ising.to_bqm()
 
+    def warn_if_edited(self) -> None:
+        """`bqm` is a copy of the coefficients, so a change to it counts for nothing else."""
+        if "bqm" in vars(self) and self.bqm.spin != self.ising.to_bqm():
+            warnings.warn(
+                "model.bqm was changed, but QDL goes by the program and ignores that change; "
+                "sample the changed copy yourself, and pass its samples to model.decode",
+                QdlWarning,
+                stacklevel=3,
+            )
+
     @cached_property
     def stats(self) -> Stats:
-        atoms = len(self.spin_atoms)
+        atoms, degrees = len(self.spin_atoms), self.degrees()
         return Stats(
             encoding=self.encoding,
             atoms=atoms,
-            ancillas=self.ising.size - atoms,
-            spins=self.ising.size,
-            couplers=len(self.ising.couplings),
-            max_degree=int(self.ising.degrees().max(initial=0)),
+            ancillas=self.size - atoms,
+            spins=self.size,
+            couplers=int(degrees.sum()) // 2,
+            max_degree=int(degrees.max(initial=0)),
             ground_rules=self.ground.rule_count,
             weight=self.weight,
         )
@@ -100,7 +135,7 @@ class Model(ABC):
 
     def decode(self, sample: Sample) -> Answer:
         """The shown atoms that one sample makes true, unchecked. Spins or bits, by label."""
-        size = self.ising.size
+        size = self.size
         try:
             values = np.array([sample[spin] for spin in range(size)])
         except (KeyError, IndexError, TypeError, ValueError):

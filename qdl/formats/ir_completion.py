@@ -54,8 +54,9 @@ def load_completion(document: Node) -> CompletionModel:
         ground, levels = load_horn(document, folded=True)[1], 1
     energy = _load_energy(document["penalties"], spins, levels)
     decoding = _load_decoding(document["decoding"], ground.atom_count, spins - energy.slack)
+    model = CompletionModel(ground, energy, decoding)
     try:
-        model = CompletionModel(ground, energy, decoding)
+        model.ising.require_exact()
     except LimitError:
         raise document["penalties"].error("are too large for exact energies") from None
     threshold = document["threshold"]

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, Floats, Ints, Spins
+from qdl.arrays import Bools, Floats, Ints, Ragged, Spins, run_starts
 from qdl.encode.completion.demands import HARD
 from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.errors import LimitError
 from qdl.ground.asp.rules import segment_sums
 
+_PAIRS_AT_ONCE = 2_000_000
+
 
 @dataclass(frozen=True, eq=False)
-class Energy:
+class Energy(Ragged):
     """`floor + sum(weights[r] * penalty(v[r]))`, with `v = forms @ bits + constants`.
 
     The penalty is `v * v` where `square`, which vanishes at 0, and otherwise `v * (v - 1) / 2`,
@@ -40,10 +43,6 @@ class Energy:
     floor: int
     span: int
     """No answer needs more energy than `floor + span`, and a violation always does."""
-
-    @cached_property
-    def sizes(self) -> Ints:
-        return np.diff(self.starts)
 
     @cached_property
     def hard(self) -> Bools:
@@ -70,6 +69,26 @@ class Energy:
             )
         rows, first, second = found[-1] if len(found) <= 2 else np.concatenate(found, axis=1)
         return rows, first, second
+
+    def degrees(self) -> Ints:
+        """The number of couplers at each spin, counted a few spins at a time."""
+        forms = self.forms.astype(np.float64)
+        weighted = forms.copy()
+        weighted.data *= (self.weights * (1.0 + self.square))[self.owners]
+        by_spin = weighted.T.tocsr()
+        work = np.cumsum(np.bincount(self.spins, self.sizes[self.owners], self.size))
+        blocks = np.flatnonzero(run_starts(work // _PAIRS_AT_ONCE)).tolist()
+        degrees = np.zeros(self.size, np.int64)
+        for start, stop in pairwise([*blocks, self.size]):
+            products = by_spin[start:stop] @ forms
+            degrees[start:stop] = np.diff(products.indptr) - (products.diagonal(start) != 0)
+        return degrees
+
+    def totals(self, reads: Spins, counted: Bools | bool = True) -> Floats:
+        """The energy of each read, from the `counted` rows; no coupler is built."""
+        values = (self.forms @ (reads.T > 0)).T + self.constants.astype(np.float64)
+        penalties = np.where(self.square, values * values, values * (values - 1) / 2)
+        return np.asarray(penalties @ (self.weights * counted) + float(self.floor))
 
     def ising(self, weights: Floats | None = None, shifts: Floats | float = 0.0) -> Ising:
         """The Ising model under the proved weights, exactly; or under others, at `v + shifts`."""

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
-from qdl.arrays import Bools, Ints, Spins
+from qdl.arrays import Bools, Floats, Ints, Spins
+from qdl.constrain import ConstraintModel, Evaluator, constrain
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
+from qdl.encode.completion.propagation import fill_ancillas
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
+from qdl.ground.asp import StableProgram
 from qdl.ground.program import GroundProgram
 
 
@@ -21,7 +26,23 @@ class CompletionModel(Model):
         self.ground = ground
         self.energy = energy
         self.decoding = decoding
-        self.ising = energy.ising()
+
+    @cached_property
+    def constraints(self) -> ConstraintModel | None:
+        return constrain(self.ground) if isinstance(self.ground, StableProgram) else None
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        assert self.constraints is not None, "positive Datalog has no choices"
+        return Evaluator(self.constraints)
+
+    @cached_property
+    def ising(self) -> Ising:  # type: ignore[override]
+        return self.energy.ising()
+
+    @property
+    def size(self) -> int:
+        return self.energy.size
 
     @property
     def spin_atoms(self) -> Ints:
@@ -39,12 +60,35 @@ class CompletionModel(Model):
     def penalties(self) -> Energy:
         return self.energy
 
+    def degrees(self) -> Ints:
+        return self.energy.degrees()
+
+    def energies(self, reads: Spins) -> Floats:
+        return self.energy.totals(reads)
+
     def truth(self, reads: Spins) -> Bools:
         return self.decoding.truth(reads)
+
+    def choices(self, reads: Spins) -> Bools:
+        """From spins, of shape (reads, spins), to the choices of `constraints`."""
+        return self.evaluator.choices(self.truth(reads))
+
+    def extend(self, choices: Bools) -> Spins:
+        """The inverse of `choices`, with all other spins at their best. Rows may be broken."""
+        atoms = self.evaluator.atoms(self.evaluator.nodes(choices))
+        return fill_ancillas(self.energy, atoms[:, self.spin_atoms])
+
+    def settle(self, reads: Spins) -> Spins:
+        """Reads of the same choices, with the other spins at their best as far as is known."""
+        return self.energy.with_best_slack(reads)
+
+    def answer_energy(self, true: Bools) -> float:
+        state = fill_ancillas(self.energy, true[np.newaxis, self.spin_atoms])
+        return float(self.energy.totals(state, ~self.energy.hard)[0])
 
     def coupled_pairs(self) -> tuple[Ints, Ints]:
         _, first, second = self.energy.pairs()
         spins = self.energy.spins
         unit = np.ones(len(first))
-        pairs = Ising.from_terms(self.ising.fields, spins[first], spins[second], unit)
+        pairs = Ising.from_terms(np.zeros(self.size), spins[first], spins[second], unit)
         return pairs.lower, pairs.upper
