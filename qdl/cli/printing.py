@@ -24,7 +24,7 @@ def note(line: str) -> None:
 
 
 def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(value, ensure_ascii=False))
+    print(json.dumps(value, ensure_ascii=False, default=float))
 
 
 def table(rows: list[list[str]], alignments: str) -> str:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 
 from qdl.arrays import Bools
 from qdl.errors import Position
+from qdl.syntax.decimals import Number, as_number, unscaled
 from qdl.syntax.terms import GroundAtom
 
 Answer = tuple[GroundAtom, ...]
@@ -54,6 +56,16 @@ class GroundProgram(ABC):
     @property
     def has_objective(self) -> bool:
         return False
+
+    @property
+    def cost_decimals(self) -> tuple[int, ...]:
+        """For each level of the cost, by how many decimal places it is scaled; or empty."""
+        return ()
+
+    def user_cost(self, cost: Iterable[int]) -> list[Number]:
+        """A cost or a bound, as `check` counts it, in the units of the user's own weights."""
+        levels = zip(cost, chain(self.cost_decimals, repeat(0)), strict=False)
+        return [as_number(unscaled(int(units), places)) for units, places in levels]
 
     @property
     def refuted(self) -> bool:

@@ -44,6 +44,10 @@ class Source:
         column = offset - self._line_starts[line - 1] + 1
         return Position(self.name, line, column, self._lines[line - 1])
 
+    def written(self, start: int, end: int) -> str:
+        """A part of the text as its author wrote it."""
+        return self.text[start:end]
+
 
 def read_source(path: Path) -> Source:
     """Read a text file, in any encoding that people save; `-` is standard input."""

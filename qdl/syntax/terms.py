@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qdl.errors import Position
+from qdl.syntax.decimals import Number, as_number, is_decimal
 
 Constant = int | str
-"""An integer, or any other ground term in clingo's spelling: `ann`, or `"New York"` in quotes."""
+"""An integer, or the spelling of any other ground term: `4.5`, `ann`, or `"New York"` in quotes."""
 
 SYMBOL = re.compile(r"_*[a-z][A-Za-z0-9_']*")
 
@@ -41,10 +42,10 @@ def unquote(constant: Constant) -> int | str:
     return _ESCAPE.sub(lambda escape: "\n" if escape[1] == "n" else escape[1], constant[1:-1])
 
 
-def constant_order(constant: Constant) -> tuple[int, int | str]:
-    """A sort key for clingo's order: integers, then symbols, then strings."""
-    if isinstance(constant, int):
-        return 0, constant
+def constant_order(constant: Constant) -> tuple[int, Number | str]:
+    """A sort key for clingo's order: numbers, then symbols, then strings."""
+    if isinstance(constant, int) or is_decimal(constant):
+        return 0, as_number(constant)
     return (2, unquote(constant)) if constant.startswith('"') else (1, constant)
 
 
@@ -97,9 +98,9 @@ class GroundAtom:
         return Predicate(self.name, len(self.terms))
 
     @property
-    def args(self) -> tuple[int | str, ...]:
-        """The arguments as plain Python values: `("a", "New York", 3)`."""
-        return tuple(map(unquote, self.terms))
+    def args(self) -> tuple[Number | str, ...]:
+        """The arguments as plain Python values: `("a", "New York", 3)`. 4.5 is a `Decimal`."""
+        return tuple(constant_order(term)[1] for term in self.terms)
 
     def __str__(self) -> str:
         return _spell(self.name, self.terms)

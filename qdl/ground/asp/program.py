@@ -47,6 +47,10 @@ class StableProgram(ProgramParts, GroundProgram):
         return len(self.objective.priorities) > 0
 
     @property
+    def cost_decimals(self) -> tuple[int, ...]:
+        return self.objective.decimals
+
+    @property
     def refuted(self) -> bool:
         certain = (self.bodies.bounds == 0)[self.rules.bodies]
         return bool((certain & (self.rules.heads == CONSTRAINT)).any())

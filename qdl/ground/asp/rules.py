@@ -98,6 +98,8 @@ class Objective:
     atoms: Ints
     negated: Bools
     weights: Ints
+    decimals: tuple[int, ...] = ()
+    """The weights of level `i` are the user's times `10 ** decimals[i]`. Empty if all are whole."""
 
     def cost(self, true: Bools) -> tuple[int, ...]:
         totals = np.zeros(len(self.priorities), np.int64)

@@ -48,6 +48,11 @@ class Statement:
         return self.outline.code[self.start : self.end]
 
     @property
+    def written(self) -> str:
+        """The statement for a message to quote. `text` may have had its decimals scaled."""
+        return Outline(Source("", self.outline.source.written(self.start, self.end))).code
+
+    @property
     def head(self) -> str:
         return "" if self.mask.startswith(":~") else self.mask.partition(":-")[0]
 
