@@ -66,3 +66,11 @@ def lean():
     if found.returncode:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(found.stderr)
     return find_lean()
+
+
+@pytest.fixture(scope="session")
+def checker(lean):
+    """The compiled checker."""
+    from qdl.formats.witness.compiled import Checker
+
+    return Checker.built(lean, print)

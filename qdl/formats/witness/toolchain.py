@@ -56,7 +56,7 @@ class Lean:
     version: str
 
     def run(
-        self, tool: str, *arguments: str | Path, folder: Path | None = None, **variables: str
+        self, tool: str | Path, *arguments: str | Path, folder: Path | None = None, **variables: str
     ) -> Reply:
         """Its folder leads PATH, because conda-forge's Lean needs the C compiler beside it."""
         path = os.pathsep.join([str(self.programs), *os.get_exec_path()])

@@ -17,7 +17,7 @@ def sources(module):
     return texts
 
 
-MODULES = sources("QDL")
+MODULES = sources("QDL") | sources("QDL.Checker.Main")
 CODE = "\n".join(MODULES.values())
 PAGES = "\n".join((ROOT / "docs" / f).read_text("utf-8") for f in ("proofs.md", "witnesses.md"))
 
