@@ -2,6 +2,7 @@
 
 ENCODINGS = ("auto", "reference", "compact", "completion")
 SAMPLERS = ("sa", "sqa", "tabu", "exact", "qpu")
+SEARCHES = ("auto", "native", *SAMPLERS)
 STRATEGIES = ("adaptive", "single")
 
 READS = 200

@@ -35,7 +35,7 @@ def all_cpu_seconds() -> float:
 
 
 def cost_of(result: qdl.Result) -> int | None:
-    return None if result.answer is None else sum(result.cost)
+    return None if result.answer is None else int(sum(result.cost))
 
 
 def with_qdl(problem: Problem, seed: int, strategy: str = "adaptive") -> tuple[int | None, float]:

@@ -16,10 +16,10 @@ from timing import best_of, print_heading, print_row
 
 import qdl
 from qdl.arrays import Bools
-from qdl.choices import READS, SWEEPS
 from qdl.encode.horn import HornModel
 from qdl.encode.weights import least_weights
 from qdl.solve.run import Run
+from qdl.solve.settings import Settings
 from qdl.solve.strategies.meet import Rounds, firm_then_molten
 from qdl.solve.strategies.reweighting import Firm
 from qdl.study.families import disguise, generate
@@ -142,7 +142,7 @@ def ideas(cases: list[Case], seeds: range) -> None:
                 reads = []
                 for seed in seeds:
                     model = case.model(seed, encoding)
-                    run = Run(model, sampler, READS, SWEEPS, np.random.SeedSequence(seed))
+                    run = Run(model, Settings(sampler=sampler), np.random.SeedSequence(seed))
                     schedule(kind(model, run))
                     reads.append(run.used if run.best else None)
                 cells.append(summarise(reads))

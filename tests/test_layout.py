@@ -20,7 +20,8 @@ ORDERS = {
         *("solve", "study", "cli", "__main__"),
     ],
     "qdl.solve": [
-        *("result", "settings", "samplers", "run", "strategies", "native", "devices"),
+        *("result", "settings", "auto", "samplers", "findings", "run", "outcome"),
+        *("strategies", "native", "devices"),
         *("whole", "pieces", "api", "together", "decode", "classical"),
     ],
 }

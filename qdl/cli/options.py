@@ -118,6 +118,10 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
 def add_budget(parser: argparse.ArgumentParser) -> None:
     text = f"reads in all rounds together (default {READS})"
     parser.add_argument("--reads", type=count, default=READS, metavar="N", help=text)
+    add_sweeps(parser)
+
+
+def add_sweeps(parser: argparse.ArgumentParser) -> None:
     text = f"sweeps in each read (default {SWEEPS:,})"
     parser.add_argument("--sweeps", type=count, default=SWEEPS, metavar="N", help=text)
 

@@ -75,6 +75,11 @@ def sampling_fields(result: Result) -> dict[str, Any]:
     return {"energy": result.energy, "reads_used": result.reads_used, "p_succ": result.p_succ}
 
 
+def search_fields(result: Result) -> dict[str, Any]:
+    """The JSON keys on how the search went."""
+    return {"sampler": result.sampler, "trace": result.trace, "bound": result.bound}
+
+
 def describe_result(result: Result, *details: str) -> str:
     """The status, then what is known of it."""
     if result.answer is None:

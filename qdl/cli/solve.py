@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qdl.choices import SAMPLERS, STRATEGIES
+from qdl.choices import READS, SEARCHES, STRATEGIES, TIME_LIMIT
 from qdl.cli import devices, options, output, printing, together
+from qdl.errors import QdlError
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -21,16 +23,24 @@ EXAMPLE = "qdl solve examples/reach.dl --facts examples/edge.csv --seed 1"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_program(parser)
     output.add_output(parser)
-    parser.add_argument("--sampler", choices=SAMPLERS, default="sa", help="default: sa")
+    text = "auto, the default, is native for a program with choices, and sa where spins are needed"
+    parser.add_argument("--sampler", choices=SEARCHES, default="auto", help=text)
     parser.add_argument(
         "--strategy",
         choices=STRATEGIES,
         default="adaptive",
         help="spend the reads in rounds (the default), or all at once",
     )
-    options.add_budget(parser)
+    text = f"reads in all rounds together (default {READS}, or as many as --time-limit allows)"
+    parser.add_argument("--reads", type=options.count, metavar="N", help=text)
+    options.add_sweeps(parser)
     options.add_seed(parser)
-    options.add_time_limit(parser, "the exact solver, and for embedding")
+    text = (
+        "end the search after this long; without --reads, an optimisation uses all of it "
+        f"(default: {TIME_LIMIT:.0f} for exact and for embedding, and else none)"
+    )
+    parser.add_argument("--time-limit", type=options.seconds, metavar="SECONDS", help=text)
+    parser.add_argument("--plot", type=Path, metavar="PNG", help="draw the cost against time")
     parser.add_argument(
         "--max-spins",
         type=options.count,
@@ -55,6 +65,8 @@ def run(args: argparse.Namespace) -> int:
         model = compile_program(program, args.encoding, options.limits(args))
     else:
         delivery = output.plan(args, model)
+    if args.plot:
+        _require_plot(args, model)
     if not args.json:
         printing.note(printing.describe_model(model))
     try:
@@ -78,13 +90,14 @@ def run(args: argparse.Namespace) -> int:
         raise
     _report(args, delivery, model, result)
     if result.status == "unknown":
-        printing.note(f"Try {_advice(args, model)}.")
+        printing.note(f"Try {_advice(args, model, result)}.")
     return printing.EXIT_CODES[result.status]
 
 
 def _report(args: argparse.Namespace, delivery: Delivery, model: Model, result: Result) -> None:
     fields = (
         printing.sampling_fields(result)
+        | printing.search_fields(result)
         | {"pieces": result.pieces, "depth": result.depth}
         | {"rounds": [asdict(entry) for entry in result.rounds]}
         | devices.device_fields(result.device)
@@ -96,16 +109,38 @@ def _report(args: argparse.Namespace, delivery: Delivery, model: Model, result: 
             printing.note(devices.describe_device(result.device))
         split = [f"{result.pieces:,} pieces, depth {result.depth:,}"] if result.pieces > 1 else []
         printing.note(printing.describe_sampling(result, *split))
+    if args.plot and result.trace:
+        from qdl.study.trace_plot import plot_trace
+
+        plot_trace(args.plot, result, ", ".join(path.name for path in args.files))
+    elif args.plot:
+        printing.note(f"There is no cost to plot, so {args.plot} was not written.")
 
 
-def _advice(args: argparse.Namespace, model: Model) -> str:
+def _require_plot(args: argparse.Namespace, model: Model) -> None:
+    from qdl.study.plotting import require_plot
+
+    require_plot(args.plot)
+    options.require_fresh_output(args, args.plot)
+    if not model.ground.has_objective:
+        raise QdlError("--plot draws the cost against time, and this program has no objective")
+
+
+def _advice(args: argparse.Namespace, model: Model, result: Result) -> str:
     if args.topology or args.embedding or args.sampler == "qpu":
         ideas = ["--encoding completion"] if model.encoding != "completion" else []
         ideas += ["--strategy adaptive"] if args.strategy == "single" else []
         ideas += ["less --noise"] if args.noise else []
         return ", ".join([*ideas, "more --reads", "or another --chain-strength"])
     if args.sampler == "exact":
-        return f"a --time-limit above {args.time_limit:g} s, which ran out, or --sampler sa"
+        seconds = args.time_limit or TIME_LIMIT
+        return f"a --time-limit above {seconds:g} s, which ran out, or --sampler auto"
     ideas = ["--encoding compact"] if model.encoding == "reference" else []
     ideas += ["--strategy adaptive"] if args.strategy == "single" else []
-    return ", ".join([*ideas, "more --reads or --sweeps", "or --sampler exact"])
+    if args.time_limit or result.sampler == "native":
+        ideas += ["a longer --time-limit" if args.time_limit else "a --time-limit, such as 60"]
+    if args.time_limit and not result.reads_used:
+        ideas += ["fewer --sweeps"]
+    elif result.sampler != "native":
+        ideas += ["more --reads or --sweeps"]
+    return ", ".join([*ideas, "or --sampler exact"])

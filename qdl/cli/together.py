@@ -3,25 +3,44 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from qdl.cli import devices, printing
 from qdl.errors import QdlError
 
-_WORST_FIRST = ("unknown", "unsatisfiable", "verified")
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.solve.result import Result
+
+_WORST_FIRST = ("unknown", "unsatisfiable", "verified", "optimal")
 
 
 def solve_separate(args: argparse.Namespace) -> int:
-    from dataclasses import asdict
-
+    from qdl.solve.result import Interrupted
     from qdl.solve.together import solve_together
 
     if args.output or args.max_spins:
         raise QdlError("--separate takes neither --output nor --max-spins")
+    for flag in ("plot",):
+        if getattr(args, flag):
+            raise QdlError(f"--separate takes no --{flag}")
     names, models = zip(*devices.load_programs(args), strict=True)
     budget = ("sampler", "strategy", "reads", "sweeps", "seed", "time_limit", "jobs", "scheduler")
     arguments = {name: getattr(args, name) for name in budget} | devices.device_arguments(args)
-    with printing.progress_line() as progress:
-        results = solve_together(models, **arguments, progress=progress)
+    try:
+        with printing.progress_line() as progress:
+            results = solve_together(models, **arguments, progress=progress)
+    except Interrupted as interruption:
+        _report(args, names, models, interruption.results)
+        raise
+    return _report(args, names, models, results)
+
+
+def _report(
+    args: argparse.Namespace, names: Sequence[str], models: Sequence[Model], results: list[Result]
+) -> int:
     status = min((result.status for result in results), key=_WORST_FIRST.index)
     entries = []
     for name, model, result in zip(names, models, results, strict=True):
@@ -29,6 +48,7 @@ def solve_separate(args: argparse.Namespace) -> int:
             {"name": name}
             | printing.answer_fields(result)
             | printing.sampling_fields(result)
+            | printing.search_fields(result)
             | {"rounds": [asdict(entry) for entry in result.rounds]}
             | devices.device_fields(result.device)
             | printing.model_fields(model)

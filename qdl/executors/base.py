@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from qdl.executors.clock import Clock
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -12,10 +14,23 @@ Outcome = TypeVar("Outcome")
 class Executor:
     """Runs tasks in this process. A task's outcome depends on its item alone, seed included."""
 
+    @property
+    def workers(self) -> int:
+        """How many tasks can run at once."""
+        return 1
+
     def completed(
-        self, task: Callable[[Item], Outcome], items: Sequence[Item], seconds: float
+        self,
+        task: Callable[[Item], Outcome],
+        items: Sequence[Item],
+        seconds: float,
+        clock: Clock | None = None,
     ) -> Iterator[tuple[int, Outcome]]:
-        """Each item's index and outcome, as they finish. `seconds` estimates the work in all."""
+        """Each item's index and outcome, as they finish. `seconds` estimates the work in all.
+
+        Once `clock` stops, waiting for a worker raises `Stopped`. A task that runs here is not
+        cut short, and must read a clock itself.
+        """
         return enumerate(map(task, items))
 
     def map(

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 
 from qdl.errors import QdlError, missing_extra, warn
 from qdl.executors.base import Executor, Item, Outcome
+from qdl.executors.clock import Clock, Stopped
 from qdl.executors.tasks import pack, perform, unpack
 
 CONNECT_SECONDS = 3.0
@@ -48,8 +49,16 @@ class Cluster(Executor):
             stack.callback(self._disconnect)
             self._cleanup = stack.pop_all()
 
+    @property
+    def workers(self) -> int:
+        return max(self._threads(), 1)
+
     def completed(
-        self, task: Callable[[Item], Outcome], items: Sequence[Item], seconds: float
+        self,
+        task: Callable[[Item], Outcome],
+        items: Sequence[Item],
+        seconds: float,
+        clock: Clock | None = None,
     ) -> Iterator[tuple[int, Outcome]]:
         finished: SimpleQueue[Any] = SimpleQueue()
         running = {}
@@ -59,7 +68,7 @@ class Cluster(Executor):
                 running[future] = index
                 future.add_done_callback(finished.put)
             while running:
-                future = self._next(finished)
+                future = self._next(finished, clock or Clock())
                 reply = self._reply(future)
                 index = running.pop(future)
                 future.release()
@@ -82,13 +91,15 @@ class Cluster(Executor):
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(perform, packed, pure=False, priority=priority)
 
-    def _next(self, finished: SimpleQueue[Any]) -> Any:
+    def _next(self, finished: SimpleQueue[Any], clock: Clock) -> Any:
         """The next future to finish, for as long as there is a worker to finish one."""
         alone_since = None
         while True:
             with suppress(Empty):
-                return finished.get(timeout=_POLL_SECONDS)
-            if self._has_workers():
+                return finished.get(timeout=min(clock.left, _POLL_SECONDS))
+            if clock.stopped:
+                raise Stopped
+            if self._threads():
                 alone_since = None
             elif alone_since is None:
                 alone_since = time.monotonic()
@@ -99,11 +110,11 @@ class Cluster(Executor):
                     f"{WORKERLESS_SECONDS:g} s; start one with `dask worker {self._address}`"
                 )
 
-    def _has_workers(self) -> bool:
+    def _threads(self) -> int:
         if self._client.status != "running":
             raise self._lost()
         try:
-            return bool(self._client.nthreads())
+            return int(sum(self._client.nthreads().values()))
         except (OSError, CancelledError):
             raise self._lost() from None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import signal
 import threading
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from qdl.errors import QdlError
 from qdl.executors.base import Executor, Item, Outcome
+from qdl.executors.clock import Clock, Stopped
 from qdl.executors.tasks import pack, perform, unpack
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 _WORTH_STARTING = 3.0  # seconds of work; a worker takes about one to import NumPy and Ocean
 _WORTH_SENDING = 0.05
+_LONGEST_WAIT = 3600.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -34,8 +37,16 @@ class Processes(Executor):
         self._size = 0
         self._forgone = 0.0  # seconds spent here on work that workers could have shared
 
+    @property
+    def workers(self) -> int:
+        return self._workers_for(math.inf)
+
     def completed(
-        self, task: Callable[[Item], Outcome], items: Sequence[Item], seconds: float
+        self,
+        task: Callable[[Item], Outcome],
+        items: Sequence[Item],
+        seconds: float,
+        clock: Clock | None = None,
     ) -> Iterator[tuple[int, Outcome]]:
         spent = 0.0
         for index, item in enumerate(items):
@@ -43,7 +54,9 @@ class Processes(Executor):
             # The caller's estimate is rough, so the tasks that have run here may correct it.
             expected = left * max(seconds / len(items), spent / max(index, 1))
             if left > 1 and (size := min(left, self._workers_for(expected))) > 1:
-                yield from self._share(task, islice(enumerate(items), index, None), size)
+                yield from self._share(
+                    task, islice(enumerate(items), index, None), size, clock or Clock()
+                )
                 return
             start = time.perf_counter()
             outcome = task(item)
@@ -72,7 +85,11 @@ class Processes(Executor):
         return 1 if current_process().daemon else int(self._jobs or cpu_count())
 
     def _share(
-        self, task: Callable[[Item], Outcome], waiting: Iterator[tuple[int, Item]], size: int
+        self,
+        task: Callable[[Item], Outcome],
+        waiting: Iterator[tuple[int, Item]],
+        size: int,
+        clock: Clock,
     ) -> Iterator[tuple[int, Outcome]]:
         from concurrent.futures import FIRST_COMPLETED, wait
 
@@ -90,7 +107,10 @@ class Processes(Executor):
                         running[pool.submit(perform, packed)] = index
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                done = wait(running, min(clock.left, _LONGEST_WAIT), FIRST_COMPLETED).done
+                if not done and clock.stopped:
+                    raise Stopped
+                for future in done:
                     yield running.pop(future), unpack(future.result())
         except BrokenProcessPool:
             self.close()

@@ -1,4 +1,4 @@
-"""`qdl.solve`: sample a compiled model, and check what comes back."""
+"""`qdl.solve`: search a compiled model, and check what comes back."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qdl.choices import READS, SWEEPS, TIME_LIMIT
+from qdl.choices import SWEEPS
 from qdl.encode.model import Model
 from qdl.errors import QdlError, require_count
 from qdl.executors import open_executor
+from qdl.solve.auto import choose_search
 from qdl.solve.devices.target import on_target
-from qdl.solve.pieces.waves import attempt_in_pieces
+from qdl.solve.outcome import Outcome
+from qdl.solve.pieces.waves import solve_in_pieces
 from qdl.solve.result import Interrupted, Result
-from qdl.solve.run import Progress
-from qdl.solve.settings import Settings
-from qdl.solve.whole import Attempt
+from qdl.solve.settings import Progress, Settings
 
 if TYPE_CHECKING:
     import dimod
@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 
 def solve(
     model: Model,
-    sampler: str | dimod.Sampler = "sa",
+    sampler: str | dimod.Sampler = "auto",
     strategy: str = "adaptive",
-    reads: int = READS,
+    reads: int | None = None,
     sweeps: int = SWEEPS,
     seed: int | None = None,
     *,
@@ -36,46 +36,58 @@ def solve(
     embedding: Saved | None = None,
     noise: float = 0.0,
     chain_strength: float = 1.0,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float | None = None,
+    bound: bool = False,
+    answers: int | None = None,
     max_spins: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Sample a model, and return an answer only if the checker accepts it.
+    """Search for a model's answer, and return one only if the checker accepts it.
 
-    `sampler` is `sa`, `sqa`, `tabu`, `exact`, `qpu` or any `dimod.Sampler`. `reads` is the total
-    over all rounds, and `sweeps` is per read. `time_limit` bounds `exact`, in seconds. A model
-    above `max_spins` is solved in pieces, each with the whole budget. `jobs` processes, or the Dask
-    cluster at `scheduler`, share the work. `progress` is called now and then with a line of text.
+    `sampler` is `auto`, `native`, `sa`, `sqa`, `tabu`, `exact`, `qpu` or any `dimod.Sampler`.
+    `reads` is the total over all rounds, and `sweeps` is per read. `time_limit` bounds the search,
+    in seconds; without `reads`, an optimisation uses all of it. `bound` also computes a bound on
+    the optimal cost, and `answers` asks for that many different answers. A model above `max_spins`
+    is solved in pieces. `jobs` processes, or the Dask cluster at `scheduler`, share the work.
+    `progress` is called now and then with a line of text.
 
     A `topology` simulates a device with Gaussian control errors of `noise`; `qpu` or a structured
-    sampler is a device itself. On either, `embedding` reuses one from `qdl.embed`, `time_limit`
-    bounds the search for a new one, and `chain_strength` multiplies the strength of each chain.
+    sampler is a device itself. On either, `embedding` reuses one from `qdl.embed`, and
+    `chain_strength` multiplies the strength of each chain.
     """
     if not isinstance(model, Model):
         raise QdlError(f"solve takes a model from qdl.compile, not a {type(model).__name__}")
+    model.warn_if_edited()
     settings = Settings(
         sampler=sampler,
         strategy=strategy,
         reads=reads,
         sweeps=sweeps,
         time_limit=time_limit,
+        bound=bool(bound),
+        answers=answers,
         max_spins=max_spins,
+        jobs=jobs,
         noise=noise,
         chain_strength=chain_strength,
     )
+    settings = choose_search(
+        settings, model, on_device=topology is not None or embedding is not None
+    )
+    name, several = settings.sampler_name, answers is not None
     if seed is not None:
         require_count("the seed", seed, least=0)
     if model.ground.refuted:
-        return Attempt().result(model)
+        return Outcome().result(model, name, several=several)
+    settings = settings.started()
     with (
         on_target(settings, [model], topology, embedding) as settings,
         open_executor(jobs, scheduler) as executor,
     ):
-        outcome = attempt_in_pieces(
-            model, settings, np.random.SeedSequence(seed), executor, progress
-        )
+        outcome = solve_in_pieces(model, settings, np.random.SeedSequence(seed), executor, progress)
+    result = outcome.result(model, name, several=several)
     if outcome.interrupted:
-        raise Interrupted(outcome.result(model))
-    return outcome.result(model)
+        raise Interrupted(result)
+    return result

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from qdl.ground.program import Answer
+from qdl.syntax.decimals import Number
 
 Status = Literal["verified", "optimal", "unknown", "unsatisfiable"]
 
@@ -64,6 +65,14 @@ class DeviceReport:
         )
 
 
+@dataclass(frozen=True)
+class Ranked:
+    """One of several answers."""
+
+    answer: Answer
+    cost: list[Number]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The status of a run, and its answer if the checker accepted one."""
@@ -71,7 +80,7 @@ class Result:
     status: Status
     answer: Answer | None = field(default=None, repr=False)
     """The shown atoms, sorted; `None` unless the status is `verified` or `optimal`."""
-    cost: list[int] = field(default_factory=list)
+    cost: list[Number] = field(default_factory=list)
     """The objective's value, highest priority first."""
     energy: float | None = None
     """The answer's energy in the compiled model, or that of the nearest miss."""
@@ -86,11 +95,22 @@ class Result:
     """`None` unless the model was embedded."""
     reason: str = ""
     """Why there is no answer."""
+    sampler: str = field(default="", repr=False)
+    """The name of what searched: that of `--sampler`, or a sampler object's class."""
+    trace: list[tuple[float, list[Number]]] = field(default_factory=list, repr=False, compare=False)
+    """The seconds since the search began, and the cost, for each improvement that was checked."""
+    bound: list[Number] | None = field(default=None, repr=False)
+    """If a bound was asked for: the optimal cost is at least this, at each priority."""
+    answers: list[Ranked] | None = field(default=None, repr=False)
+    """If several answers were asked for: those found, best first."""
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `solve`. `result` holds what had been found by then."""
+    """Ctrl-C during `solve`. `result` holds what had been found by then.
 
-    def __init__(self, result: Result) -> None:
+    After `solve_together`, `results` holds that for each model.
+    """
+
+    def __init__(self, *results: Result) -> None:
         super().__init__()
-        self.result = result
+        self.result, self.results = results[0], list(results)

@@ -1,70 +1,95 @@
-"""A run of a strategy: its budget, its log, and the best answer that the checker has accepted."""
+"""A run: the one object that every search draws its budget from, and reports to."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qdl.arrays import Ints, Spins
+from qdl.arrays import Bools, Ints, Spins
+from qdl.choices import READS
+from qdl.encode.completion import CompletionModel
+from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
+from qdl.errors import plural
 from qdl.executors import SERIAL, Executor
+from qdl.executors.clock import Clock
 from qdl.ground.program import Verdict
+from qdl.solve.findings import Candidate, Cost, Findings
 from qdl.solve.result import Round
-from qdl.solve.samplers.ocean import Request, draw
+from qdl.solve.samplers.ocean import Request, batches, by_energy, estimate_seconds
+from qdl.solve.settings import Progress, Settings
 
-if TYPE_CHECKING:
-    import dimod
-
-Progress = Callable[[str], None]
-"""Takes one line on how the work stands."""
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """Spins of the compiled model, and what the checker said of them."""
-
-    spins: Spins
-    verdict: Verdict
+_LEAST_ROUNDS = 30  # under a time limit, however many reads are asked for
 
 
 @dataclass(eq=False)
 class Run:
-    """All that a strategy may do: sample within the budget, and offer spins to the checker."""
+    """A search spends the budget, offers spins or choices, and ends when the run is `finished`.
+
+    It need not catch `Stopped` or `KeyboardInterrupt`: what it has offered is kept.
+    """
 
     model: Model
-    sampler: str | dimod.Sampler
-    budget: int
-    sweeps: int
+    settings: Settings
     seed: np.random.SeedSequence
     executor: Executor = SERIAL
     progress: Progress | None = None
 
     used: int = 0
+    """The reads so far."""
     rounds: list[Round] = field(default_factory=list)
-    best: Candidate | None = None
-    """The cheapest accepted candidate."""
-    _nearest: Spins | None = None
-    _verdicts: dict[bytes, Verdict] = field(default_factory=dict)
-    _successes: Counter[tuple[int, ...]] = field(default_factory=Counter)
+    stage: str = ""
+    """What the search is at, for the line of progress."""
+    bound: Cost | None = None
+    """No answer costs less."""
+
+    def __post_init__(self) -> None:
+        self.clock: Clock = self.settings.clock
+        self.wanted = 1 if isinstance(self.model, HornModel) else self.settings.answers or 1
+        """How many different answers are asked for."""
+        self.findings = Findings(self.model.ground, self.clock, self.wanted)
+        self.budget = self.settings.reads or READS
+        """The reads to plan for. An `open_ended` run always has as many left."""
+        self.open_ended = self.settings.open_ended(self.model)
 
     @property
     def remaining(self) -> int:
-        return self.budget - self.used
+        return self.budget if self.open_ended else max(self.budget - self.used, 0)
+
+    @property
+    def best(self) -> Candidate | None:
+        """The cheapest accepted candidate."""
+        return self.findings.best
+
+    @property
+    def should_stop(self) -> bool:
+        """Whether the clock has stopped, or there are enough answers that nothing could beat."""
+        self.findings.settle(if_idle=True)
+        return self.clock.stopped or self._unbeatable(self.findings.cutoff)
 
     @property
     def finished(self) -> bool:
-        """Whether the budget is spent, or there is an answer that nothing could improve on."""
-        return not self.remaining or not (self.best is None or self.model.ground.has_objective)
+        """Whether the search should stop, or has spent its reads."""
+        return self.should_stop or not self.remaining
 
-    @property
-    def successes(self) -> int:
-        """The reads that were accepted at the best cost."""
-        return self._successes[self.best.verdict.cost] if self.best else 0
+    def count_reads(self, reads: int, of: int | None = None) -> None:
+        """Also brings the line of progress up to date, which may show how many are planned."""
+        self.used += reads
+        if self.progress:
+            parts = [self.stage] if self.stage else []
+            parts.append(f"{self.used} of {of} reads" if of else plural(self.used, "read"))
+            if self.clock.limited:
+                parts.append(f"{self.clock.left:.0f} s left")
+            if self.findings.trace:
+                cost = self.model.ground.user_cost(self.findings.trace[-1][1])
+                parts.append(f"best cost {' '.join(map(str, cost))}")
+            self.progress(", ".join(parts))
+
+    def record(self, spins: int, reads: int, violations: int, dropped: int = 0) -> None:
+        self.rounds.append(Round(spins, reads, violations, dropped))
 
     def sample(
         self,
@@ -74,57 +99,85 @@ class Run:
         *,
         beta_range: tuple[float, float] | None = None,
     ) -> Spins:
-        """Spend up to `reads` of the budget. Rows are reads, the lowest energy first.
+        """Spend from one to `reads` of the budget. Rows are reads, the lowest energy first.
 
         `labels` gives the compiled model's number for each spin, if some have been left out.
         `beta_range` is the first and last inverse temperature, for a sampler that takes them.
         """
-        reads = min(reads, self.remaining)
+        if self.clock.limited and ising.size:
+            seconds = (self.clock.deadline - self.clock.started) / _LEAST_ROUNDS
+            each = estimate_seconds(ising, 1, self.settings.sweeps)
+            reads = max(1, int(min(reads, seconds / each)))
+        return by_energy(ising, self.stream(ising, reads, labels, beta_range=beta_range))
+
+    def stream(
+        self,
+        ising: Ising,
+        reads: int,
+        labels: Ints | None = None,
+        *,
+        beta_range: tuple[float, float] | None = None,
+    ) -> Iterator[Spins]:
+        """As `sample`, but batch by batch, and all the reads unless the clock stops."""
         if not ising.size:
             self.used += 1
-            return np.zeros((1, 0), np.int8)
-
-        def spend(count: int) -> None:
-            self.used += count
-            if self.progress:
-                stage = f"round {len(self.rounds) + 1}, {ising.size:,} spins"
-                cost = f", cost {list(self.best.verdict.cost)}" if self.best else ""
-                self.progress(f"{stage}, {self.used} of {self.budget} reads{cost}")
-
-        spend(0)
+            yield np.zeros((1, 0), np.int8)
+            return
+        self.stage = f"round {len(self.rounds) + 1}, {ising.size:,} spins"
+        planned = None if self.open_ended else self.budget
+        self.count_reads(0, planned)
+        settings, seed = self.settings, self.seed.spawn(1)[0]
+        reads = min(reads, self.remaining)
         request = Request(
-            self.sampler, ising, labels, reads, self.sweeps, self.seed.spawn(1)[0], beta_range
+            settings.sampler, ising, labels, reads, settings.sweeps, seed, beta_range, self.clock
         )
-        return draw(request, self.executor, spend)
-
-    def record(self, spins: int, reads: int, violations: int, dropped: int = 0) -> None:
-        self.rounds.append(Round(spins, reads, violations, dropped))
+        for batch in batches(request, self.executor):
+            self.count_reads(len(batch), planned)
+            yield batch
 
     def offer(self, candidates: Spins, occurrences: Ints | int = 1) -> list[Verdict | None]:
         """Put rows of the compiled model's spins to the checker, the most promising first.
 
         `occurrences` counts the reads behind each row; a meet has none. Returns the verdicts, with
-        `None` for a row that was plainly not an answer.
+        `None` for a row that was plainly not an answer, or that there was no time to check.
         """
-        ground = self.model.ground
         truth = self.model.truth(candidates)
         verdicts: list[Verdict | None] = [None] * len(candidates)
         counts = np.broadcast_to(occurrences, len(candidates))
-        self._nearest = candidates[0]
-        for row in ground.shortlist(truth):
-            key = np.packbits(truth[row]).tobytes()
-            if key not in self._verdicts:
-                self._verdicts[key] = ground.check(truth[row])
-            verdict = verdicts[row] = self._verdicts[key]
-            if verdict.accepted:
-                self._successes[verdict.cost] += int(counts[row])
-                if self.best is None or verdict.cost < self.best.verdict.cost:
-                    self.best = Candidate(candidates[row], verdict)
+        for row in self.model.ground.shortlist(truth):
+            verdicts[row] = self.findings.check(truth[row], candidates[row], int(counts[row]))
+            if self.findings.closed:
+                break
+        if verdicts[0] is None:
+            self.findings.miss(truth[0], candidates[0])
         return verdicts
 
-    def outcome(self) -> Candidate | None:
-        """The best answer, or else the last miss with the checker's reason."""
-        if self.best is not None or self._nearest is None:
-            return self.best
-        true = self.model.truth(self._nearest[np.newaxis])[0]
-        return Candidate(self._nearest, self.model.ground.check(true))
+    def offer_choices(
+        self, choices: Bools, cost: Sequence[int] | None = None, reads: int = 0
+    ) -> None:
+        """Put one setting of the constraint model's choices to the checker.
+
+        With the `cost` that the search computed for a solution, constants included, this takes
+        microseconds: the check waits, and is skipped if something better comes first. A miss has
+        no `cost`. `reads` is how many reads ended here, for `p_succ`.
+        """
+        setting, findings = np.array(choices, bool)[np.newaxis], self.findings
+        improvements = len(findings.trace)
+
+        def spell() -> Bools:
+            assert isinstance(self.model, CompletionModel)
+            evaluator = self.model.evaluator
+            return np.asarray(evaluator.atoms(evaluator.nodes(setting))[0])
+
+        claimed = None if cost is None else tuple(map(int, cost))
+        if claimed is None or (reads and not (self.best and self.best.verdict.cost < claimed)):
+            findings.check(spell(), reads=reads)
+        else:
+            findings.claim(claimed, spell)
+            if self._unbeatable(claimed):
+                findings.settle()
+        if len(findings.trace) > improvements:
+            self.count_reads(0)
+
+    def _unbeatable(self, cost: Cost | None) -> bool:
+        return cost is not None and (not self.model.ground.has_objective or cost == self.bound)

@@ -11,19 +11,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qdl.arrays import Spins
-from qdl.choices import READS, SWEEPS, TIME_LIMIT
+from qdl.choices import SWEEPS
 from qdl.encode.model import Model
 from qdl.errors import QdlError, require_count
 from qdl.executors import open_executor
+from qdl.executors.clock import Stopped
 from qdl.hardware.reuse import Saved
 from qdl.hardware.search import require_models, search
 from qdl.hardware.topology import Topology
+from qdl.solve.auto import choose_search
 from qdl.solve.devices.annealer import Annealer, Device, Job
 from qdl.solve.devices.target import on_target
-from qdl.solve.result import Result
-from qdl.solve.run import Progress
-from qdl.solve.settings import Settings
-from qdl.solve.whole import Attempt, attempt_on
+from qdl.solve.outcome import Outcome
+from qdl.solve.result import Interrupted, Result
+from qdl.solve.settings import Progress, Settings
+from qdl.solve.whole import solve_on
 
 if TYPE_CHECKING:
     import dimod
@@ -31,9 +33,9 @@ if TYPE_CHECKING:
 
 def solve_together(
     models: Sequence[Model],
-    sampler: str | dimod.Sampler = "sa",
+    sampler: str | dimod.Sampler = "auto",
     strategy: str = "adaptive",
-    reads: int = READS,
+    reads: int | None = None,
     sweeps: int = SWEEPS,
     seed: int | None = None,
     *,
@@ -41,7 +43,7 @@ def solve_together(
     embedding: Saved | None = None,
     noise: float = 0.0,
     chain_strength: float = 1.0,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -52,6 +54,8 @@ def solve_together(
     current round of all that are unfinished. `reads` is the budget of each.
     """
     models = require_models(models, "solve_together")
+    for model in models:
+        model.warn_if_edited()
     settings = Settings(
         sampler=sampler,
         strategy=strategy,
@@ -61,6 +65,8 @@ def solve_together(
         noise=noise,
         chain_strength=chain_strength,
     )
+    settings = choose_search(settings, models[0], on_device=True).started()
+    name = settings.sampler_name
     if seed is not None:
         require_count("the seed", seed, least=0)
     root = np.random.SeedSequence(seed)
@@ -72,10 +78,15 @@ def solve_together(
             raise QdlError("programs share a device; add --topology, --embedding or --sampler qpu")
         if progress:
             progress(f"embedding on {settings.chip.name}")
-        placed = settings.embedding or search(models, settings.chip, root, time_limit, executor)
+        placed = settings.embedding or search(
+            models, settings.chip, root, settings.embedding_seconds, executor
+        )
         annealer = Annealer(replace(settings, embedding=placed), executor)
         outcomes = _in_step(models, annealer, root.spawn(len(models)), progress)
-    return [outcome.result(model) for outcome, model in zip(outcomes, models, strict=True)]
+    results = [outcome.result(model, name) for outcome, model in zip(outcomes, models, strict=True)]
+    if settings.clock.interrupted:
+        raise Interrupted(*results)
+    return results
 
 
 class _Seat:
@@ -88,7 +99,7 @@ class _Seat:
     def submit(self, job: Job) -> Spins:
         self.jobs.put(job)
         if (reads := self.reads.get()) is None:
-            raise KeyboardInterrupt
+            raise Stopped
         return reads
 
 
@@ -97,14 +108,14 @@ def _in_step(
     annealer: Annealer,
     seeds: Sequence[np.random.SeedSequence],
     progress: Progress | None,
-) -> list[Attempt]:
+) -> list[Outcome]:
     """Anneal when every strategy has handed in a job or has ended, so timing plays no part."""
     seats = [_Seat() for _ in models]
 
-    def play(number: int) -> Attempt:
+    def play(number: int) -> Outcome:
         try:
             device = Device(annealer, number, seats[number].submit)
-            return attempt_on(device, models[number], seeds[number])
+            return solve_on(device, models[number], seeds[number])
         finally:
             seats[number].jobs.put(None)
 
@@ -118,6 +129,10 @@ def _in_step(
                     progress(f"round {anneals}, {len(playing)} of {len(models)} programs")
                 for seat, reads in zip(playing, annealer.anneal(list(jobs.values())), strict=True):
                     seat.reads.put(reads)
+        except Stopped:
+            pass
+        except KeyboardInterrupt:
+            annealer.settings.clock.interrupted = True
         finally:
             for seat in seats:
                 seat.reads.put(None)

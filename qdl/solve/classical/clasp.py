@@ -43,7 +43,7 @@ def evaluate_stable(program: StableProgram, time_limit: float) -> Result:
     return Result(
         status="optimal" if program.has_objective and search.finished else "verified",
         answer=program.answer(search.best),
-        cost=list(verdict.cost),
+        cost=program.user_cost(verdict.cost),
     )
 
 

@@ -54,13 +54,15 @@ class Annealer:
         if settings.noise:
             ising = perturbed(ising, settings.noise, rng)
         if settings.sampler == "exact":
-            reads = ground_state(ising, settings.time_limit).spins[np.newaxis]
+            reads = ground_state(ising, settings.exact_seconds).spins[np.newaxis]
         else:
             qubits = np.concatenate([job.physical.qubits for job in jobs])
             count = max(job.reads for job in jobs)
             betas = min(job.betas[0] for job in jobs), max(job.betas[1] for job in jobs)
             sampler = self.qpu or settings.sampler
-            request = Request(sampler, ising, qubits, count, settings.sweeps, sampling)
+            request = Request(
+                sampler, ising, qubits, count, settings.sweeps, sampling, clock=settings.clock
+            )
             if sampler != "sqa":  # whose schedule is one of fields, and which does best on its own
                 request = replace(request, beta_range=betas)
             # A job that asked for fewer reads gets a fair draw of them, not the best.
@@ -72,6 +74,8 @@ class Annealer:
 
 class Device(dimod.Sampler):  # type: ignore[misc]
     """One program's view of an annealer. It takes models over any of that program's spins."""
+
+    reads_the_clock = True
 
     def __init__(
         self, annealer: Annealer, program: int = 0, submit: Callable[[Job], Spins] | None = None

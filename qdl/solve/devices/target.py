@@ -38,4 +38,4 @@ def on_target(
         if chip is None and (settings.noise or settings.chain_strength != 1):
             flag = "--noise" if settings.noise else "--chain-strength"
             raise QdlError(f"{flag} acts on a device; add --topology, as in --topology zephyr:12")
-        yield replace(settings, sampler=sampler, chip=chip, embedding=embedding)
+        yield replace(settings, sampler=sampler, chip=chip, embedding=embedding, metered=real)

@@ -9,8 +9,8 @@ import numpy as np
 from qdl.arrays import Ints, Spins, groups
 from qdl.encode.model import Model
 from qdl.errors import LimitError
+from qdl.solve.findings import Candidate
 from qdl.solve.pieces.packing import Components, pack
-from qdl.solve.run import Candidate
 
 
 class ComponentTooLarge(LimitError):
@@ -50,4 +50,5 @@ class Pieces(ABC):
     def check(self, failed: int | None = None) -> Candidate:
         """The checker's word on the whole; `failed` is a piece whose own checker rejected it."""
         spins = self.spins()
-        return Candidate(spins, self.model.ground.check(self.model.truth(spins[np.newaxis])[0]))
+        true = self.model.truth(spins[np.newaxis])[0]
+        return Candidate(true, self.model.ground.check(true), spins)

@@ -13,9 +13,9 @@ from qdl.ground.atoms import AtomTable, Universe
 from qdl.ground.clauses import NONE, Clauses
 from qdl.ground.components import dependency_graph, strong_components
 from qdl.ground.horn import HornProgram
+from qdl.solve.findings import Candidate
 from qdl.solve.pieces.cut import Pieces
 from qdl.solve.pieces.packing import Components
-from qdl.solve.run import Candidate
 from qdl.syntax.program import Program
 from qdl.syntax.terms import Predicate
 
@@ -64,4 +64,4 @@ class HornPieces(Pieces):
         facts = whole.facts | whole.atoms.select(true & ~inside)
         atoms = whole.atoms.select(inside)
         named = replace(whole, facts=facts, atoms=atoms, clauses=self._clauses(failed))
-        return Candidate(self.spins(), named.check(true[inside]))
+        return Candidate(true, named.check(true[inside]), self.spins())

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +14,20 @@ from qdl.arrays import Ints, Spins
 from qdl.encode.ising import Ising
 from qdl.errors import LimitError, QdlError
 from qdl.executors import SERIAL, Executor
+from qdl.executors.child import Child
+from qdl.executors.clock import Clock, Stopped, in_thread
 
 if TYPE_CHECKING:
     import dimod
 
 _SEED_RANGE = 2**31  # the annealers take no more, whatever their message says
 _TABU_SPINS = 10_000  # tabu search holds a dense matrix
-_BATCH_SECONDS = 0.5
+_MOST_TEMPERATURES = 10**6  # the annealers hold their schedule as an array
+_SQA_SLOWER = 10  # path integrals, against simulated annealing
+_BATCH_SECONDS, _BATCH_READS = 0.5, 5_000
+_LEAST_BATCHES = 20  # within a time limit, since the last one may be lost
+_BATCHES_AT_ONCE = 256
+_BRIEF, _LONG_READ = 0.02, 5.0  # seconds
 
 
 def named_sampler(name: str) -> dimod.Sampler:
@@ -48,48 +57,100 @@ class Request:
     sweeps: int
     seed: np.random.SeedSequence
     beta_range: tuple[float, float] | None = None
+    clock: Clock = field(default_factory=Clock)
+
+    @property
+    def seconds(self) -> float:
+        slower = _SQA_SLOWER if self.sampler == "sqa" else 1
+        sweeps = (
+            _tabu_moves(self.ising.size, self.sweeps) if self.sampler == "tabu" else self.sweeps
+        )
+        return slower * estimate_seconds(self.ising, self.reads, sweeps)
 
 
-def draw(
-    request: Request, executor: Executor = SERIAL, on_reads: Callable[[int], None] = lambda _: None
-) -> Spins:
-    """At most `request.reads` reads, as a (reads, spins) array with the lowest energy first.
+def draw(request: Request, executor: Executor = SERIAL) -> Spins:
+    """From one to `request.reads` reads, as a (reads, spins) array with the lowest energy first."""
+    return by_energy(request.ising, batches(request, executor))
 
-    A named sampler runs in batches, each with a seed of its own. The batches do not depend on the
-    executor, so neither does the result. A sampler object may hold state, and is called once, here.
+
+def by_energy(ising: Ising, parts: Iterable[Spins]) -> Spins:
+    reads = np.concatenate(list(parts))
+    return reads[np.argsort(ising.energies(reads), kind="stable")]
+
+
+def batches(request: Request, executor: Executor = SERIAL) -> Iterator[Spins]:
+    """The reads, batch by batch, until the clock stops. It raises `Stopped` if there are none.
+
+    A named sampler's batches each have a seed of their own. They do not depend on the executor,
+    and come in order. A sampler object may hold state, and is called once, here.
     """
-    seconds = estimate_seconds(request.ising, request.reads, request.sweeps)
-    if isinstance(request.sampler, str):
-        batches = list(_batches(request, seconds))
-    else:
-        batches, executor = [request], SERIAL
-    parts = {}
-    for index, part in executor.completed(_call, batches, seconds):
-        parts[index] = part
-        on_reads(len(part))
-    reads = np.concatenate([parts[index] for index in sorted(parts)])
-    return reads[np.argsort(request.ising.energies(reads), kind="stable")]
+    named, delivered = isinstance(request.sampler, str), False
+    planned = _plan(request) if named else iter([request])
+    early: dict[int, Spins] = {}
+    try:
+        while tasks := list(islice(planned, _BATCHES_AT_ONCE)):
+            seconds, due = sum(task.seconds for task in tasks), 0
+            where = executor if named else SERIAL
+            for index, part in where.completed(_call, tasks, seconds, request.clock):
+                early[index] = part
+                while due in early:
+                    delivered = True
+                    yield early.pop(due)
+                    due += 1
+    except KeyboardInterrupt:
+        request.clock.interrupted = True
+    except Stopped:
+        pass
+    if not (delivered or early):
+        raise Stopped
+    yield from early.values()
 
 
-def _batches(request: Request, seconds: float) -> Iterator[Request]:
-    count = max(1, min(request.reads, int(seconds / _BATCH_SECONDS)))
-    for index, seed in enumerate(request.seed.spawn(count)):
-        yield replace(request, reads=len(range(index, request.reads, count)), seed=seed)
+def _plan(request: Request) -> Iterator[Request]:
+    clock, reads = request.clock, request.reads
+    seconds = min(_BATCH_SECONDS, (clock.deadline - clock.started) / _LEAST_BATCHES)
+    count = max(1, reads // _BATCH_READS, int(min(reads, request.seconds / max(seconds, 1e-3))))
+    for index in range(count):
+        yield replace(request, reads=len(range(index, reads, count)), seed=request.seed.spawn(1)[0])
 
 
 def _call(request: Request) -> Spins:
-    size = request.ising.size
-    sampler = request.sampler
+    """One batch, in a place where the clock can stop it."""
+    clock, named = request.clock, isinstance(request.sampler, str)
+    if clock.stopped:
+        raise Stopped
+    if named and request.seconds > _LONG_READ * request.reads:
+        # A thread that is left behind would go on for as long as the read takes.
+        with closing(Child[Spins]("the sampler", _sample_for_parent, request)) as child:
+            for reads in list(child.reports(clock)):
+                return reads
+        raise Stopped
+    brief = request.seconds < _BRIEF and (named or not clock.limited)
+    if brief or getattr(request.sampler, "reads_the_clock", False):
+        return _sample(request)
+    return in_thread(lambda: _sample(request, heeds_clock=True), clock)
+
+
+def _sample_for_parent(report: Callable[[Spins], None], request: Request) -> None:
+    report(_sample(request))
+
+
+def _sample(request: Request, *, heeds_clock: bool = False) -> Spins:
+    sampler, sweeps = request.sampler, request.sweeps
     offered: dict[str, Any] = {
         "num_reads": request.reads,
-        "num_sweeps": request.sweeps,
+        "num_sweeps": sweeps,
         "seed": int(request.seed.generate_state(1)[0]) % _SEED_RANGE,
     }
     if request.beta_range:
         offered["beta_range"] = request.beta_range
+    if heeds_clock:  # never on the main thread, where the annealers would swallow Ctrl-C in it
+        offered["interrupt_function"] = lambda: request.clock.stopped
     if isinstance(sampler, str):
         if sampler == "tabu":
-            offered |= _tabu_effort(size, request.sweeps)
+            offered |= _tabu_effort(request.ising.size, sweeps)
+        elif (each := sweeps // _MOST_TEMPERATURES) > 1:
+            offered |= {"num_sweeps": sweeps - sweeps % each, "num_sweeps_per_beta": each}
         sampler = named_sampler(sampler)
     accepted = getattr(sampler, "parameters", None) or {}
     bqm = request.ising.to_bqm(request.labels)
@@ -104,6 +165,10 @@ def _call(request: Request) -> Spins:
     return np.where(record.sample[rows][:, columns] > 0, 1, -1).astype(np.int8)
 
 
+def _tabu_moves(size: int, sweeps: int) -> int:
+    return max(sweeps, 4 * size)
+
+
 def _tabu_effort(size: int, sweeps: int) -> dict[str, Any]:
     """Bound the search by moves. Its default bound is the clock, which no seed can reproduce."""
     if size > _TABU_SPINS:
@@ -111,5 +176,5 @@ def _tabu_effort(size: int, sweeps: int) -> dict[str, Any]:
             f"tabu takes at most {_TABU_SPINS:,} spins, and this model has {size:,}; "
             "use --sampler sa, or split it with --max-spins"
         )
-    moves = max(sweeps, 4 * size)
+    moves = _tabu_moves(size, sweeps)
     return {"timeout": None, "num_restarts": 0, "coefficient_z_first": moves, "lower_bound_z": 0}

@@ -13,11 +13,16 @@ Strategy = Callable[[Model, Run], None]
 
 
 def single(model: Model, run: Run) -> None:
-    """Sample the compiled model once, as the paper does."""
-    reads = run.sample(model.ising, run.remaining)
-    run.offer(reads)
-    violations = 0 if run.best else min(map(model.ground.violations, model.truth(reads)))
-    run.record(model.ising.size, len(reads), violations)
+    """Sample the compiled model as it is, as the paper does."""
+    while not run.finished:
+        before, fewest = run.used, []
+        for reads in run.stream(model.ising, run.remaining):
+            run.offer(reads)
+            truth = model.truth(reads[: 1 if run.clock.stopped else None])
+            fewest.append(0 if run.best else min(map(model.ground.violations, truth)))
+        run.record(model.ising.size, run.used - before, min(fewest))
+        if not run.open_ended:
+            return
 
 
 def adaptive(model: Model, run: Run) -> None:

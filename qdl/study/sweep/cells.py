@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 from qdl.choices import READS, SWEEPS, TIME_LIMIT
 from qdl.errors import LimitError, QdlError
+from qdl.executors.clock import processor_time
 from qdl.limits import DEFAULT_LIMITS, Limits
 from qdl.pipeline import compile, compile_program
 from qdl.study.sweep.subjects import Inputs, Subject, subjects
+from qdl.syntax.decimals import Number
 
 _MOST_CELLS = 100_000
 _CONFIDENCE = 0.99
@@ -47,7 +49,7 @@ class Measurement:
     couplers: int
     max_degree: int
     status: str
-    cost: tuple[int, ...]
+    cost: tuple[Number, ...]
     reads_used: int
     p_succ: float
     seconds: float
@@ -116,7 +118,7 @@ def measure(cell: Cell) -> Measurement | LimitError:
 
     point = cell.point
     # Processor time stays true on a busy machine, but knows nothing of a remote device.
-    clock = time.perf_counter if point.sampler == "qpu" else time.thread_time
+    clock = time.perf_counter if point.sampler == "qpu" else processor_time
     try:
         model = compile_program(cell.subject.loaded(), point.encoding, cell.limits)
         _warm_up()
@@ -128,7 +130,7 @@ def measure(cell: Cell) -> Measurement | LimitError:
             point.reads,
             point.sweeps,
             cell.seed,
-            time_limit=cell.time_limit,
+            time_limit=cell.time_limit if point.sampler == "exact" else None,
             jobs=1,
         )
         seconds = clock() - start

@@ -44,7 +44,7 @@ def plot_sweep(summaries: Sequence[Summary], path: Path) -> None:
                 places, [s.solved / s.seeds for s in points], label=label(name, 100), **style
             )
             if costed:
-                costs = [summary.cost[0] if summary.cost else math.nan for summary in points]
+                costs = [float(point.cost[0]) if point.cost else math.nan for point in points]
                 panels[-1].plot(places, costs, **style)
                 panels[-1].set(title="best cost, at the highest priority")
                 panels[-1].locator_params(axis="y", integer=True, min_n_ticks=1)

@@ -9,6 +9,7 @@ from statistics import median, median_low
 from typing import NamedTuple
 
 from qdl.study.sweep.cells import Measurement, Point
+from qdl.syntax.decimals import Number
 
 
 class Spread(NamedTuple):
@@ -29,7 +30,7 @@ class Summary:
     """The seeds that ended with an accepted answer."""
     spins: int
     """The median, since a random family's size depends on the seed."""
-    cost: tuple[int, ...]
+    cost: tuple[Number, ...]
     """The best of any seed."""
     p_succ: Spread
     tts: Spread

@@ -17,6 +17,7 @@ from qdl.errors import Position, SourceError
 from qdl.solve.result import Status
 from qdl.study.sweep.cells import Measurement, Point
 from qdl.study.sweep.summary import summarise
+from qdl.syntax.decimals import Number, as_number, read_decimal
 from qdl.syntax.facts.grid import TEXT
 from qdl.syntax.facts.spreadsheet import GUARDED, split_spreadsheet
 from qdl.syntax.source import Source
@@ -31,6 +32,10 @@ def _whole(text: str) -> int:
     if not digits.isdecimal():
         raise ValueError
     return int(digits)
+
+
+def _cost(text: str) -> Number:
+    return as_number(read_decimal(_matching(r"-?\d+(\.\d+)?")(text)))
 
 
 def _within(high: float) -> Callable[[str], float]:
@@ -70,7 +75,7 @@ _COLUMNS: dict[str, Callable[[str], Any] | None] = {
     "couplers": _whole,
     "max_degree": _whole,
     "status": _one_of(get_args(Status)),
-    "cost": lambda text: tuple(map(int, text.removesuffix(".0").strip("[]").split())),
+    "cost": lambda text: tuple(map(_cost, text.strip("[]").split())),
     "reads_used": _whole,
     "p_succ": _within(1),
     "seconds": _within(math.inf),

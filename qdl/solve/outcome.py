@@ -1,0 +1,103 @@
+"""What a search came to, and that in the user's terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdl.encode.completion import CompletionModel
+from qdl.encode.model import Model
+from qdl.solve.findings import Candidate, Cost
+from qdl.solve.result import DeviceReport, Ranked, Result, Round, Status
+from qdl.solve.run import Run
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outcome:
+    """The end of a run, or of all the runs on a model's pieces. It can travel from a worker."""
+
+    candidate: Candidate | None = None
+    """The best answer, or the nearest miss."""
+    answers: tuple[Candidate, ...] = ()
+    proved: bool = False
+    """Whether it is known that nothing is better than the candidate."""
+    reads: int = 0
+    successes: int = 0
+    rounds: tuple[Round, ...] = ()
+    trace: tuple[tuple[float, Cost], ...] = ()
+    bound: Cost | None = None
+    interrupted: bool = False
+    pieces: int = 1
+    depth: int = 1
+    device: DeviceReport | None = None
+
+    @classmethod
+    def of(cls, run: Run, *, proved: bool = False) -> Outcome:
+        findings, best = run.findings, run.best
+        return cls(
+            candidate=findings.nearest(),
+            answers=tuple(findings.answers),
+            proved=proved or (best is not None and best.verdict.cost == run.bound),
+            reads=run.used,
+            successes=findings.successes[best.verdict.cost] if best else 0,
+            rounds=tuple(run.rounds),
+            trace=tuple(findings.trace),
+            bound=run.bound,
+            interrupted=run.clock.interrupted,
+        )
+
+    @property
+    def accepted(self) -> bool:
+        return self.candidate is not None and self.candidate.verdict.accepted
+
+    def result(self, model: Model, sampler: str = "", *, several: bool = False) -> Result:
+        """`several` says whether a list of answers was asked for."""
+        ground, candidate = model.ground, self.candidate
+        status: Status = "unknown"
+        answer, energy, cost = None, None, []
+        reason = "the run ended before it had an answer to check"
+        if candidate is not None:
+            energy, reason = _energy(model, candidate), candidate.verdict.reason
+        if candidate is not None and self.accepted:
+            status = "optimal" if self.proved and ground.has_objective else "verified"
+            answer, cost = ground.answer(candidate.true), ground.user_cost(candidate.verdict.cost)
+        elif ground.refuted:
+            status, reason = "unsatisfiable", "grounding alone violates a constraint"
+        elif self.proved and energy is None:
+            status, reason = "unsatisfiable", "no setting of the choices meets every constraint"
+        elif self.proved and model.threshold is not None and (energy or 0) > model.threshold:
+            status = "unsatisfiable"
+            reason = f"the ground energy is above the threshold {model.threshold:g}"
+        listed = (_ranked(model, found) for found in self.answers)
+        return Result(
+            status=status,
+            answer=answer,
+            cost=cost,
+            energy=energy,
+            reads_used=self.reads,
+            p_succ=min(self.successes / max(self.reads, 1), 1.0) if self.accepted else 0.0,
+            rounds=self.rounds,
+            pieces=self.pieces,
+            depth=self.depth,
+            device=self.device,
+            reason=reason,
+            sampler=sampler,
+            trace=[(round(seconds, 3), ground.user_cost(at)) for seconds, at in self.trace],
+            bound=None if self.bound is None else ground.user_cost(self.bound),
+            answers=list(listed) if several else None,
+        )
+
+
+def _ranked(model: Model, found: Candidate) -> Ranked:
+    return Ranked(model.ground.answer(found.true), model.ground.user_cost(found.verdict.cost))
+
+
+def _energy(model: Model, candidate: Candidate) -> float:
+    if candidate.verdict.accepted:
+        return model.answer_energy(candidate.true)
+    if candidate.spins is not None:
+        return float(model.energies(candidate.spins[np.newaxis])[0])
+    assert isinstance(model, CompletionModel)
+    choices = model.evaluator.choices(candidate.true[np.newaxis])
+    return float(model.energies(model.extend(choices))[0])
