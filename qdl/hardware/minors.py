@@ -36,6 +36,7 @@ _MOST_TRIES = 8
 _SECONDS_FOR_TRIES = 1.5
 _SECONDS_A_STEP = 3e-6  # minorminer's time grows as couplers times qubits; this shares out work
 _SLOW_SECONDS = 40  # from here on a pass takes seconds, and minorminer reads no clock during one
+_LONGEST = 1e6  # seconds; minorminer gives up at once on a timeout that overflows its clock
 _POLISHES = 3
 _PATIENCE = (10, 30)  # the fewest and the most passes without gain that end a polish
 
@@ -222,7 +223,7 @@ def _minorminer(
 ) -> _Outcome:
     from minorminer import find_embedding
 
-    if (seconds := until - time.time()) <= 0 or len(source) > len(target):
+    if (seconds := min(until - time.time(), _LONGEST)) <= 0 or len(source) > len(target):
         return start
     kept = {spin: chain for spin, chain in start.chains.items() if all(q in target for q in chain)}
     call = {"initial_chains": kept, "random_seed": seed, "return_overlap": True} | options

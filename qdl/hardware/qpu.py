@@ -8,7 +8,9 @@ from typing import Any
 
 import dimod
 
+from qdl.arrays import Ints
 from qdl.errors import QdlError, missing_extra
+from qdl.hardware.composites import device_properties, layers
 
 
 @contextmanager
@@ -61,11 +63,13 @@ class Qpu(dimod.Sampler):  # type: ignore[misc]
 
     @property
     def properties(self) -> dict[str, Any]:
-        return dict(self.child.properties)
+        return device_properties(self.child)
 
     def sample(self, bqm: dimod.BinaryQuadraticModel, **options: Any) -> dimod.SampleSet:
         if "auto_scale" in self.parameters:
             options["auto_scale"] = False
+        if "scalar" in self.parameters:  # a ScaleComposite would undo the scaling to the ranges
+            options["scalar"] = 1
         calls = [options]
         if reads := options.get("num_reads"):
             least, most = self._read_limits(len(bqm), reads)
@@ -85,7 +89,41 @@ class Qpu(dimod.Sampler):  # type: ignore[misc]
         # A solver that publishes no timing model is left to its stated range.
         with suppress(AttributeError, KeyError, TypeError, ValueError):
             allowed = self.properties["problem_run_duration_range"][1]
-            estimate = self.child.solver.estimate_qpu_access_time
+            *_, device = layers(self.child)
+            estimate = device.solver.estimate_qpu_access_time
             while most > least and estimate(qubits, num_reads=most) > allowed:
                 most = max(least, most * 3 // 4)
         return int(least), int(most)
+
+
+class Embedder(dimod.ComposedSampler):  # type: ignore[misc]
+    """A stack that embeds logical models by itself.
+
+    One that keeps the chains of its first call is always given all the `pairs` that any round
+    may couple, and all `spins`.
+    """
+
+    def __init__(self, child: dimod.Sampler, spins: int = 0, pairs: Ints | None = None) -> None:
+        self._child, self._spins = child, spins
+        self._pairs = [] if pairs is None else pairs.tolist()
+
+    @property
+    def children(self) -> list[dimod.Sampler]:
+        return [self._child]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.child.parameters)
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return dict(self.child.properties)
+
+    def sample(self, bqm: dimod.BinaryQuadraticModel, **options: Any) -> dimod.SampleSet:
+        bqm = bqm.copy()
+        bqm.add_linear_from((spin, 0) for spin in range(self._spins))
+        bqm.add_quadratic_from((first, second, 0) for first, second in self._pairs)
+        with _failing(f"{type(self.child).__name__} failed on {len(bqm):,} spins"):
+            samples = self.child.sample(bqm, **options)
+            samples.resolve()
+        return samples

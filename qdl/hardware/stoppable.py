@@ -21,8 +21,7 @@ def find_embedding_within(seconds: float, *graphs: object, **options: object) ->
     """What `minorminer.find_embedding` returns, or `None` if it takes longer than this."""
     command, job = [sys.executable, "-P", "-c", _CHILD], pickle.dumps((graphs, options))
     try:
-        # `min` keeps an endless limit within what the system can wait for.
-        child = subprocess.run(command, input=job, capture_output=True, timeout=min(seconds, 1e6))
+        child = subprocess.run(command, input=job, capture_output=True, timeout=seconds)
     except subprocess.TimeoutExpired:
         return None
     if child.returncode:

@@ -16,6 +16,12 @@ from qdl.arrays import Ints
 from qdl.errors import Position, QdlError, SourceError, did_you_mean
 from qdl.formats.document import Node
 from qdl.hardware.chips import Chip
+from qdl.hardware.composites import (
+    device_properties,
+    is_structured,
+    structured_layer,
+    usable_ranges,
+)
 from qdl.hardware.lattices import SHIPPED, Lattice
 from qdl.hardware.ranges import Ranges
 from qdl.syntax.source import Source, read_source
@@ -56,11 +62,6 @@ def load_chip(topology: Topology) -> Chip:
     )
 
 
-def is_structured(sampler: object) -> bool:
-    """Whether a sampler takes models on its own graph alone."""
-    return getattr(sampler, "nodelist", None) is not None and hasattr(sampler, "edgelist")
-
-
 def named_lattice(name: str) -> Lattice | None:
     family, colon, shape = name.strip().lower().partition(":")
     if family not in SHIPPED:
@@ -91,15 +92,16 @@ def _from_graph(graph: nx.Graph) -> Chip:
 
 
 def _from_sampler(sampler: dimod.Structured) -> Chip:
-    stated = getattr(sampler, "properties", None) or {}
-    name = str(stated.get("chip_id", type(sampler).__name__))
+    stated, layer = device_properties(sampler), structured_layer(sampler)
+    name = str(stated.get("chip_id", type(layer).__name__))
     properties = {
         key: np.asarray(stated[key]).tolist() for key in vars(Ranges()) if stated.get(key)
     }
     if topology := stated.get("topology"):
         properties["topology"] = {"type": topology["type"], "shape": list(topology["shape"])}
-    couplers = _numbers([end for edge in sampler.edgelist for end in edge]).reshape(-1, 2)
-    return _described(name, _numbers(list(sampler.nodelist)), couplers, Node(properties, name))
+    couplers = _numbers([end for edge in layer.edgelist for end in edge]).reshape(-1, 2)
+    chip = _described(name, _numbers(list(layer.nodelist)), couplers, Node(properties, name))
+    return replace(chip, ranges=usable_ranges(sampler, chip.ranges))
 
 
 def _numbers(qubits: list[object]) -> Ints:

@@ -5,12 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from qdl.encode.model import Model
 from qdl.errors import QdlError
+from qdl.hardware.composites import embeds, is_structured, keeps_its_chains
 from qdl.hardware.reuse import Saved, reuse
-from qdl.hardware.topology import Topology, is_structured, load_chip
+from qdl.hardware.topology import Topology, load_chip
 from qdl.solve.settings import Settings
+
+if TYPE_CHECKING:
+    import dimod
 
 
 @contextmanager
@@ -20,6 +27,11 @@ def on_target(
     """The settings with their chip and their embedding, if any. A QPU stays open meanwhile."""
     sampler = settings.sampler
     real = sampler == "qpu" or is_structured(sampler)
+    if embeds(sampler) and not real:
+        if topology is not None or saved is not None:
+            name = type(sampler).__name__
+            raise QdlError(f"{name} embeds by itself; leave out the topology and the embedding")
+        sampler = _embedder(sampler, models[0], whole=settings.max_spins is None)
     if real and topology is not None:
         raise QdlError("a QPU has its own working graph; leave out --topology")
     if real and settings.noise:
@@ -38,4 +50,13 @@ def on_target(
         if chip is None and (settings.noise or settings.chain_strength != 1):
             flag = "--noise" if settings.noise else "--chain-strength"
             raise QdlError(f"{flag} acts on a device; add --topology, as in --topology zephyr:12")
-        yield replace(settings, sampler=sampler, chip=chip, embedding=embedding, metered=real)
+        metered = real or embeds(sampler)
+        yield replace(settings, sampler=sampler, chip=chip, embedding=embedding, metered=metered)
+
+
+def _embedder(sampler: dimod.Sampler, model: Model, whole: bool) -> dimod.Sampler:
+    from qdl.hardware.qpu import Embedder
+
+    if whole and keeps_its_chains(sampler):
+        return Embedder(sampler, model.size, np.column_stack(model.coupled_pairs()))
+    return Embedder(sampler)
