@@ -84,6 +84,10 @@ class GroundProgram(ABC):
     def spell(self, atom: int) -> str:
         """The text of one atom."""
 
+    def label(self, atom: int) -> str:
+        """An atom for a person to read. An auxiliary one is shown as what it stands for."""
+        return self.spell(atom)
+
     @abstractmethod
     def check(self, true: Bools) -> Verdict:
         """Accept exactly the answers of this program, in time linear in its size."""

@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 from qdl.errors import LimitError, Position, QdlError, SourceError, warn
 from qdl.ground.asp.aspif import Aspif, no_effect, read_aspif
@@ -14,8 +17,11 @@ from qdl.ground.asp.blame import blame_growth, blame_head_cycle
 from qdl.ground.asp.facts import spell_facts
 from qdl.ground.asp.normalize import HeadCycle, normalize
 from qdl.ground.asp.program import StableProgram
+from qdl.ground.asp.tracing import Tracer
 from qdl.ground.asp.translated import relocate, restore
 from qdl.ground.gringo.job import Job, Signature, run, too_many_rules
+from qdl.ground.gringo.marks import Marks
+from qdl.ground.gringo.weighing import charges, is_objective, maximises
 from qdl.isolation import Exhausted, isolated
 from qdl.limits import DEFAULT_LIMITS, Limits
 from qdl.syntax.asp import is_aspif, vocabulary
@@ -29,6 +35,7 @@ from qdl.syntax.terms import Predicate
 
 _SHOW_PREDICATE = re.compile(rf"#show\s*(?:(-?)\s*({NAME})\s*/\s*(\d{{1,9}})\s*)?\.")
 _MEMORY_PER_BYTE = 4  # of aspif, once it is in columns
+_MARKED_GROWTH = 4  # the program, its copy, the marks, and the tuples of the objective
 
 
 def ground_asp(
@@ -46,7 +53,7 @@ def ground_asp(
         ground = _ground_text(program, limits, keep_facts)
     except QdlError as error:
         raise relocate(error, program.translation) from None
-    return restore(replace(ground, statements=()), program.translation)
+    return restore(replace(ground, statements=(), tracer=None), program.translation)
 
 
 def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> StableProgram:
@@ -64,7 +71,36 @@ def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> Stabl
     for directive in "#heuristic", "#project":
         if found := next((s for s in statements if s.mask.startswith(directive)), None):
             warn(no_effect(directive), found.position())
-    return replace(ground, statements=statements)
+    tracer = Tracer(statements, partial(_ground_marked, program, outlines, limits))
+    ground = replace(ground, statements=statements, tracer=tracer)
+    return replace(ground, maximised=_maximised(ground))
+
+
+def _ground_marked(
+    program: AspProgram, outlines: Sequence[Outline], limits: Limits, marks: Marks, seconds: float
+) -> StableProgram:
+    roomier = replace(
+        limits,
+        max_ground_rules=_MARKED_GROWTH * limits.max_ground_rules,
+        max_ground_seconds=min(seconds, _MARKED_GROWTH * limits.max_ground_seconds),
+    )
+    return normalize(_run_grounder(program, outlines, roomier, False, marks), roomier)
+
+
+def _maximised(ground: StableProgram) -> tuple[int, ...]:
+    """The priorities at which every cost comes from a `#maximize`."""
+    if not any(map(maximises, ground.statements)):
+        return ()
+    objective = ground.objective
+    minimising = (s for s in ground.statements if is_objective(s) and not maximises(s))
+    written = {charge.priority for statement in minimising for charge in charges(statement)}
+    if all(map(str.isdecimal, written)):
+        minimised = set(map(int, written))
+    else:
+        origins = ground.origins
+        negated = np.array([*(s.text.startswith("#maximi") for s in origins.sources), False])
+        minimised = set(objective.priorities[objective.levels[~negated[origins.costs]]].tolist())
+    return tuple(p for p in objective.priorities.tolist() if p not in minimised)
 
 
 def _read_ground_source(program: AspProgram, limits: Limits) -> StableProgram:
@@ -91,7 +127,11 @@ def _within(limits: Limits, aspif: Aspif) -> StableProgram:
 
 
 def _run_grounder(
-    program: AspProgram, outlines: Sequence[Outline], limits: Limits, keep_facts: bool
+    program: AspProgram,
+    outlines: Sequence[Outline],
+    limits: Limits,
+    keep_facts: bool,
+    marks: Marks | None = None,
 ) -> Aspif:
     directives = [s for s in statements_of(outlines) if s.mask[0] == "#"]
     defined = {name[1] for s in directives if (name := CONSTANT.match(s.mask))}
@@ -110,6 +150,7 @@ def _run_grounder(
                 keep_facts=keep_facts,
                 limits=limits,
                 spool=Path(folder, "ground.aspif"),
+                marks=marks,
             )
             length, messages = isolated(limits, run, job)
             if length * _MEMORY_PER_BYTE > limits.max_ground_memory * 1e6:
@@ -123,7 +164,7 @@ def _run_grounder(
         raise QdlError(
             f"cannot write the ground program to {Path(folder).parent}; is the disk full?"
         )
-    for message in messages if program.translation is None else ():
+    for message in messages if program.translation is None and not marks else ():
         warn(message.message, message.position)
     if data.endswith(b"\r\n"):  # as on Windows
         data = data.replace(b"\r\n", b"\n")

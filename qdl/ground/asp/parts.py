@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp.outputs import Outputs
 from qdl.ground.asp.rules import Bodies, Objective, Rules
@@ -32,3 +34,11 @@ class ProgramParts:
     def spell(self, atom: int) -> str:
         name = int(self._names[atom])
         return self.outputs.texts[name] if name >= 0 else f"__aux({atom})"
+
+    def spell_all(self, named: Bools) -> list[str]:
+        """The texts of some of the named atoms."""
+        return self.outputs.texts.take(self._names[named])
+
+    def starting(self, prefix: str) -> Bools:
+        """Which atoms have a name that starts so."""
+        return np.isin(self._names, self.outputs.texts.starting(prefix))

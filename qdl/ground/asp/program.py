@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -14,6 +16,9 @@ from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.printing import Printer
 from qdl.ground.asp.rules import CONSTRAINT, Bodies
 from qdl.ground.asp.support import founding_rules
+from qdl.ground.asp.tracing import Trace, Tracer
+from qdl.ground.gringo.marks import Marks
+from qdl.ground.origins import UNKNOWN, Origins
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.syntax.asp.outline import Statement
 from qdl.syntax.terms import GroundAtom, constant_order
@@ -29,6 +34,10 @@ class StableProgram(ProgramParts, GroundProgram):
     """How many atoms the grounder found to be facts."""
     statements: tuple[Statement, ...] = field(default=(), repr=False)
     """The text that was grounded, if it is at hand, for messages to point into."""
+    tracer: Tracer | Origins | None = field(default=None, repr=False)
+    """The origins, or the means to work them out."""
+    maximised: tuple[int, ...] = ()
+    """The priorities whose cost is the negation of a value under `#maximize`."""
 
     @property
     def atom_count(self) -> int:
@@ -66,6 +75,31 @@ class StableProgram(ProgramParts, GroundProgram):
         deriving = self.rules.heads != CONSTRAINT
         heads, owners = self.rules.heads[deriving], self.rules.bodies[deriving]
         return positive_components(self.size, heads, owners, self.bodies)
+
+    @cached_property
+    def origins(self) -> Origins:
+        """Where the rules and costs came from. The first use grounds the program once more."""
+        return self.trace("statements").origins
+
+    def bindings(self, rules: Iterable[int]) -> list[dict[str, str]]:
+        """The values of the source rule's variables in each of some ground rules."""
+        return list(map(self.trace("values").bindings, rules))
+
+    def trace(self, marks: Marks, seconds: float = math.inf) -> Trace:
+        """As much as can be found out in time."""
+        if isinstance(self.tracer, Origins):
+            return Trace(self.tracer)
+        if self.tracer and (trace := self.tracer.trace(self, marks, seconds)):
+            return trace
+        unknown = np.full(len(self.rules), UNKNOWN), np.full(len(self.objective.atoms), UNKNOWN)
+        return Trace(Origins((), *unknown))
+
+    @cached_property
+    def _printer(self) -> Printer:
+        return Printer(self)
+
+    def label(self, atom: int) -> str:
+        return self._printer.brief_atom(atom)
 
     def violated(self, true: Bools) -> Bools:
         """The rules whose body holds while their head does not."""

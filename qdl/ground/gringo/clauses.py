@@ -124,6 +124,12 @@ class Clause:
     def position(self) -> Position:
         return self.statement.position()
 
+    @cached_property
+    def globals(self) -> frozenset[str]:
+        """The variables that the body binds outside its aggregates and conditions."""
+        outer = [term for literal in self.body for term in literal.terms]
+        return variables_of([*outer, *(term for group in self.groups for term in group.guards)])
+
 
 def read_clauses(statement: Statement) -> list[Clause]:
     """The clauses of a statement that clingo has already accepted."""

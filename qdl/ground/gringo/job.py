@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.errors import LimitError, Position, QdlWarning
+from qdl.ground.gringo.marks import Marks, ground_marked
 from qdl.ground.gringo.overflow import require_no_wrap
 from qdl.isolation import Exhausted, abort
 from qdl.limits import Limits
@@ -50,6 +51,8 @@ class Job:
     """Whether settled atoms stay in the rules that use them, for `explain`."""
     limits: Limits
     spool: Path
+    marks: Marks | None = None
+    """Set to add a marked copy of each ground rule."""
 
 
 def run(job: Job) -> tuple[int, list[QdlWarning]]:
@@ -70,6 +73,8 @@ def run(job: Job) -> tuple[int, list[QdlWarning]]:
             listing.add_to(control)
             _add_facts(control, job)
             control.ground([("base", [])])
+            if job.marks:
+                ground_marked(control, list(statements_of(job.outlines)), job.marks)
         signatures = set(control.symbolic_atoms.signatures)
         shown = signatures if job.shown is None else signatures & job.shown.keys()
         _show(control, "shown", shown)
@@ -80,7 +85,7 @@ def run(job: Job) -> tuple[int, list[QdlWarning]]:
         if signature not in signatures:
             message = f"no atoms over signature occur in program: {_spell(signature)}"
             warnings.append(QdlWarning(message, position))
-    if not job.may_wrap:
+    if not (job.may_wrap or job.marks):
         require_no_wrap(control, list(statements_of(job.outlines)), job.spool)
     if job.keep_facts:
         length = _name_facts(control, job.spool, length)
@@ -135,7 +140,7 @@ def _watched(job: Job) -> Iterator[None]:
         abort(too_many_rules(limit))
 
     def foresee() -> None:
-        if not done.wait(_FORECAST_AFTER_SECONDS):
+        if not (job.marks or done.wait(_FORECAST_AFTER_SECONDS)):
             try:
                 with suppress(RuntimeError, TimeoutError):  # the grounding proper reports errors
                     _forecast(job, done)

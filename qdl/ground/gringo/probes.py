@@ -67,8 +67,7 @@ class Prober:
     def add(self, clause: Clause) -> None:
         self._clause = clause
         scope = _Scope()
-        outer = [term for literal in clause.body for term in literal.terms]
-        self._globals = variables_of([*outer, *(t for g in clause.groups for t in g.guards)])
+        self._globals = clause.globals
         groups = list(clause.groups)
         self._schedule(clause.body, scope, groups)
         for group in *groups, clause.head:

@@ -1,0 +1,145 @@
+"""Finds the written rule behind each ground rule, in a second grounding that has marks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints
+from qdl.errors import QdlError
+from qdl.ground.asp.fingerprints import Fingerprints, Prints, mix
+from qdl.ground.asp.outputs import read_atom
+from qdl.ground.asp.parts import ProgramParts
+from qdl.ground.asp.rules import CONSTRAINT
+from qdl.ground.gringo.marks import CHARGE, MARK, Marks
+from qdl.ground.origins import UNKNOWN, Origins, SourceRule
+from qdl.syntax.asp.outline import STRING, Statement
+
+_BLANKS = re.compile(rf"({STRING})|\s+")
+_STATEMENT = re.compile(rf"{MARK}\((\d+)")
+_CHARGED = re.compile(rf"{CHARGE}\((-?\d+),(-?\d+)[,)]")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    origins: Origins
+    marks: Sequence[str] = ()
+    """The text of each mark."""
+    instances: Ints | None = None
+    """The mark of each ground rule, or `UNKNOWN`."""
+
+    def bindings(self, rule: int) -> dict[str, str]:
+        if self.instances is None or UNKNOWN in (rule, self.instances[rule]):
+            return {}
+        _, names, *values = *read_atom(self.marks[self.instances[rule]]).terms, ""
+        return dict(zip(str(names).strip('"').split(), map(str, values), strict=False))
+
+
+@dataclass(frozen=True, eq=False)
+class Tracer:
+    """What it takes to trace a program, should anyone ask."""
+
+    statements: Sequence[Statement]
+    ground_marked: Callable[[Marks, float], ProgramParts]
+    """Takes what the marks hold, and the seconds that grounding may last."""
+
+    def trace(self, program: ProgramParts, marks: Marks, seconds: float) -> Trace | None:
+        """`None` if the second grounding, which is larger, runs into a limit."""
+        with suppress(QdlError):
+            return self._match(program, self.ground_marked(marks, seconds))
+        return None
+
+    def _match(self, program: ProgramParts, copy: ProgramParts) -> Trace:
+        is_mark, is_charge = copy.starting(f"{MARK}("), copy.starting(f"{CHARGE}(")
+        ours = Fingerprints.of(program, program.named, np.zeros(program.size, bool))
+        theirs = Fingerprints.of(copy, copy.named & ~is_mark & ~is_charge, is_mark)
+        marked = _marks_of_rules(copy, is_mark)
+        rules = _look_up(_rule_prints(program, ours), _rule_prints(copy, theirs), marked)
+        rules[np.append(~program.named, False)[program.rules.heads]] = UNKNOWN
+        costs = _look_up(_entry_prints(program, ours), *_charges(copy, theirs, is_charge, marked))
+        _hand_down(program, rules, costs)
+
+        marks = copy.spell_all(is_mark)
+        numbers = [int(found[1]) for mark in marks if (found := _STATEMENT.match(mark))]
+        used, places = np.unique(np.array(numbers, np.int64), return_inverse=True)
+        sources = tuple(_as_written(self.statements[number]) for number in used.tolist())
+        of_mark = np.append(places, UNKNOWN)
+        return Trace(Origins(sources, of_mark[rules], of_mark[costs]), marks, rules)
+
+
+def _as_written(statement: Statement) -> SourceRule:
+    text = _BLANKS.sub(lambda part: part[1] or " ", statement.written)
+    return SourceRule(statement.position(), text)
+
+
+def _marks_of_rules(copy: ProgramParts, is_mark: Bools) -> Ints:
+    """A bounded choice has its mark on an auxiliary atom, which stands for its body."""
+    bodies, heads = copy.bodies, copy.rules.heads
+    of_atom = np.where(is_mark, np.cumsum(is_mark) - 1, UNKNOWN)
+    auxiliary = np.append(~copy.named, False)[heads]
+    while True:
+        of_body = np.full(len(bodies), UNKNOWN)
+        np.maximum.at(of_body, bodies.owners, of_atom[bodies.atoms])
+        of_rule = of_body[copy.rules.bodies]
+        passing = np.flatnonzero(auxiliary & (of_rule != UNKNOWN))
+        passing = passing[of_atom[heads[passing]] == UNKNOWN]
+        if not len(passing):
+            return np.where(auxiliary, UNKNOWN, of_rule)
+        of_atom[heads[passing]] = of_rule[passing]
+
+
+def _rule_prints(program: ProgramParts, prints: Fingerprints) -> Prints:
+    rules = program.rules
+    heads = np.append(prints.atoms, np.uint64(0))[rules.heads]
+    bodies = prints.bodies(program.bodies)[rules.bodies]
+    return mix(rules.heads == CONSTRAINT, heads, rules.choice, bodies)
+
+
+def _entry_prints(program: ProgramParts, prints: Fingerprints) -> Prints:
+    entries = program.objective
+    literals = prints.literals(entries.atoms, entries.negated)
+    return mix(entries.weights, entries.priorities[entries.levels], literals)
+
+
+def _charges(
+    copy: ProgramParts, prints: Fingerprints, is_charge: Bools, marked: Ints
+) -> tuple[Prints, Ints]:
+    """The fingerprint of each tuple of the objective, and the mark of its first statement."""
+    parsed = list(map(_CHARGED.match, copy.spell_all(is_charge)))
+    atoms = np.flatnonzero(is_charge)[np.array(list(map(bool, parsed)), bool)]
+    numbers = np.array([found.groups() for found in parsed if found], np.int64).reshape(-1, 2)
+    marks = np.full(copy.size + 1, UNKNOWN)  # the last place takes the constraints
+    marks[copy.rules.heads[::-1]] = marked[::-1]
+    return mix(numbers[:, 0], numbers[:, 1], prints.atoms[atoms]), marks[atoms]
+
+
+def _look_up(wanted: Prints, keys: Prints, marks: Ints) -> Ints:
+    """The mark under each wanted key. Equal keys take turns, so each source keeps its share."""
+    keys, marks = keys[marks != UNKNOWN], marks[marks != UNKNOWN]
+    order, asked = np.argsort(keys, kind="stable"), np.argsort(wanted, kind="stable")
+    keys, marks, wanted = keys[order], np.append(marks[order], UNKNOWN), wanted[asked]
+    first, end = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
+    turn = np.arange(len(wanted)) - np.searchsorted(wanted, wanted)
+    found = np.empty(len(wanted), np.int64)
+    found[asked] = marks[np.where(first < end, np.minimum(first + turn, end - 1), len(keys))]
+    return found
+
+
+def _hand_down(program: ProgramParts, rules: Ints, costs: Ints) -> None:
+    """Give the rules of each auxiliary atom the mark of a rule or a cost that uses the atom."""
+    bodies, heads = program.bodies, program.rules.heads
+    auxiliary = np.append(~program.named, False)[heads]
+    of_atom = np.full(program.size + 1, UNKNOWN)
+    np.maximum.at(of_atom, program.objective.atoms, costs)
+    while True:
+        of_body = np.full(len(bodies), UNKNOWN)
+        np.maximum.at(of_body, program.rules.bodies, rules)
+        np.maximum.at(of_atom, bodies.atoms, of_body[bodies.owners])
+        reached = auxiliary & (rules == UNKNOWN) & (of_atom[heads] != UNKNOWN)
+        if not reached.any():
+            return
+        rules[reached] = of_atom[heads[reached]]
