@@ -47,6 +47,7 @@ class Aspif:
     externals: Ints
     external_values: Ints
     """0 is free, 1 true, 2 false and 3 released."""
+    external_lines: Ints
     assumptions: Ints
     """Signed atoms."""
 
@@ -129,6 +130,7 @@ def read_aspif(data: bytes, name: str, *, sections: bool = False) -> Aspif:
         _outputs(_Cursor(lines, codes == Code.OUTPUT, "output"), assume if sections else None),
         externals,
         values,
+        external.indices + 2,
         assumptions,
     )
 

@@ -11,11 +11,10 @@ from qdl.arrays import Bools, Ints, distinct_indices, ranges, row_keys
 from qdl.errors import LimitError, QdlError
 from qdl.ground.asp.aspif import Aspif
 from qdl.ground.asp.cycles import positive_components
+from qdl.ground.asp.externals import open_externals
 from qdl.ground.asp.program import StableProgram
 from qdl.ground.asp.rules import CONSTRAINT, Bodies, Rules, offsets
 from qdl.limits import Limits
-
-_FREE, _TRUE = 0, 1
 
 
 class HeadCycle(QdlError):
@@ -173,16 +172,11 @@ def _shift(program: StableProgram, owners: Ints, heads: Ints, limits: Limits) ->
 
 
 def _open_externals(program: StableProgram, aspif: Aspif) -> StableProgram:
-    """An external takes the last value given to it, unless it is released or a rule defines it."""
     if not len(aspif.externals):
         return program
-    atoms, last = np.unique(aspif.externals[::-1], return_index=True)
-    values = aspif.external_values[::-1][last]
-    closed = np.concatenate([aspif.heads, aspif.externals[aspif.external_values == 3]])
-    opened = (values <= _TRUE) & ~np.isin(atoms, closed)
+    atoms, free = open_externals(aspif)
     nothing = np.zeros(0, np.int64)
-    empty = Bodies.conjunctions(np.zeros(opened.sum(), np.int64), nothing, nothing > 0)
-    return _extend(program, atoms[opened], empty, values[opened] == _FREE)
+    return _extend(program, atoms, Bodies.conjunctions(0 * atoms, nothing, nothing > 0), free)
 
 
 def _assume(program: StableProgram, literals: Ints) -> StableProgram:
