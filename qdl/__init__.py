@@ -22,6 +22,7 @@ __all__ = [
     "evaluate",
     "load",
     "save",
+    "save_answer",
     "solve",
     "solve_together",
 ]
@@ -37,12 +38,14 @@ _HOMES = {
     "evaluate": "qdl.solve.classical.evaluate",
     "load": "qdl.formats.ir",
     "save": "qdl.formats.ir",
+    "save_answer": "qdl.formats.delivery",
     "solve": "qdl.solve.api",
     "solve_together": "qdl.solve.together",
 }
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
+    from qdl.formats.delivery import save_answer
     from qdl.formats.ir import load, save
     from qdl.hardware.embedding import Embedding
     from qdl.hardware.search import embed

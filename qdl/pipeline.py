@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Unpack
 
 from qdl.choices import ENCODINGS
 from qdl.encode.horn import HornModel
@@ -14,7 +15,7 @@ from qdl.ground.grounder import ground, ground_typed
 from qdl.ground.horn import HornProgram
 from qdl.ground.join_order import binarize_compact
 from qdl.limits import DEFAULT_LIMITS, Limits
-from qdl.syntax.load import Facts, Sources, load
+from qdl.syntax.load import Facts, Reading, ReadingOptions, Sources, load
 from qdl.syntax.program import AspProgram, Program
 
 
@@ -24,16 +25,18 @@ def compile(
     encoding: str = "auto",
     *,
     constants: Mapping[str, int | str] | None = None,
-    header: bool | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    **reading: Unpack[ReadingOptions],
 ) -> Model:
     """Compile a program to an Ising model whose ground states decode to its answer.
 
     `source` is text, a `Path`, or a list of them. `facts` takes paths, or a mapping from a
-    predicate to its rows. `constants` overrides `#const`, and `header` says whether fact files
-    start with column names.
+    predicate to its rows. `constants` overrides `#const`. The keywords `header`, `columns`,
+    `matrix`, `file_encoding`, `decimal_mark` and `date_order` say how to read the tables.
     """
-    return compile_program(load(source, facts, constants, header=header), encoding, limits)
+    return compile_program(
+        load(source, facts, constants, reading=Reading(**reading)), encoding, limits
+    )
 
 
 def compile_program(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.choices import ENCODINGS, READS, SWEEPS, TIME_LIMIT
+from qdl.cli import tables
 from qdl.errors import QdlError
 from qdl.limits import DEFAULT_LIMITS, Limits
 
@@ -68,12 +69,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         action="append",
         type=Path,
         metavar="PATH",
-        help="a fact file named after its predicate, or a folder of them; repeatable",
-    )
-    add(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether fact files start with column names (default: judge each file)",
+        help="a file, or a workbook of sheets, named after predicates, or a folder; repeatable",
     )
     add(
         "--const",
@@ -83,6 +79,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="set a constant, overriding #const; repeatable",
     )
+    tables.add_reading(parser)
 
 
 def add_shape(parser: argparse.ArgumentParser) -> None:
@@ -146,7 +143,7 @@ def load_program(args: argparse.Namespace) -> Program | AspProgram:
     from qdl.syntax.load import load
 
     sizes = "delivers" in args
-    return load(args.files, args.facts, dict(args.const), header=args.header, sizes=sizes)
+    return load(args.files, args.facts, dict(args.const), reading=tables.reading(args), sizes=sizes)
 
 
 def stored_model(args: argparse.Namespace) -> Model | None:

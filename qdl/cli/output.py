@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
-    text = "write each shown relation to a file in this folder; - is standard output"
-    parser.add_argument("--output", "-D", type=Path, metavar="DIR", help=text)
+    text = (
+        "a folder or an .xlsx, for a file or a sheet of each shown relation; - is standard output"
+    )
+    parser.add_argument("--output", "-D", type=Path, metavar="PATH", help=text)
     parser.set_defaults(delivers=True)
 
 
@@ -49,7 +51,9 @@ def emit(
             sys.stdout.write(receipt.text)
             sys.stdout.flush()
             if receipt.files:
-                printing.note(f"wrote {plural(len(receipt.files), 'file')} to {args.output}")
+                written = receipt.sheets or receipt.files
+                noun = "sheet" if receipt.sheets else "file"
+                printing.note(f"wrote {plural(len(written), noun)} to {args.output}")
     if args.json:
         printing.print_json(printing.answer_fields(result) | fields)
     return result

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qdl.choices import ENCODINGS, READS, SAMPLERS, STRATEGIES, SWEEPS
-from qdl.cli import options, printing
+from qdl.cli import options, printing, tables
 from qdl.errors import QdlError, plural
 from qdl.files import require_writable
 from qdl.study.families import FAMILIES
@@ -146,7 +146,7 @@ def _grid(args: argparse.Namespace) -> Grid:
         inputs=Inputs(
             facts=args.facts or (),
             constants=dict(args.const),
-            header=args.header,
+            reading=tables.reading(args),
             copies=args.copies,
             edges=args.edges,
         ),

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from qdl.errors import QdlError, warn
-from qdl.formats import relations
+from qdl.formats import relations, workbook
 from qdl.ground.program import Answer
 from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.program import AspProgram, Output, Program
 from qdl.syntax.terms import Predicate
 
 STANDARD_OUTPUT = Path("-")
+_OTHER_TABLES = (".xls", ".xlsm", ".ods")
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Receipt:
     """What is left for standard output."""
     sizes: dict[str, int]
     files: Collection[Path] = ()
+    sheets: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,13 @@ class Delivery:
     def __post_init__(self) -> None:
         if self._folder is None:
             return
-        if self._folder.is_file():
-            raise QdlError(f"{self._folder} is a file, but --output takes a folder")
-        if self._outputs:
+        if workbook.is_workbook(self._folder):
+            self._place(self._folder.parent, self._folder.name)
+            workbook.sheet_titles(self._shown())
+        elif self._folder.is_file() or self._folder.suffix.lower() in _OTHER_TABLES:
+            kinds = "a folder, or a workbook whose name ends in .xlsx"
+            raise QdlError(f"{self._folder} is a file, but --output takes {kinds}")
+        elif self._outputs:
             self._souffle_paths(self._folder)
         else:
             for name in relations.csv_names(self._shown()).values():
@@ -60,24 +67,30 @@ class Delivery:
 
     def deliver(self, answer: Answer) -> Receipt:
         """Write the files, if a folder was given."""
-        if self._outputs:
+        to_workbook = self._folder is not None and workbook.is_workbook(self._folder)
+        if self._outputs and not to_workbook:
             return self._as_directed(answer)
         if self._folder is None:
             return Receipt(answer, _listing(answer), {})
         rows = relations.rows_of(answer)
         names = relations.csv_names({*rows, *self._shown()})
-        spelling = Spelling({value for table in rows.values() for row in table for value in row})
-        contents = {
-            self._place(self._folder, name): relations.to_csv(p, rows.get(p, []), spelling)
-            for p, name in names.items()
-        }
-        relations.write_folder(contents, self._folder)
+        contents: dict[Path, str | bytes]
+        if to_workbook:
+            contents = {self._folder: workbook.to_xlsx({p: rows.get(p, []) for p in names})}
+        else:
+            spelling = Spelling({value for part in rows.values() for row in part for value in row})
+            contents = {
+                self._place(self._folder, name): relations.to_csv(p, rows.get(p, []), spelling)
+                for p, name in names.items()
+            }
+        relations.write_folder(contents, self._folder.parent if to_workbook else self._folder)
         terms = (
             () if rows.keys() <= names.keys() else [a for a in answer if a.predicate not in names]
         )
+        sheets = list(names.values()) if to_workbook else []
         if terms:
             warn(f"shown terms such as {terms[0]} are not atoms, and so are in no file")
-        return Receipt(answer, _listing(tuple(terms)), {}, contents)
+        return Receipt(answer, _listing(tuple(terms)), {}, contents, sheets)
 
     def _as_directed(self, answer: Answer) -> Receipt:
         rows = relations.rows_of(answer)
@@ -131,6 +144,13 @@ class Delivery:
         names = program.translation.names if program.translation else {}
         shown = shown_predicates(program.sources)
         return [Predicate(names.get(name, name), arity) for name, arity in shown]
+
+
+def save_answer(answer: Answer | None, path: str | os.PathLike[str]) -> None:
+    """Write an answer as `--output` does: to a folder of CSV files, or to an `.xlsx` workbook."""
+    if not isinstance(answer, tuple | list):
+        raise QdlError(f"expected a result's answer, but found {type(answer).__name__}")
+    Delivery(None, Path(path)).deliver(answer)
 
 
 def _listing(answer: Answer) -> str:

@@ -14,6 +14,7 @@ from pathlib import Path, PureWindowsPath
 from qdl.errors import QdlError, SourceError, warn
 from qdl.files import write_files
 from qdl.syntax import lexemes
+from qdl.syntax.decimals import is_decimal
 from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.facts.delimited import PADDING
 from qdl.syntax.facts.files import TRUE
@@ -60,13 +61,13 @@ def to_csv(predicate: Predicate, rows: Rows, spelling: Spelling) -> str:
             )
             break
     lines = [(",".join(map(cells.__getitem__, row)) or TRUE) + "\n" for row in rows]
-    if predicate.arity and not _keeps_its_rows(predicate, lines[:_TRIAL_ROWS]):
+    if needs_header(predicate, rows):
         lines.insert(0, ",".join(plain_header(predicate.arity)) + "\n")
     return "".join(lines)
 
 
 def _csv_cell(value: Constant) -> str:
-    if isinstance(value, int):
+    if isinstance(value, int) or is_decimal(value):
         return str(value)
     text = str(unquote(value))
     text = f"'{text}" if GUARDED.match(text) else text
@@ -77,16 +78,19 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def _keeps_its_rows(predicate: Predicate, lines: Sequence[str]) -> bool:
-    """Whether the reader would take none of the first lines for a title or a header."""
+def needs_header(predicate: Predicate, rows: Rows) -> bool:
+    """Whether the reader would take one of the first rows for a title or a header."""
+    if not predicate.arity:
+        return False
+    lines = [",".join(map(_csv_cell, row)) + "\n" for row in rows[:_TRIAL_ROWS]]
     expected = Expectation(predicate.name, [predicate.arity])
     with warnings.catch_warnings(), suppress(SourceError):
         warnings.simplefilter("ignore")
         source = text_source("", "".join(lines))
         sheet = find_table(split_spreadsheet(source, ",", expected.arities), expected)
         kept = sheet.facts(lambda cells: False)
-        return len(kept.rows) == len(lines) and source.text.strip() != TRUE
-    return False
+        return len(kept.rows) != len(lines) or source.text.strip() == TRUE
+    return True
 
 
 def to_souffle(output: Output, rows: Rows) -> str:
@@ -121,11 +125,11 @@ def place(folder: Path, name: str, inputs: Iterable[Path]) -> Path:
         raise QdlError(f"{path} is a link that leads outside the output folder")
     with suppress(OSError):
         if any(source.exists() and path.samefile(source) for source in inputs):
-            raise QdlError(f"{path} is an input of this command; choose another output folder")
+            raise QdlError(f"{path} is an input of this command; choose another output")
     return path
 
 
-def write_folder(contents: Mapping[Path, str], folder: Path) -> None:
+def write_folder(contents: Mapping[Path, str | bytes], folder: Path) -> None:
     """Write all the files, making the folders that they need, or leave everything as it was."""
     made: list[Path] = []
     try:

@@ -24,7 +24,7 @@ def unscaled(units: int, places: int) -> int | str:
     """The constant `units / 10**places`."""
     if places <= 0:
         return int(units * 10**-places)
-    whole, fraction = divmod(abs(units), 10**places)
+    whole, fraction = divmod(abs(units), int(10**places))
     if not fraction:
         return whole if units >= 0 else -whole
     return f"{'-' * (units < 0)}{whole}.{fraction:0{places}}".rstrip("0")

@@ -11,6 +11,7 @@ from qdl.errors import Position, SourceError, warn
 from qdl.syntax.datalog import NotDatalog, parse_datalog
 from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.facts.files import Facts
+from qdl.syntax.facts.reading import EVERY, Reading, ReadingOptions, setting_for
 from qdl.syntax.facts.untyped import read_facts
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.safety import warn_undefined
@@ -18,7 +19,7 @@ from qdl.syntax.souffle.parser import is_souffle
 from qdl.syntax.souffle.translate import load_souffle
 from qdl.syntax.source import Source, read_source, text_source
 
-__all__ = ["Facts", "Sources", "load"]
+__all__ = ["Facts", "Reading", "ReadingOptions", "Sources", "load"]
 
 Sources = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -28,40 +29,41 @@ def load(
     facts: Facts | None = None,
     constants: Mapping[str, int | str] | None = None,
     *,
-    header: bool | None = None,
+    reading: Reading | None = None,
     sizes: bool = False,
+    header: bool | None = None,
 ) -> Program | AspProgram:
     """Read a program with its facts, and choose its route.
 
-    `source` is text, a path, or a list of paths. `header` says whether fact files start with a
-    row of column names; by default each file is judged by its content. With `sizes`, the
-    relations that a `.printsize` counts are shown too.
+    `source` is text, a path, or a list of paths. `header` is short for a `reading` that says
+    no more. With `sizes`, the relations that a `.printsize` counts are shown too.
     """
-    sources = _read_sources(source)
+    reading = reading or Reading(header=header)
+    sources = _read_sources(source, setting_for(EVERY, reading.file_encoding))
     if facts is None and not isinstance(source, str):
         _report_empty(sources)
     values = {name: str(value) for name, value in (constants or {}).items()}
     if any(map(is_souffle, sources)):
         if values:
             raise SourceError("a Soufflé program has no constants for --const to set")
-        return load_souffle(sources, facts, header, sizes)
+        return load_souffle(sources, facts, reading, sizes)
     try:
         program = parse_datalog(sources, values)
     except NotDatalog as refusal:
-        return _load_asp(sources, facts, values, header, refusal)
+        return _load_asp(sources, facts, values, reading, refusal)
     if facts is not None:
         known = program.predicates | (program.shown or frozenset())
-        relations = read_facts(facts, known, Spelling(program.constants), header)
+        relations = read_facts(facts, known, Spelling(program.constants), reading)
         program = replace(program, facts=program.facts + relations)
     warn_undefined(program, frozenset(relation.predicate for relation in program.facts))
     return program
 
 
-def _read_sources(source: Sources) -> tuple[Source, ...]:
+def _read_sources(source: Sources, encoding: str | None) -> tuple[Source, ...]:
     if isinstance(source, str):
         return (text_source("<program>", source),)
     paths = [source] if isinstance(source, os.PathLike) else source
-    return tuple(read_source(Path(path)) for path in paths)
+    return tuple(read_source(Path(path), encoding) for path in paths)
 
 
 def _report_empty(sources: Sequence[Source]) -> None:
@@ -76,7 +78,7 @@ def _load_asp(
     sources: tuple[Source, ...],
     facts: Facts | None,
     constants: Mapping[str, str],
-    header: bool | None,
+    reading: Reading,
     refusal: SourceError,
 ) -> AspProgram:
     from qdl.syntax import asp
@@ -94,7 +96,7 @@ def _load_asp(
         return program
     predicates, written = asp.vocabulary(sources)
     spelling = Spelling(written, for_clingo=True)
-    return replace(program, facts=read_facts(facts, predicates, spelling, header))
+    return replace(program, facts=read_facts(facts, predicates, spelling, reading))
 
 
 def _progress(error: SourceError, sources: Sequence[Source]) -> tuple[int, int, int]:

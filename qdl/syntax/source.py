@@ -13,6 +13,11 @@ from pathlib import Path
 from qdl.errors import Position, SourceError, warn
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
+# No word of a Western language has so many letters beyond ASCII in a row.
+_OTHER_SCRIPT = re.compile(
+    r"(?=[^\0-\x7f]{0,3}[\udc80-\udcff])[^\0-\x7f\udca0]{4}"
+    r"|(?<![^\s,;\"])[\udcc0-\udcff]{3}(?![^\s,;\"])"
+)
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "surrogateescape") for byte in range(128, 256)
 }
@@ -49,8 +54,11 @@ class Source:
         return self.text[start:end]
 
 
-def read_source(path: Path) -> Source:
-    """Read a text file, in any encoding that people save; `-` is standard input."""
+def read_source(path: Path, encoding: str | None = None, flag: str = "") -> Source:
+    """Read a text file; `-` is standard input.
+
+    `encoding` is for text that is not Unicode, and `flag` is how a message offers to set it.
+    """
     name = "<stdin>" if str(path) == "-" else str(path)
     try:
         data = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
@@ -60,7 +68,7 @@ def read_source(path: Path) -> Source:
     for signature, kind in _BINARY.items():
         if data.startswith(signature):
             raise SourceError(f"the file is not text, but {kind}", Position(name))
-    return text_source(name, _decode(name, data))
+    return text_source(name, _decode(name, data, encoding, flag))
 
 
 def text_source(name: str, text: str) -> Source:
@@ -81,7 +89,7 @@ def _unify_line_ends(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _decode(name: str, data: bytes) -> str:
+def _decode(name: str, data: bytes, encoding: str | None, flag: str) -> str:
     if wide := _wide_encoding(data):
         try:
             return data.decode(wide)
@@ -91,17 +99,31 @@ def _decode(name: str, data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        # Byte by byte, since a UTF-8 file may have had one line edited on Windows.
-        escaped = _unify_line_ends(data.decode(errors="surrogateescape"))
+        if encoding is None:
+            return _as_windows_1252(name, data, flag)
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        line = Position(name, data.count(b"\n", 0, getattr(error, "start", 0)) + 1)
+        advice = f"; name another with {flag}" if flag else ""
+        raise SourceError(f"the file is neither UTF-8 nor {encoding}{advice}", line) from None
+
+
+def _as_windows_1252(name: str, data: bytes, flag: str) -> str:
+    """Byte by byte, since a UTF-8 file may have had one line edited on Windows."""
+    escaped = _unify_line_ends(data.decode(errors="surrogateescape"))
+    advice = f"name its encoding with {flag}, such as cp1251, shift_jis or gbk, or " if flag else ""
     text = escaped.translate(_WINDOWS_1252)
     if "\0" in text:
         return text
-    if unknown := _SURROGATE.search(text):
+    if unknown := _SURROGATE.search(text) or (flag and _OTHER_SCRIPT.search(escaped)):
         place = Source(name, text).position(unknown.start())
-        raise SourceError("the file is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8", place)
+        message = f"the file is not UTF-8, UTF-16 or Windows-1252; {advice}save it as UTF-8"
+        raise SourceError(message, place)
     first = next(_SURROGATE.finditer(escaped)).start()
     line = Position(name, text.count("\n", 0, first) + 1)
-    warn(f"the file is not UTF-8; read as Windows-1252, which gives {text[first]!r} here", line)
+    message = f"the file is not UTF-8; read as Windows-1252, which gives {text[first]!r} here"
+    warn(f"{message}; {flag} names another encoding" if flag else message, line)
     return text
 
 

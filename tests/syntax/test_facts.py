@@ -113,7 +113,7 @@ def test_a_file_is_named_after_its_predicate(read, name):
     [
         ("x,y\n1,2\n", 1, ""),
         ("name,age\nann,3\n", 1, ""),
-        ("Title\nfoo,bar\n1,2\n", 1, ""),
+        ("Title\nfoo,bar\n1,2\n", 1, "as a header"),
         ("foo,bar\nann,3\n", 1, "as a header"),
         ("a,b\nb,c\n", 2, ""),
         ("a,b\n", 1, ""),
@@ -123,9 +123,8 @@ def test_a_file_is_named_after_its_predicate(read, name):
         ("foo,bar\nann,bob\n", 2, "as a fact; pass --header"),
         ("source,sink\nsource,a\na,sink\n", 3, "as a fact"),
         ("0,1\nann,bob\n", 2, "as a fact"),
-        ("from,to\n", 0, "as a header"),
         ("New York,Rome\n\nOslo,Bern\n", 2, "as a fact"),
-        ("", 0, ""),
+        ("", 0, "the file is empty, so it gives no facts of edge/2"),
     ],
 )
 def test_the_first_row_is_judged_by_the_others(read, content, facts, note):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Unpack
 
 from qdl.choices import TIME_LIMIT
 from qdl.errors import QdlError
@@ -13,7 +14,7 @@ from qdl.limits import DEFAULT_LIMITS, Limits
 from qdl.solve.classical.clasp import evaluate_stable, explain_stable
 from qdl.solve.result import Result
 from qdl.syntax.datalog import parse_atom
-from qdl.syntax.load import Facts, Sources, load
+from qdl.syntax.load import Facts, Reading, ReadingOptions, Sources, load
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.terms import GroundAtom, Variable, quote, unquote
 
@@ -23,12 +24,14 @@ def evaluate(
     facts: Facts | None = None,
     *,
     constants: Mapping[str, int | str] | None = None,
-    header: bool | None = None,
     limits: Limits = DEFAULT_LIMITS,
     time_limit: float = TIME_LIMIT,
+    **reading: Unpack[ReadingOptions],
 ) -> Result:
     """A program's answer by a classical engine; the arguments are those of `qdl.compile`."""
-    return evaluate_program(load(source, facts, constants, header=header), limits, time_limit)
+    return evaluate_program(
+        load(source, facts, constants, reading=Reading(**reading)), limits, time_limit
+    )
 
 
 def evaluate_program(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from qdl.errors import QdlError
 from qdl.study.families import FAMILIES, generate
-from qdl.syntax.load import load
+from qdl.syntax.load import Reading, load
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.source import read_source
 
@@ -47,7 +47,7 @@ class Inputs:
 
     facts: Sequence[Path] = ()
     constants: Mapping[str, str] = field(default_factory=dict)
-    header: bool | None = None
+    reading: Reading | None = None
     copies: int = 1
     edges: int | None = None
 
@@ -88,7 +88,7 @@ def _own_program(name: str, size: int | None, inputs: Inputs) -> Subject:
             )
         constants["n"] = str(size)
     facts = [Path(sized(fact)) for fact in inputs.facts] or None
-    program = load(path, facts, constants, header=inputs.header)
+    program = load(path, facts, constants, reading=inputs.reading)
     title = "".join(char if char.isprintable() else "?" for char in name).strip()
     return Subject(unicodedata.normalize("NFC", title), program, _digest(_content(program)))
 

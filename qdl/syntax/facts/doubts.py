@@ -10,8 +10,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.errors import warn
-from qdl.syntax.facts.grid import Table
-from qdl.syntax.facts.layout import excerpt
+from qdl.syntax.facts.grid import Table, excerpt
 from qdl.syntax.terms import Constant, unquote
 
 _SAMPLE = 200

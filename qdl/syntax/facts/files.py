@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from qdl.errors import Position, SourceError, did_you_mean, warn
+from qdl.errors import Position, QdlError, SourceError, did_you_mean, warn
 from qdl.syntax.facts.delimited import split
-from qdl.syntax.facts.grid import Table
+from qdl.syntax.facts.grid import Habits, Table
 from qdl.syntax.facts.headers import FirstRow
-from qdl.syntax.facts.layout import Expectation, Sheet, find_table, not_a_table
-from qdl.syntax.facts.rows import table_of_rows
+from qdl.syntax.facts.layout import Expectation, Sheet, not_a_table
+from qdl.syntax.facts.rows import sheet_of_rows
+from qdl.syntax.facts.shapes import cut_table
 from qdl.syntax.facts.spreadsheet import split_spreadsheet
-from qdl.syntax.facts.workbook import read_workbook
+from qdl.syntax.facts.workbook import list_sheets, read_workbook, sheet_key
 from qdl.syntax.source import Source, read_source
 
 _Path = str | os.PathLike[str]
@@ -46,9 +47,13 @@ class Supply:
     """Stated by a file name such as `edge.2.csv`."""
     listed: bool = False
     """Found in a folder, and not named by the user."""
+    sheets: tuple[str, ...] = ()
+    """The sheets to choose from, if a workbook's others fill predicates of their own."""
 
     @property
     def label(self) -> str:
+        if len(self.sheets) == 1:
+            return f"{self.data}[{self.sheets[0]}]"
         return str(self.data) if isinstance(self.data, Path) else f"facts[{self.name!r}]"
 
     def match(self, names: Collection[str]) -> str | None:
@@ -63,6 +68,8 @@ class Supply:
 
     def warn_unmatched(self, names: Iterable[str]) -> None:
         message = f"not read, since the program has no predicate {self.name}"
+        if not self.sheets and self.label.lower().endswith(".xlsx"):
+            message += ", nor one that is named as a sheet"
         warn(message + did_you_mean(self.name, names), Position(self.label))
 
 
@@ -79,17 +86,60 @@ def parts_of(facts: Facts) -> list[Path | Mapping[str, Any]]:
 
 def find_supplies(facts: Facts, names: Collection[str]) -> Iterator[Supply]:
     """Everything on offer, in a fixed order. `names` are the program's predicates."""
+    offers = list(_offers(facts, names))
+    taken = {supply.name.casefold() for supply, _ in offers}
+    for supply, by_name in offers:
+        if by_name and supply.data.suffix.lower() == ".xlsx":
+            yield from _sheets(supply, names, taken)
+        else:
+            yield supply
+
+
+def _sheets(book: Supply, names: Collection[str], taken: Collection[str]) -> Iterator[Supply]:
+    """A supply for each sheet, if any is named after a predicate.
+
+    A workbook that is itself named after one leaves alone those `taken` by other files.
+    """
+    known = set(map(str.casefold, names))
+    own = book.name.casefold() in known
+    try:
+        titles = list_sheets(book.data)
+    except QdlError:
+        if own or not book.listed:
+            raise
+        titles = {}  # it may have nothing to do with the program
+    sheets = {title: _named(title, book, known) for title in titles}
+    named = {
+        title: replace(sheet, sheets=(title,))
+        for title, sheet in sheets.items()
+        if (key := sheet.name.casefold()) in known and not (own and key in taken)
+    }
+    yield from named.values()
+    rest = tuple(title for title in titles if title not in named)
+    if not named or (own and rest):
+        yield replace(book, sheets=rest if named else ())
+    else:
+        yield from (replace(sheets[title], sheets=(title,)) for title in rest if titles[title])
+
+
+def _named(title: str, book: Supply, known: Collection[str]) -> Supply:
+    name = title if title.casefold() in known else sheet_key(title)
+    return _supply(name, book.data, book.listed)
+
+
+def _offers(facts: Facts, names: Collection[str]) -> Iterator[tuple[Supply, bool]]:
+    """The files and the rows, each with whether it is a file that goes by its own name."""
     for part in parts_of(facts):
         if isinstance(part, Mapping):
             for name, data in part.items():
                 if not isinstance(name, str):
                     raise SourceError(f"a key of facts must be a predicate's name, not {name!r}")
                 is_path = isinstance(data, str | os.PathLike)
-                yield Supply(name, Path(data) if is_path else data)
+                yield Supply(name, Path(data) if is_path else data), False
             continue
         try:
             if part.is_dir():
-                yield from _list_folder(part, names)
+                yield from ((supply, True) for supply in _list_folder(part, names))
                 continue
             part.stat()
         except (OSError, ValueError) as error:
@@ -97,13 +147,13 @@ def find_supplies(facts: Facts, names: Collection[str]) -> Iterator[Supply]:
             raise SourceError(f"cannot read the facts: {reason}", Position(str(part))) from None
         if part.suffix.lower() in _PROGRAM_SUFFIXES:
             raise not_a_table(Position(str(part)))
-        yield _supply(part, listed=False)
+        yield _supply(part.stem, part, listed=False), True
 
 
-def _supply(path: Path, listed: bool) -> Supply:
-    if stated := re.fullmatch(r"(.+)\.([0-9]{1,4})", path.stem):
+def _supply(name: str, path: Path, listed: bool) -> Supply:
+    if stated := re.fullmatch(r"(.+)\.([0-9]{1,4})", name):
         return Supply(stated[1], path, int(stated[2]), listed)
-    return Supply(path.stem, path, None, listed)
+    return Supply(name, path, None, listed)
 
 
 def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
@@ -115,7 +165,7 @@ def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
         stem = path.name.partition(".")[0].casefold()
         if stem in unread and path.suffix.lower() in _UNREAD_SUFFIXES:
             warn(f"not read, since a fact file in a folder ends in {_KINDS}", Position(str(path)))
-    yield from (_supply(path, listed=True) for path in read)
+    yield from (_supply(path.stem, path, listed=True) for path in read)
 
 
 def warn_of_twins(supplies: Iterable[Supply]) -> None:
@@ -131,13 +181,26 @@ def warn_of_twins(supplies: Iterable[Supply]) -> None:
 def read_supply(supply: Supply, expected: Expectation) -> Sheet:
     """The table of a file or of Python rows."""
     if not isinstance(supply.data, Path):
-        return Sheet(table_of_rows(supply.label, supply.data, expected), expected, FirstRow.FACT)
+        return sheet_of_rows(supply.label, supply.data, expected)
     path, suffix = supply.data, supply.data.suffix.lower()
     if supply.arity is not None and supply.arity in (expected.arities or [supply.arity]):
         expected = replace(expected, arities=[supply.arity])
     if suffix == ".xlsx":
-        return find_table(read_workbook(path, expected), expected)
-    return read_text(read_source(path), suffix, expected)
+        return cut_table(read_workbook(path, expected, supply.sheets), expected)
+    return read_text(read_table_source(path, expected), suffix, expected)
+
+
+def read_table_source(path: Path, expected: Expectation) -> Source:
+    return read_source(path, expected.encoding, f"--file-encoding {expected.name}=NAME")
+
+
+def warn_if_empty(table: Table, expected: Expectation, headed: bool) -> None:
+    """A failed export leaves an empty file, and a program without its facts has some answer."""
+    if not len(table.rows):
+        what = "sheet" if table.file.endswith("]") else "file"
+        state = "has a header and no rows" if headed else "is empty"
+        predicate = expected if expected.arities else expected.name
+        warn(f"the {what} {state}, so it gives no facts of {predicate}", Position(table.file))
 
 
 def read_text(source: Source, suffix: str, expected: Expectation) -> Sheet:
@@ -150,6 +213,8 @@ def read_text(source: Source, suffix: str, expected: Expectation) -> Sheet:
         if _QUOTED_ROW.match(source.text):
             message = "quotes are data in a .facts file; name it .tsv to have them removed"
             warn(message, Position(source.name, 1))
-        return find_table(split(source, "\t", padded=True), replace(expected, headerless=True))
+        grid = replace(split(source, "\t", padded=True), habits=Habits("\t"))
+        return cut_table(grid, replace(expected, headerless=True))
     usual = "\t" if suffix in (".tsv", ".tab") else ","
-    return find_table(split_spreadsheet(source, usual, expected.arities), expected)
+    widths = () if expected.columns or expected.matrix else expected.arities
+    return cut_table(split_spreadsheet(source, usual, widths), expected)

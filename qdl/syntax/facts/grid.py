@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import chain, compress, count
 
 import numpy as np
@@ -13,6 +14,26 @@ from qdl.errors import Position
 
 TEXT = "\0"
 """Starts a cell that is marked as text: `'7`, or `""` where that is no cell left empty."""
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What a table's form says about how its numbers are spelled."""
+
+    delimiter: str = ""
+    floats: frozenset[str] = frozenset()
+    """The cells that were stored as numbers, in which a point is the decimal mark."""
+
+
+def float_text(value: float) -> str:
+    """Plain digits, rounded to the 15 that a spreadsheet shows: 1.1 * 100 is 110."""
+    return format(Decimal(f"{value + 0:.15g}"), "f")
+
+
+def excerpt(cells: Sequence[str]) -> str:
+    """Cells as a message quotes them: on one line, and short."""
+    text = ",".join(cells).replace(TEXT, "")
+    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def intern(cells: Sequence[str]) -> tuple[list[str], Ints]:
@@ -32,6 +53,7 @@ class Table:
     rows: Ints
     """Indices into `cells`, of shape (rows, width)."""
     lines: Ints
+    habits: Habits = Habits()
 
     def __getitem__(self, rows: slice | Ints | Bools) -> Table:
         return replace(self, rows=self.rows[rows], lines=self.lines[rows])
@@ -67,6 +89,7 @@ class Grid:
     """Indices into `cells`, row after row."""
     widths: Ints
     lines: Ints
+    habits: Habits = Habits()
 
     @classmethod
     def from_rows(cls, file: str, rows: Sequence[Sequence[str]]) -> Grid:
@@ -99,4 +122,4 @@ class Grid:
     def table(self, rows: Ints, columns: Sequence[int]) -> Table:
         """Some columns of some rows, all of which must be that wide."""
         codes = self.codes[self.starts[rows, None] + np.array(columns, np.int64)]
-        return Table(self.file, self.cells, codes, self.lines[rows])
+        return Table(self.file, self.cells, codes, self.lines[rows], self.habits)

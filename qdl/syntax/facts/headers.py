@@ -5,13 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Sequence
 from enum import Enum, auto
+from itertools import compress
 
 import numpy as np
 
+from qdl.syntax.facts.amounts import is_missing, read_amount
 from qdl.syntax.facts.grid import Table
+from qdl.syntax.facts.moments import read_moment
 
 _SAMPLE = 200
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
 _GENERIC = "arg col column field id identifier key label name node value vertex"
 _SPECIFIC = """
@@ -24,7 +28,7 @@ _SPECIFIC = """
     place port pred predecessor predicate price priority product project quantity rank relation
     requires resource rhs right role row score second sink size source src start state station
     status student subject succ successor tail target task teacher team tgt time title to type user
-    val var variable version weight year
+    val var variable version wage weight year
 """
 _GENERIC_WORDS = frozenset(_GENERIC.split())
 _COLUMN_WORDS = _GENERIC_WORDS.union(_SPECIFIC.split())
@@ -47,7 +51,14 @@ def plain_header(width: int) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    """Whether the cell is a number, a date or a time, in any spelling."""
+    if not _DIGIT.search(cell):
+        return False
+    return bool(_NUMBER.fullmatch(cell) or read_amount(cell) or read_moment(cell))
+
+
+def _holds_numbers(column: Sequence[str]) -> bool:
+    return all(is_number(c) or is_missing(c) for c in column) and any(map(is_number, column))
 
 
 def holds_any(table: Table, cells: Collection[str]) -> bool:
@@ -59,17 +70,27 @@ def holds_any(table: Table, cells: Collection[str]) -> bool:
 def judge_first_row(
     table: Table,
     predicate: str,
-    attributes: Sequence[str] = (),
-    known: Callable[[Sequence[str]], bool] = lambda cells: False,
+    attributes: Sequence[str],
+    computed: Collection[int],
+    known: Callable[[Sequence[str]], bool],
 ) -> FirstRow:
-    """Weigh the evidence. `known` tells whether one of some cells is a value somewhere else."""
+    """Weigh the evidence.
+
+    The program takes the columns `computed` for numbers. `known` tells whether one of some cells
+    is a value somewhere else.
+    """
     first = table.row(0)
     folded = [cell.casefold() for cell in first]
     if first == plain_header(table.width) or folded == [name.casefold() for name in attributes]:
         return FirstRow.HEADER
     below = [table.row(index) for index in range(1, min(len(table.rows), _SAMPLE))]
     columns = list(zip(*below, strict=True))
-    numeric = [all(map(is_number, column)) for column in columns]
+    numeric = [
+        any(map(is_number, column)) if index in computed else _holds_numbers(column)
+        for index, column in enumerate(columns)
+    ]
+    if any(is_missing(cell) for cell in compress(first, numeric)):
+        return FirstRow.FACT
     if any(map(is_number, first)):
         # pandas names the columns 0, 1, ... when nobody else has.
         counted = len(first) > 1 and first == [str(number) for number in range(len(first))]
@@ -88,13 +109,22 @@ def judge_first_row(
         if in_use and all(holds_any(table[1:], [cell]) or known([cell]) for cell in first):
             return FirstRow.LIKELY_FACT
         return FirstRow.LIKELY_HEADER
+    if not below and any(index < len(first) and not is_missing(first[index]) for index in computed):
+        return FirstRow.LIKELY_HEADER
     if alike or holds_any(table[1:], first):
+        # A header's word may be a value too, as `wheel,assembly` below `part,assembly`.
+        unique = [cell for cell in first if not holds_any(table[1:], [cell]) and not known([cell])]
+        titled = {cell.casefold() for cell in unique} & set(predicate.lower().split("_"))
+        if any(len(word) > 3 for word in titled):
+            return FirstRow.LIKELY_HEADER
+        doubtful = any(_names_a_column(cell, words) and cell.isalpha() for cell in unique)
         repeated = first in below and table.width > 1
-        doubtful = (named and not re.search(r"\d", first[0])) or repeated or any(numeric)
+        doubtful |= (named and not re.search(r"\d", first[0])) or repeated or any(numeric)
         return FirstRow.LIKELY_FACT if doubtful else FirstRow.FACT
     if any(numeric):
         if table.width > 1 and all(numeric):
-            return FirstRow.LIKELY_HEADER if known(first) else FirstRow.HEADER
+            lettered = all(len(cell) == 1 for cell in first)  # as `x,y`
+            return FirstRow.HEADER if lettered and not known(first) else FirstRow.LIKELY_HEADER
         return FirstRow.LIKELY_FACT if known(first) else FirstRow.LIKELY_HEADER
     return FirstRow.FACT if not below or known(first) else FirstRow.LIKELY_FACT
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, plural, warn
-from qdl.syntax.facts.grid import TEXT, Grid, Table
+from qdl.syntax.facts.grid import TEXT, Grid, Table, excerpt
 from qdl.syntax.facts.headers import (
     FirstRow,
     are_column_names,
@@ -18,8 +19,9 @@ from qdl.syntax.facts.headers import (
     is_number,
     judge_first_row,
 )
+from qdl.syntax.facts.reading import Reading, setting_for
 
-_MOST_TITLE_ROWS = 10
+MOST_TITLE_ROWS = 10
 _TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum):?", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:#+|%|//)(?:\s|$)")
 
@@ -35,6 +37,28 @@ class Expectation:
     attributes: Sequence[str] = ()
     headerless: bool = False
     """The file's format has no header, so only `header` makes the first row one."""
+    numeric: Collection[int] = ()
+    """The columns that the program takes for numbers."""
+    columns: Sequence[str | int] = ()
+    matrix: bool = False
+    encoding: str | None = None
+
+    @classmethod
+    def stated(cls, name: str, arities: Collection[int], reading: Reading) -> Expectation:
+        columns: Sequence[str | int] | None = setting_for(name, reading.columns or None)
+        return cls(
+            name,
+            arities,
+            setting_for(name, reading.header),
+            columns=columns.split(",") if isinstance(columns, str) else list(columns or ()),
+            matrix=bool(setting_for(name, reading.matrices)),
+            encoding=setting_for(name, reading.file_encoding),
+        )
+
+    def judge(
+        self, table: Table, known: Callable[[Sequence[str]], bool] = lambda cells: False
+    ) -> FirstRow:
+        return judge_first_row(table, self.name, self.attributes, self.numeric, known)
 
     def __str__(self) -> str:
         return " or ".join(f"{self.name}/{arity}" for arity in sorted(self.arities))
@@ -57,7 +81,7 @@ class Sheet:
         """The rows that are facts, with a warning where the first one's role is a guess."""
         table, expected, verdict = self.table, self.expected, self.first_row
         if expected.header is None and verdict is not FirstRow.FACT:
-            verdict = judge_first_row(table, expected.name, expected.attributes, known)
+            verdict = expected.judge(table, known)
             if expected.headerless:
                 verdict = FirstRow.LIKELY_FACT if verdict.is_header else FirstRow.FACT
         if verdict in (FirstRow.LIKELY_HEADER, FirstRow.LIKELY_FACT):
@@ -67,7 +91,8 @@ class Sheet:
                 else "a fact; pass --header if it names the columns"
             )
             place = Position(table.file, int(table.lines[0]))
-            warn(f"read the row {excerpt(table.row(0))} as {reading}", place)
+            alone = f"--{'no-' * verdict.is_header}header-in {expected.name} for this file alone"
+            warn(f"read the row {excerpt(table.row(0))} as {reading} ({alone})", place)
         _warn_of_other_rows(table, verdict.is_header)
         return table[1:] if verdict.is_header else table
 
@@ -85,12 +110,6 @@ def _warn_of_other_rows(table: Table, headed: bool) -> None:
     for row, role in suspects.items():
         message = f"read the row {excerpt(table.row(row))} as a fact; delete it if it is {role}"
         warn(message, Position(table.file, int(table.lines[row])))
-
-
-def excerpt(cells: Sequence[str]) -> str:
-    """Cells as a message quotes them: on one line, and short."""
-    text = ",".join(cells).replace(TEXT, "")
-    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def not_a_table(position: Position) -> SourceError:
@@ -122,7 +141,7 @@ def find_table(grid: Grid, expected: Expectation) -> Sheet:
         raise _incomplete(grid, int(rows[faults[0]]), columns, expected, top=faults[0] == 0)
     table = grid.table(rows[start:], columns)
     if expected.header is None and len(table.rows):
-        return Sheet(table, expected, judge_first_row(table, expected.name, expected.attributes))
+        return Sheet(table, expected, expected.judge(table))
     return Sheet(table, expected, FirstRow.HEADER if expected.header else FirstRow.FACT)
 
 
@@ -150,9 +169,25 @@ def _columns(grid: Grid, rows: Ints, counts: Ints, reaches: Ints, expected: Expe
         message += "; a .facts file separates cells with tabs"
     elif stop == 1 and re.search(r"\w[| :]+\w", cells[0]):
         message += "; separate cells with commas, semicolons or tabs, or add a first line sep=X"
-    elif not cells[0]:
-        message += "; if the first column is a data frame's index, save it without"
+    else:
+        labels = [grid.row(row)[0] for row in typical[1 : stop + 1].tolist()]
+        message += advise_shape(cells[:stop], labels, expected)
     raise SourceError(message, grid.position(int(typical[0])))
+
+
+def advise_shape(first: Sequence[str], labels: Sequence[str], expected: Expectation) -> str:
+    """The flags that could make a table fit, given its first row and the cells below its corner."""
+    name, arity = expected.name, min(expected.arities, default=0)
+    matrix = f"; if it is a labelled matrix, --matrix {name} reads it as {name}(Row,Column,Cell)"
+    if 3 in expected.arities and len(first) > 2 and labels and set(labels) <= set(first[1:]):
+        return matrix
+    advice = ""
+    if 0 < arity < len(first):
+        named = not any(map(is_number, first))
+        choices = [cell if named else str(n) for n, cell in enumerate(first, 1) if cell]
+        example = shlex.quote(f"{name}={','.join(choices[:arity])}")
+        advice = f"; choose {arity} by heading or number, as in --columns {example}"
+    return advice + (matrix if 3 in expected.arities and len(first) > 2 else "")
 
 
 def _title_rows(
@@ -162,12 +197,9 @@ def _title_rows(
 
     Above a header they need no more evidence, and short ones no warning.
     """
-
-    def verdict(table: Table) -> FirstRow:
-        return judge_first_row(table, expected.name, expected.attributes)
-
+    verdict = expected.judge
     titles, headed = 0, False
-    for index in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
+    for index in range(min(len(rows) - 1, MOST_TITLE_ROWS)):
         cells = [cell for cell in grid.row(rows[index]) if cell]
         comment = _COMMENT.match(cells[0]) is not None
         apart = grid.lines[rows[index + 1]] > grid.lines[rows[index]] + 1
@@ -207,8 +239,12 @@ def _incomplete(
             f"the row {excerpt(cells)} has {plural(found, 'cell')}, "
             f"but {expected.name} has {plural(len(columns), 'column')}"
         )
+        if found > len(columns) and top:
+            message += advise_shape(cells, [], expected)
     else:
         message = f"cell {cells.index('', columns.start) + 1} of the row {excerpt(cells)} is empty"
+        if top and not cells[0] and len(columns) == 3:
+            message += advise_shape(cells, [], expected)
     if top and expected.header is None:
         message += "; if it is a title above a header, pass --header"
     return SourceError(message, grid.position(row))

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from qdl.errors import Position, warn
 from qdl.syntax.facts.delimited import INSIDE_QUOTES, split
-from qdl.syntax.facts.grid import TEXT, Grid
+from qdl.syntax.facts.grid import TEXT, Grid, Habits
 from qdl.syntax.source import Source
 
 GUARDED = re.compile(r"'*(?:\s*[=+\-@]|[\t\r]|(?:0|[1-9][0-9]*)\Z)")
@@ -29,6 +29,7 @@ def split_spreadsheet(source: Source, usual: str, arities: Collection[int]) -> G
     else:
         delimiter = _find_delimiter(source, usual, arities)
     grid = split(Source(source.name, text), delimiter, quoting=True, padded=True)
+    grid = replace(grid, habits=Habits(delimiter))
     if '="' in text:
         cells = [
             TEXT + cell[2:-1] if _DIGITS_AS_TEXT.fullmatch(cell) else cell for cell in grid.cells
@@ -53,7 +54,9 @@ def _find_delimiter(source: Source, usual: str, arities: Collection[int]) -> str
 
     def score(delimiter: str) -> tuple[int, int]:
         widths = Counter(line.rstrip(delimiter + " \t").count(delimiter) + 1 for line in lines)
-        fitting = (rows for width, rows in widths.items() if width > 1 and width in arities)
+        fitting = (
+            rows for width, rows in widths.items() if width > 1 and width in (arities or [width])
+        )
         holding = sum(delimiter in line.strip(" ") for line in lines)
         return max(fitting, default=0), holding
 

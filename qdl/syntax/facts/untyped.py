@@ -11,9 +11,17 @@ from pathlib import Path
 from qdl.errors import Position, warn
 from qdl.syntax import lexemes
 from qdl.syntax.facts.cells import Spelling
-from qdl.syntax.facts.files import Facts, find_supplies, parts_of, read_supply, warn_of_twins
+from qdl.syntax.facts.files import (
+    Facts,
+    find_supplies,
+    parts_of,
+    read_supply,
+    warn_if_empty,
+    warn_of_twins,
+)
 from qdl.syntax.facts.headers import holds_any
 from qdl.syntax.facts.layout import Expectation, Sheet
+from qdl.syntax.facts.reading import Reading
 from qdl.syntax.program import Relation
 from qdl.syntax.terms import Predicate
 
@@ -21,7 +29,7 @@ _NAME = re.compile(f"{lexemes.SYMBOL}|{lexemes.CAPITALISED}")
 
 
 def read_facts(
-    facts: Facts, predicates: Iterable[Predicate], spelling: Spelling, header: bool | None = None
+    facts: Facts, predicates: Iterable[Predicate], spelling: Spelling, reading: Reading
 ) -> tuple[Relation, ...]:
     """The facts on offer for these predicates. A program without any predicate takes them all."""
     arities: dict[str, list[int]] = defaultdict(list)
@@ -29,7 +37,7 @@ def read_facts(
         arities[predicate.name].append(predicate.arity)
     if spelling.for_clingo:  # where `-p` is the classical negation of `p`
         arities.update({f"-{name}": widths for name, widths in arities.items()})
-    sheets = []
+    sheets, files = [], []
     for part in parts_of(facts):
         supplies = list(find_supplies(part, arities))
         if not supplies and isinstance(part, Path):
@@ -40,17 +48,22 @@ def read_facts(
             if name is None:
                 supply.warn_unmatched(arities)
             else:
-                sheets.append(read_supply(supply, Expectation(name, arities.get(name, ()), header)))
+                expected = Expectation.stated(name, arities.get(name, ()), reading)
+                sheets.append(read_supply(supply, expected))
+                files.append(str(supply.data) if isinstance(supply.data, Path) else None)
                 matched.append(replace(supply, name=name))
         warn_of_twins(matched)
+    reading.require_known([sheet.expected.name for sheet in sheets])
 
     def known_outside(sheet: Sheet) -> Callable[[Sequence[str]], bool]:
         others = [other.certain_facts for other in sheets if other is not sheet]
         return lambda cells: spelling.writes_any(cells) or any(holds_any(t, cells) for t in others)
 
     relations = []
-    for sheet in sheets:
+    for sheet, file in zip(sheets, files, strict=True):
         table = sheet.facts(known_outside(sheet)).compact()
+        if file:
+            warn_if_empty(table, sheet.expected, headed=len(sheet.table.rows) > 0)
         predicate = Predicate(sheet.expected.name, table.width)
-        relations.append(Relation(predicate, spelling.read(table), table.rows, table.file))
+        relations.append(Relation(predicate, spelling.read(table), table.rows, file))
     return tuple(relations)

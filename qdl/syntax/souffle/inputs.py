@@ -24,17 +24,20 @@ from qdl.syntax.facts.files import (
     find_supplies,
     parts_of,
     read_supply,
+    read_table_source,
     read_text,
+    warn_if_empty,
     warn_of_twins,
 )
-from qdl.syntax.facts.grid import TEXT, Grid, Table
+from qdl.syntax.facts.grid import TEXT, Grid, Table, excerpt
 from qdl.syntax.facts.headers import is_number
-from qdl.syntax.facts.layout import Expectation, excerpt
+from qdl.syntax.facts.layout import Expectation
+from qdl.syntax.facts.reading import Reading
 from qdl.syntax.program import Relation
 from qdl.syntax.souffle.checks import VALUES
 from qdl.syntax.souffle.lowering import too_wide
 from qdl.syntax.souffle.schema import Declaration, Input, Kind, Schema
-from qdl.syntax.source import Source, read_source
+from qdl.syntax.source import Source
 from qdl.syntax.terms import Constant, quote
 
 _TRIAL_ROWS = 1000
@@ -43,15 +46,23 @@ _PREFIXED = re.compile(r"0x[0-9a-fA-F]{1,100}|0b[01]{1,100}")
 
 
 def read_inputs(
-    schema: Schema, facts: Facts | None, header: bool | None, narrow: bool, needed: Collection[str]
+    schema: Schema, facts: Facts | None, reading: Reading, narrow: bool, needed: Collection[str]
 ) -> Iterator[Relation]:
     """Like Soufflé, look in the working folder if told of no other. `narrow` means 32 bits.
 
     Only the `needed` relations must have a file, since Soufflé drops the others unread.
     """
-    for directive, supply in _assign(schema, facts, needed):
-        table = _read(directive, supply, header if directive.header is None else directive.header)
-        yield _typed(table, directive.relation, narrow)
+    pairs = _assign(schema, facts, needed)
+    reading.require_known([directive.relation.name for directive, _ in pairs])
+    for directive, supply in pairs:
+        relation, is_file = directive.relation, isinstance(supply.data, Path)
+        expected = Expectation.stated(relation.name, [len(relation.kinds)], reading)
+        header = expected.header if directive.header is None else directive.header
+        expected = replace(expected, header=header, attributes=relation.attributes)
+        table = _read(directive, supply, expected)
+        if is_file and relation.kinds and relation.name in needed:
+            warn_if_empty(table, expected, headed=bool(header))
+        yield replace(_typed(table, relation, narrow), file=str(supply.data) if is_file else None)
 
 
 def _assign(
@@ -116,12 +127,12 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def _read(directive: Input, supply: Supply, header: bool | None) -> Table:
-    relation, path = directive.relation, supply.data
-    expected = Expectation(relation.name, [len(relation.kinds)], header, relation.attributes)
-    if not isinstance(path, Path) or (suffix := path.suffix.lower()) == ".xlsx":
+def _read(directive: Input, supply: Supply, expected: Expectation) -> Table:
+    relation, path, header = directive.relation, supply.data, expected.header
+    shaped = expected.columns or expected.matrix
+    if shaped or not isinstance(path, Path) or (suffix := path.suffix.lower()) == ".xlsx":
         return read_supply(supply, expected).facts(lambda cells: False)
-    source = read_source(path)
+    source = read_table_source(path, expected)
     stated = replace(directive, header=None) != Input(relation, directive.position)
     if stated or suffix not in (".csv", ".tsv"):
         return _fields(source, directive, bool(header))

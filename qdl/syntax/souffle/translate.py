@@ -12,6 +12,7 @@ from lark import Token
 from qdl.errors import warn
 from qdl.syntax.facts.cells import INT32
 from qdl.syntax.facts.files import Facts
+from qdl.syntax.facts.reading import Reading
 from qdl.syntax.program import AspProgram, Program, Relation
 from qdl.syntax.souffle import arithmetic, checks
 from qdl.syntax.souffle.clauses import (
@@ -36,7 +37,7 @@ _Rows = dict[Predicate, list[Sequence[Constant]]]
 
 
 def load_souffle(
-    sources: Sequence[Source], facts: Facts | None, header: bool | None, sizes: bool
+    sources: Sequence[Source], facts: Facts | None, reading: Reading, sizes: bool
 ) -> Program | AspProgram:
     statements = [statement for source in sources for statement in parse(source)]
     schema = Schema(statements)
@@ -53,7 +54,7 @@ def load_souffle(
         if isinstance(literal, Operation | Negation)
     ]
     rows = _plain_facts(statements, schema, narrow=bool(beyond))
-    inputs = list(read_inputs(schema, facts, header, bool(beyond), _needed(written, schema)))
+    inputs = list(read_inputs(schema, facts, reading, bool(beyond), _needed(written, schema)))
     filled = {*rows, *(r.predicate for r in inputs), *(c.head.predicate for c in written)}
     filled.update(directive.relation.predicate for directive in schema.inputs)
     _warn_empty(written, filled)
