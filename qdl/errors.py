@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from numbers import Integral
+from typing import TypedDict
 
 _EXCERPT_WIDTH = 100
 
@@ -66,9 +69,37 @@ class QdlWarning(_Located, UserWarning):
     severity = "warning"
 
 
+class Remark(TypedDict):
+    """A warning, as reports list it."""
+
+    message: str
+    position: str | None
+
+
+_listeners: ContextVar[tuple[list[Remark], ...]] = ContextVar("listeners", default=())
+
+
 def warn(message: str, position: Position | None = None) -> None:
     """Issue a `QdlWarning`; the command line prints these on standard error."""
+    for remarks in _listeners.get():
+        remarks.append(Remark(message=message, position=str(position) if position else None))
     warnings.warn(QdlWarning(message, position), stacklevel=2)
+
+
+@contextmanager
+def listening() -> Iterator[list[Remark]]:
+    """A list of the warnings issued meanwhile, whatever Python's filters do with them."""
+    remarks: list[Remark] = []
+    token = _listeners.set((*_listeners.get(), remarks))
+    try:
+        yield remarks
+    finally:
+        _listeners.reset(token)
+
+
+def remarks_so_far() -> list[Remark]:
+    """All that the outermost `listening` has heard."""
+    return list(next(iter(_listeners.get()), ()))
 
 
 def plural(number: int, noun: str) -> str:

@@ -8,7 +8,7 @@ from typing import Unpack
 from qdl.choices import ENCODINGS
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
-from qdl.errors import QdlError, require_choice
+from qdl.errors import QdlError, listening, require_choice
 from qdl.ground.atoms import AtomTable
 from qdl.ground.binarize import binarize
 from qdl.ground.grounder import ground, ground_typed
@@ -34,9 +34,11 @@ def compile(
     predicate to its rows. `constants` overrides `#const`. The keywords `header`, `columns`,
     `matrix`, `file_encoding`, `decimal_mark` and `date_order` say how to read the tables.
     """
-    return compile_program(
-        load(source, facts, constants, reading=Reading(**reading)), encoding, limits
-    )
+    with listening() as remarks:
+        program = load(source, facts, constants, reading=Reading(**reading))
+        model = compile_program(program, encoding, limits)
+    vars(model)["warnings"] = tuple(remarks)  # a model is frozen
+    return model
 
 
 def compile_program(

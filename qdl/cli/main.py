@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from qdl.errors import QdlError, QdlWarning
+from qdl.errors import QdlError, QdlWarning, listening
 from qdl.version import __version__
 
 COMMANDS = (
@@ -62,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), listening():
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", QdlWarning)
             warnings.showwarning = lambda message, *_, **__: _report(message)

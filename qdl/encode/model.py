@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Floats, Ints, Spins
 from qdl.encode.ising import Ising
-from qdl.errors import QdlError, QdlWarning
+from qdl.errors import QdlError, Remark, warn
 from qdl.ground.program import Answer, GroundProgram
 
 if TYPE_CHECKING:
@@ -48,6 +47,8 @@ class Model(ABC):
     ground: GroundProgram
     ising: Ising
     """The coefficients. They may be built on first use, and may then raise a `LimitError`."""
+    warnings: Sequence[Remark] = ()
+    """Those of `qdl.compile`, which each result repeats."""
 
     @property
     def size(self) -> int:
@@ -107,11 +108,9 @@ class Model(ABC):
     def warn_if_edited(self) -> None:
         """`bqm` is a copy of the coefficients, so a change to it counts for nothing else."""
         if "bqm" in vars(self) and self.bqm.spin != self.ising.to_bqm():
-            warnings.warn(
+            warn(
                 "model.bqm was changed, but QDL goes by the program and ignores that change; "
-                "sample the changed copy yourself, and pass its samples to model.decode",
-                QdlWarning,
-                stacklevel=3,
+                "sample the changed copy yourself, and pass its samples to model.decode"
             )
 
     @cached_property
@@ -131,7 +130,7 @@ class Model(ABC):
     def label(self, spin: int) -> str:
         """The atom that a spin stands for, or `ancilla`."""
         atoms = self.spin_atoms
-        return self.ground.spell(int(atoms[spin])) if spin < len(atoms) else "ancilla"
+        return self.ground.label(int(atoms[spin])) if spin < len(atoms) else "ancilla"
 
     def decode(self, sample: Sample) -> Answer:
         """The shown atoms that one sample makes true, unchecked. Spins or bits, by label."""

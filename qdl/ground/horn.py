@@ -1,16 +1,20 @@
-"""The ground program of the upper route, and its checker."""
+"""The ground program of positive Datalog, and its checker."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from qdl.arrays import Bools
+from qdl.errors import LimitError
 from qdl.ground.atoms import AtomTable
 from qdl.ground.clauses import Clauses
-from qdl.ground.instances import find_instance
+from qdl.ground.origins import Culprit
 from qdl.ground.program import Answer, GroundProgram, Verdict
+from qdl.ground.unsplit import Unsplit
 from qdl.syntax.program import Program
 
 _LISTED = 5
@@ -42,6 +46,13 @@ class HornProgram(GroundProgram):
     def spell(self, atom: int) -> str:
         return str(self.atoms[atom])
 
+    @cached_property
+    def _unsplit(self) -> Unsplit:
+        return Unsplit(self.program)
+
+    def label(self, atom: int) -> str:
+        return self._unsplit.label(self.atoms[atom])
+
     def shortlist(self, candidates: Bools) -> list[int]:
         # The least model is smaller than every other closed set.
         closed = [row for row, true in enumerate(candidates) if self.clauses.closed(true)]
@@ -57,7 +68,7 @@ class HornProgram(GroundProgram):
             others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
             return Verdict(False, reason=f"it {self._violation(int(violated[0]))}{others}")
         if len(unfounded := np.flatnonzero(self.clauses.unfounded(true))):
-            names = ", ".join(self.spell(int(atom)) for atom in unfounded[:_LISTED])
+            names = ", ".join(self.label(int(atom)) for atom in unfounded[:_LISTED])
             others = f" and {len(unfounded) - _LISTED:,} more" if len(unfounded) > _LISTED else ""
             return Verdict(False, reason=f"it holds unfounded atoms: {names}{others}")
         return Verdict(True)
@@ -66,17 +77,29 @@ class HornProgram(GroundProgram):
         shows = self.program.shows
         return tuple(self.atoms.select(true).where(shows) | self.facts.where(shows))
 
+    def broken_rules(self, true: Bools, seconds: float) -> list[Culprit]:
+        lacking = np.zeros(self.atom_count, bool)
+        lacking[self.clauses.head[self.clauses.violated(true)]] = True
+        return self._culprits(lacking, true)
+
+    def _culprits(self, lacking: Bools, true: Bools) -> list[Culprit]:
+        heads, found = self.atoms.select(lacking), list[Culprit]()
+        with suppress(LimitError):
+            found += self._unsplit.broken(heads, self.facts | self.atoms.select(true))
+        if len(given := heads.where(lambda predicate: predicate not in self.program.derived)):
+            found.append(Culprit(None, f"{given[0]}.", len(given)))
+        return found
+
     def _violation(self, clause: int) -> str:
         """A violated clause as the user wrote it: with its folded facts, and its place."""
-        head = self.atoms[int(self.clauses.head[clause])]
-        in_body = np.isin(np.arange(self.atom_count), self.clauses.body(clause))
-        premises = self.facts | self.atoms.select(in_body)
-        found = find_instance(self.program.rules, head, premises.rows, premises.universe)
-        if found is None:
-            return f"lacks the fact {head}"
-        rule, body = found
-        text = f"{head} :- {', '.join(map(str, body))}." if body else f"{head}."
-        return f"violates the rule `{text}`" + (f" from {rule.position}" if rule.position else "")
+        head = int(self.clauses.head[clause])
+        numbers = np.arange(self.atom_count)
+        found = self._culprits(numbers == head, np.isin(numbers, self.clauses.body(clause)))
+        if not found or found[0].text == f"{self.atoms[head]}.":
+            return f"lacks the fact {self.label(head)}"
+        place = f" from {found[0].position}" if found[0].position else ""
+        values = f" with {values}" if (values := replace(found[0], count=1).instances()) else ""
+        return f"violates the rule `{found[0].text}`{place}{values}"
 
     def __str__(self) -> str:
         names = [str(atom) for atom in self.atoms]

@@ -18,6 +18,24 @@ class SourceRule:
     text: str
 
 
+@dataclass(frozen=True)
+class Culprit:
+    """A written rule that is to blame for something, in `count` of its instances."""
+
+    position: Position | None
+    text: str
+    count: int
+    values: tuple[dict[str, str], ...] = ()
+    """Those of its variables, in the first few of these instances."""
+
+    def instances(self) -> str:
+        """As in `N = ann; N = bob; and 3 more`. Empty if no values are known."""
+        listed = [", ".join(map(" = ".join, values.items())) for values in self.values]
+        if listed and self.count > len(listed):
+            listed.append(f"and {self.count - len(listed):,} more")
+        return "; ".join(listed)
+
+
 @dataclass(frozen=True, eq=False)
 class Origins:
     """Ground rule `r` came from `sources[rules[r]]`, and objective entry `e` from

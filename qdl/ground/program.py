@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 
 from qdl.arrays import Bools
 from qdl.errors import Position
+from qdl.ground.origins import Culprit
 from qdl.syntax.decimals import Number, as_number, unscaled
 from qdl.syntax.terms import GroundAtom
 
@@ -67,6 +68,10 @@ class GroundProgram(ABC):
         levels = zip(cost, chain(self.cost_decimals, repeat(0)), strict=False)
         return [as_number(unscaled(int(units), places)) for units, places in levels]
 
+    def maximised_values(self, cost: Sequence[int]) -> list[Number | None]:
+        """For each level of a cost, the value under its `#maximize`, if that is all it has."""
+        return []
+
     @property
     def refuted(self) -> bool:
         """Whether grounding alone showed that there is no answer."""
@@ -79,6 +84,10 @@ class GroundProgram(ABC):
     def violations(self, true: Bools) -> int:
         """How many rules an assignment violates, for the log of a round."""
         return int(not self.check(true).accepted)
+
+    def broken_rules(self, true: Bools, seconds: float) -> list[Culprit]:
+        """The written rules that an assignment violates. Finding their places may take a while."""
+        return []
 
     @abstractmethod
     def spell(self, atom: int) -> str:

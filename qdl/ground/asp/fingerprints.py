@@ -18,7 +18,8 @@ from qdl.ground.asp.rules import Bodies
 Prints = NDArray[np.uint64]
 
 _TRUE, _FALSE, _NOT, _OR, _SUM = map(np.uint64, range(5))
-_DEEPEST = 12  # the grounder nests fewer auxiliary atoms, but a shifted disjunction's form a cycle
+DEEPEST_AUXILIARY = 12
+"""The grounder nests fewer auxiliary atoms, but those of a shifted disjunction form a cycle."""
 
 
 def mix(*columns: Prints | Ints | Bools | np.uint64) -> Prints:
@@ -44,7 +45,7 @@ class Fingerprints:
         defining = np.flatnonzero(np.append(~named & ~true, False)[program.rules.heads])
         heads = program.rules.heads[defining]
         bodies = program.bodies.take(program.rules.bodies[defining])
-        for _ in range(_DEEPEST):
+        for _ in range(DEEPEST_AUXILIARY):
             before = atoms.copy()
             atoms[heads] = _disjoin(heads, cls(before).bodies(bodies), program.size)[heads]
             if np.array_equal(atoms, before):

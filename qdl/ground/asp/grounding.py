@@ -72,7 +72,8 @@ def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> Stabl
         if found := next((s for s in statements if s.mask.startswith(directive)), None):
             warn(no_effect(directive), found.position())
     tracer = Tracer(statements, partial(_ground_marked, program, outlines, limits))
-    ground = replace(ground, statements=statements, tracer=tracer)
+    empty = tuple(dict.fromkeys(r.file for r in program.facts if r.file and not len(r.rows)))
+    ground = replace(ground, statements=statements, tracer=tracer, empty_files=empty)
     return replace(ground, maximised=_maximised(ground))
 
 

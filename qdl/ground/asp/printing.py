@@ -65,10 +65,7 @@ class Printer:
 
     def brief_rule(self, rule: int) -> str:
         """One rule, cut short, with auxiliary atoms replaced by what they stand for."""
-        return self._rule(rule, self._brief_body(rule, _BRIEF_DEPTH), self._brief_head)
-
-    def _brief_head(self, atom: int) -> str:
-        return self.program.spell(atom) if self.program.named[atom] else "(an auxiliary atom)"
+        return self._rule(rule, self._brief_body(rule, _BRIEF_DEPTH), self.brief_atom)
 
     def brief_atom(self, atom: int, depth: int = _BRIEF_DEPTH) -> str:
         program = self.program
@@ -76,7 +73,7 @@ class Printer:
             return program.spell(atom)
         rules = self._rules_of(atom).tolist()
         if program.rules.choice[rules].any():
-            return program.spell(atom)
+            return "(an unnamed choice)"
         if depth == 0:
             return "(...)"
         bodies = [self._brief_body(rule, depth - 1) or "#true" for rule in rules[:_BRIEF_RULES]]

@@ -1,9 +1,9 @@
-"""The ground program of the lower route, whose answers are its stable models."""
+"""The ground program of a text in clingo's language, whose answers are its stable models."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp.cycles import positive_components
+from qdl.ground.asp.fingerprints import DEEPEST_AUXILIARY
 from qdl.ground.asp.outputs import read_atom
 from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.printing import Printer
@@ -18,9 +19,10 @@ from qdl.ground.asp.rules import CONSTRAINT, Bodies
 from qdl.ground.asp.support import founding_rules
 from qdl.ground.asp.tracing import Trace, Tracer
 from qdl.ground.gringo.marks import Marks
-from qdl.ground.origins import UNKNOWN, Origins
+from qdl.ground.origins import UNKNOWN, Culprit, Origins
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.syntax.asp.outline import Statement
+from qdl.syntax.decimals import Number
 from qdl.syntax.terms import GroundAtom, constant_order
 
 _ATOMS_IN_A_REASON = 5
@@ -38,6 +40,8 @@ class StableProgram(ProgramParts, GroundProgram):
     """The origins, or the means to work them out."""
     maximised: tuple[int, ...] = ()
     """The priorities whose cost is the negation of a value under `#maximize`."""
+    empty_files: tuple[str, ...] = ()
+    """The fact files that had no rows."""
 
     @property
     def atom_count(self) -> int:
@@ -58,6 +62,10 @@ class StableProgram(ProgramParts, GroundProgram):
     @property
     def cost_decimals(self) -> tuple[int, ...]:
         return self.objective.decimals
+
+    def maximised_values(self, cost: Sequence[int]) -> list[Number | None]:
+        levels = zip(self.objective.priorities.tolist(), self.user_cost(cost), strict=False)
+        return [0 - paid if priority in self.maximised else None for priority, paid in levels]
 
     @property
     def refuted(self) -> bool:
@@ -110,12 +118,32 @@ class StableProgram(ProgramParts, GroundProgram):
     def violations(self, true: Bools) -> int:
         return int(self.violated(true).sum())
 
+    def broken_rules(self, true: Bools, seconds: float) -> list[Culprit]:
+        if not len(rules := np.flatnonzero(self.violated(self._in_users_terms(true)))):
+            rules = np.flatnonzero(self.violated(true))
+        return self.trace("values", seconds).culprits(rules) if len(rules) else []
+
+    def _in_users_terms(self, true: Bools) -> Bools:
+        """The named atoms as they are, and the auxiliary ones as their rules then make them."""
+        heads, computed = self.rules.heads, np.append(~self.named, False)
+        computed[heads[self.rules.choice]] = False
+        for _ in range(DEEPEST_AUXILIARY):
+            derived = np.zeros(self.size + 1, bool)
+            derived[heads[self.bodies.hold(true)[self.rules.bodies]]] = True
+            true, before = np.where(computed[:-1], derived[:-1], true), true
+            if np.array_equal(true, before):
+                break
+        return true
+
     def check(self, true: Bools) -> Verdict:
         true = np.asarray(true, bool)
         if len(violated := np.flatnonzero(self.violated(true))):
             others = f" (and {len(violated) - 1:,} more)" if len(violated) > 1 else ""
             in_users_terms = np.append(self.named, True)[self.rules.heads[violated]]
-            rule = Printer(self).brief_rule(int(violated[in_users_terms.argmax()]))
+            if not in_users_terms.any():
+                part = self.label(int(self.rules.heads[violated[0]]))
+                return Verdict(False, reason=f"it overlooks that `{part}` holds{others}")
+            rule = self._printer.brief_rule(int(violated[in_users_terms.argmax()]))
             return Verdict(False, reason=f"it violates the rule `{rule}`{others}")
         founders, _ = founding_rules(self, true, self.components)
         if (unfounded := true & (founders < 0)).any():
@@ -125,7 +153,7 @@ class StableProgram(ProgramParts, GroundProgram):
     def _describe_unfounded(self, unfounded: Bools) -> str:
         named = unfounded & self.named
         atoms = np.flatnonzero(named if named.any() else unfounded)
-        listed = ", ".join(map(Printer(self).brief_atom, atoms[:_ATOMS_IN_A_REASON].tolist()))
+        listed = ", ".join(map(self.label, atoms[:_ATOMS_IN_A_REASON].tolist()))
         if len(atoms) > _ATOMS_IN_A_REASON:
             listed += f" and {len(atoms) - _ATOMS_IN_A_REASON:,} more"
         return f"it holds unfounded atoms: {listed}"

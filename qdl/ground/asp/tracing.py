@@ -16,9 +16,10 @@ from qdl.ground.asp.outputs import read_atom
 from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.rules import CONSTRAINT
 from qdl.ground.gringo.marks import CHARGE, MARK, Marks
-from qdl.ground.origins import UNKNOWN, Origins, SourceRule
+from qdl.ground.origins import UNKNOWN, Culprit, Origins, SourceRule
 from qdl.syntax.asp.outline import STRING, Statement
 
+_EXAMPLES = 3
 _BLANKS = re.compile(rf"({STRING})|\s+")
 _STATEMENT = re.compile(rf"{MARK}\((\d+)")
 _CHARGED = re.compile(rf"{CHARGE}\((-?\d+),(-?\d+)[,)]")
@@ -37,6 +38,17 @@ class Trace:
             return {}
         _, names, *values = *read_atom(self.marks[self.instances[rule]]).terms, ""
         return dict(zip(str(names).strip('"').split(), map(str, values), strict=False))
+
+    def culprits(self, rules: Ints) -> list[Culprit]:
+        """The sources of some ground rules, in the order of the text. Unknown ones are left out."""
+        if self.instances is not None:  # one instance may ground to several rules
+            rules = rules[np.sort(np.unique(self.instances[rules], return_index=True)[1])]
+        found = []
+        for number in np.setdiff1d(self.origins.rules[rules], [UNKNOWN]).tolist():
+            own, source = rules[self.origins.rules[rules] == number], self.origins.sources[number]
+            values = tuple(filter(None, map(self.bindings, own[:_EXAMPLES].tolist())))
+            found.append(Culprit(source.position, source.text, len(own), values))
+        return found
 
 
 @dataclass(frozen=True, eq=False)

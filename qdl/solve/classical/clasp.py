@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools
 from qdl.errors import LimitError, QdlError
 from qdl.ground.asp import StableProgram
+from qdl.ground.asp.backend import add_rules, signed
 from qdl.ground.asp.derivation import derive, find_outputs
-from qdl.ground.asp.rules import CONSTRAINT
 from qdl.ground.program import Derivation
 from qdl.solve.result import Result
 
@@ -100,36 +100,16 @@ def _search(program: StableProgram, time_limit: float, goals: list[int] | None =
         ) from None
 
 
-def _signed(atoms: Ints, negated: Bools) -> list[int]:
-    return list(np.where(negated, -atoms - 1, atoms + 1).tolist())
-
-
 def _load(backend: Backend, program: StableProgram, goals: list[int] | None) -> None:
-    rules, bodies, objective = program.rules, program.bodies, program.objective
-    for _ in range(program.size):
-        backend.add_atom()
-    literals, starts = _signed(bodies.atoms, bodies.negated), bodies.starts.tolist()
-    conjunctive = bodies.conjunctive.tolist()
-    # The heads of one choice rule follow one another, and go in together.
-    joined = rules.choice[1:] & rules.choice[:-1] & (np.diff(rules.bodies) == 0)
-    firsts = np.flatnonzero(np.concatenate([[True], ~joined])[: len(rules)])
-    heads, ends = (rules.heads + 1).tolist(), [*firsts[1:].tolist(), len(rules)]
-    columns = firsts.tolist(), ends, rules.bodies[firsts].tolist(), rules.choice[firsts].tolist()
-    for first, end, body, choice in zip(*columns, strict=False):
-        head = [] if heads[first] == CONSTRAINT + 1 else heads[first:end]
-        span = slice(starts[body], starts[body + 1])
-        if conjunctive[body]:
-            backend.add_rule(head, literals[span], choice)
-        else:
-            terms = list(zip(literals[span], bodies.weights[span].tolist(), strict=True))
-            backend.add_weight_rule(head, int(bodies.bounds[body]), terms, choice)
+    add_rules(backend, program)
+    objective = program.objective
     for level, priority in enumerate(objective.priorities.tolist()):
         at = objective.levels == level
-        costs = _signed(objective.atoms[at], objective.negated[at]), objective.weights[at].tolist()
+        costs = signed(objective.atoms[at], objective.negated[at]), objective.weights[at].tolist()
         backend.add_minimize(priority, list(zip(*costs, strict=True)))
     if goals is not None:
         reached = backend.add_atom()
         for goal in goals:
             condition = program.outputs.conditions.take(np.array([goal]))
-            backend.add_rule([reached], _signed(condition.atoms, condition.negated))
+            backend.add_rule([reached], signed(condition.atoms, condition.negated))
         backend.add_rule([], [-reached])
