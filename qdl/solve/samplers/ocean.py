@@ -58,6 +58,8 @@ class Request:
     seed: np.random.SeedSequence
     beta_range: tuple[float, float] | None = None
     clock: Clock = field(default_factory=Clock)
+    start: Spins | None = None
+    """Where every read begins, for a sampler that takes a first state."""
 
     @property
     def seconds(self) -> float:
@@ -154,14 +156,17 @@ def _sample(request: Request, *, heeds_clock: bool = False) -> Spins:
         sampler = named_sampler(sampler)
     accepted = getattr(sampler, "parameters", None) or {}
     bqm = request.ising.to_bqm(request.labels)
+    if request.start is not None:
+        offered["initial_states"] = np.tile(request.start, (request.reads, 1)), bqm.variables
     samples = sampler.sample(bqm, **{key: offered[key] for key in offered if key in accepted})
 
     record, returned = samples.record, samples.variables
-    if not len(record) or any(spin not in returned for spin in bqm.variables):
+    in_order = returned == bqm.variables
+    if not (len(record) and (in_order or all(spin in returned for spin in bqm.variables))):
         raise QdlError(f"the sampler {type(sampler).__name__} returned no value for some spins")
     rows = np.argsort(record.energy, kind="stable")[: request.reads]
     rows = np.repeat(rows, np.clip(record.num_occurrences[rows], 1, request.reads))[: request.reads]
-    columns = [returned.index(spin) for spin in bqm.variables]
+    columns = slice(None) if in_order else [returned.index(spin) for spin in bqm.variables]
     return np.where(record.sample[rows][:, columns] > 0, 1, -1).astype(np.int8)
 
 
