@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qdl.arrays import Floats, Ints
+from qdl.arrays import Bools, Floats, Ints
 from qdl.errors import Position, SourceError
 from qdl.syntax.source import Source
 
@@ -30,6 +30,11 @@ def to_text(document: dict[str, Any]) -> str:
 def numbers(values: Floats) -> list[int | float]:
     """Exact values, with whole ones written as integers."""
     return [int(value) if value.is_integer() else value for value in values.tolist()]
+
+
+def lists(**columns: Ints | Bools | Floats) -> dict[str, Any]:
+    """Columns of whole numbers."""
+    return {key: column.astype(np.int64).tolist() for key, column in columns.items()}
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,14 @@ class Node:
     def __iter__(self) -> Iterator[Node]:
         for index, item in enumerate(self.of(list)):
             yield Node(item, self.file, f"{self.path}[{index}]")
+
+    def integer(self, low: int, high: int) -> int:
+        """An integer in `range(low, high)`."""
+        self.require(low <= self.of(int) < high, f"must be from {low} to {high - 1}")
+        return self.of(int)
+
+    def flags(self, length: int) -> Bools:
+        return np.asarray(self.ints(0, 2, length) == 1)
 
     def ints(self, low: int, high: int, length: int | None = None) -> Ints:
         """A list of integers in `range(low, high)`."""

@@ -19,16 +19,24 @@ from qdl.encode.weights import least_weights
 from qdl.errors import QdlError
 from qdl.files import write_file
 from qdl.formats.document import Node, numbers, to_text
-from qdl.formats.ir_completion import dump_completion, load_completion
+from qdl.formats.ir_completion import (
+    StoredModel,
+    dump_completion,
+    load_completion,
+    recompiled,
+    version_of,
+)
 from qdl.formats.ir_program import dump_horn, load_horn
 from qdl.syntax.source import Source, read_source
 
 FORMAT = "qdl-model"
-VERSION = 1
+VERSION = 2
+"""The newest version. A model is written in the earliest one that holds it whole."""
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
     """Store a compiled model as JSON."""
+    model.warn_if_edited()
     write_file(path, dumps(model))
 
 
@@ -38,14 +46,15 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 
 def dumps(model: Model) -> str:
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "encoding": model.encoding}
+    document: dict[str, Any] = {"format": FORMAT, "version": 1, "encoding": model.encoding}
+    ising = model.ising  # first, since it may be refused
     if isinstance(model, HornModel):
         document |= dump_horn(model.program, model.ground) | {"gates": _dump_gates(model)}
     elif isinstance(model, CompletionModel):
-        document |= dump_completion(model)
+        document |= {"version": version_of(model)} | dump_completion(model)
     else:
         raise QdlError(f"a {model.encoding} model cannot be stored")
-    document["ising"] = _dump_ising(model.ising)
+    document["ising"] = _dump_ising(ising)
     return to_text(document | {"sha256": _digest(document)})
 
 
@@ -54,7 +63,11 @@ def loads(source: Source) -> Model:
     document.require_format(FORMAT, VERSION, "a model that qdl compile stored")
     encoding = document["encoding"].text()
     document["encoding"].require(encoding in (*GATES, "completion"), f"{encoding!r} is unknown")
-    model = _load_horn_model(document, encoding) if encoding in GATES else load_completion(document)
+    model: Model
+    if encoding in GATES:
+        model = _load_horn_model(document, encoding)
+    else:
+        model = load_completion(document, document["version"].of(int))
     basis = "clauses" if encoding in GATES else "penalties"
 
     stored = document["ising"]
@@ -63,7 +76,7 @@ def loads(source: Source) -> Model:
     content = {key: value for key, value in document.value.items() if key != "sha256"}
     intact = document["sha256"].value == _digest(content)
     document.require(intact, "does not match its sha256: it was changed after it was stored")
-    return model
+    return recompiled(model) if isinstance(model, StoredModel) else model
 
 
 def _digest(content: dict[str, Any]) -> str:

@@ -1,25 +1,26 @@
 """Completion models in the JSON intermediate format.
 
 A file holds the ground program, the penalties and the way back from spins to atoms. Coefficients
-follow from the penalties by a fixed formula, so opening a file never depends on the encoder.
+follow from the penalties by a fixed formula, so they never depend on the encoder that opens them.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, distinct_indices
+from qdl.arrays import Ints, distinct_indices, run_starts
+from qdl.constrain.sums import NONE, Sums
+from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
-from qdl.encode.completion.model import CompletionModel
-from qdl.errors import LimitError
-from qdl.formats.document import Node
+from qdl.formats.document import Node, lists
 from qdl.formats.ir_program import dump_horn, load_horn
+from qdl.formats.ir_stable import dump_stable, load_stable
 from qdl.ground.asp import StableProgram
-from qdl.ground.asp.outputs import Outputs, Texts
-from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules, offsets
+from qdl.ground.asp.rules import offsets
 from qdl.ground.horn import HornProgram
 
 _NARROW = 2**31
@@ -27,129 +28,85 @@ _WIDE = 2**50
 _MOST_PAIRS = 2**27
 
 
+class StoredModel(CompletionModel):
+    """The penalties of a file, with what else it takes to write that file again."""
+
+    layers: Ints | None = None
+    """In version 1: how many of the decoding's gates each layer has."""
+
+
+def version_of(model: CompletionModel) -> int:
+    """The earliest version that holds the model whole."""
+    return 2 if _layers(model) is None else 1
+
+
+def _layers(model: CompletionModel) -> Ints | None:
+    if isinstance(model, StoredModel):
+        return model.layers
+    return NONE if isinstance(model.ground, HornProgram) else None
+
+
 def dump_completion(model: CompletionModel) -> dict[str, Any]:
     """The keys of a completion model, all but its coefficients."""
-    ground = model.ground
+    ground, version = model.ground, version_of(model)
     if isinstance(ground, HornProgram):
         program = dump_horn(ground.program, ground)
     else:
         assert isinstance(ground, StableProgram)
-        program = {"ground": _dump_stable(ground)}
+        program = {"ground": dump_stable(ground, version)}
+    if version > 1:
+        program["without"] = list(model.without)
     return program | {
         "penalties": _dump_energy(model.energy),
-        "decoding": _dump_decoding(model.decoding),
+        "decoding": _dump_decoding(model.decoding, _layers(model)),
         "threshold": model.threshold,
     }
 
 
-def load_completion(document: Node) -> CompletionModel:
+def load_completion(document: Node, version: int) -> StoredModel:
     """The inverse of `dump_completion`."""
     spins = len(document["ising"]["fields"].of(list))
     atoms = len(document["decoding"]["atoms"].of(list))
     ground: StableProgram | HornProgram
     if "ground" in document:
-        ground = _load_stable(document["ground"], atoms)
-        levels = len(ground.objective.priorities) + 1
+        ground = load_stable(document["ground"], atoms, version)
+        levels = len(ground.objective.priorities) + (version == 1)
     else:
         ground, levels = load_horn(document, folded=True)[1], 1
     energy = _load_energy(document["penalties"], spins, levels)
-    decoding = _load_decoding(document["decoding"], ground.atom_count, spins - energy.slack)
-    model = CompletionModel(ground, energy, decoding)
-    try:
-        model.ising.require_exact()
-    except LimitError:
-        raise document["penalties"].error("are too large for exact energies") from None
+    document["penalties"].require(energy.exact, "are too large for exact energies")
+    node = document["decoding"]
+    decoding = _load_decoding(node, ground.atom_count, spins - energy.slack)
+    if version == 1:
+        model = StoredModel(ground, energy, decoding)
+        model.layers = _load_layers(node, decoding)
+    else:
+        model = StoredModel(ground, energy, replace(decoding, loops=_load_loops(node, decoding)))
+        model.without = tuple(name.text() for name in document["without"])
     threshold = document["threshold"]
     threshold.require(threshold.value == model.threshold, "is not what the stored penalties give")
     return model
 
 
-def _lists(**columns: Ints | Bools) -> dict[str, Any]:
-    return {key: column.astype(np.int64).tolist() for key, column in columns.items()}
-
-
-def _integer(node: Node, low: int, high: int) -> int:
-    node.require(low <= node.of(int) < high, f"must be from {low} to {high - 1}")
-    return node.of(int)
-
-
-def _flags(node: Node, length: int) -> Bools:
-    return np.asarray(node.ints(0, 2, length) == 1)
+def recompiled(model: StoredModel) -> CompletionModel:
+    """The same model with the meaning of its ancillas, if this encoder gives the same penalties."""
+    if model.layers is not None or not isinstance(model.ground, StableProgram):
+        return model
+    fresh = ChoiceModel(model.ground, model.without)
+    same = (
+        fresh.energy.exact
+        and fresh.size == model.size
+        and _dump_energy(fresh.energy) == _dump_energy(model.energy)
+        and _dump_decoding(fresh.decoding, None) == _dump_decoding(model.decoding, None)
+    )
+    if not same:
+        return model
+    fresh.ising = model.ising
+    return fresh
 
 
 def _starts(node: Node) -> Ints:
     return offsets(node["sizes"].ints(0, _NARROW))
-
-
-def _literals(node: Node, atoms: int, length: int | None) -> tuple[Ints, Bools]:
-    literals = node["literals"].ints(0, 2 * atoms, length)
-    return literals >> 1, literals & 1 == 1
-
-
-def _dump_stable(ground: StableProgram) -> dict[str, Any]:
-    rules, bodies, objective = ground.rules, ground.bodies, ground.objective
-    outputs, conditions = ground.outputs, ground.outputs.conditions
-    return {
-        "atoms": ground.size,
-        "settled": ground.settled,
-        "bodies": _lists(
-            sizes=bodies.sizes,
-            literals=2 * bodies.atoms + bodies.negated,
-            weights=bodies.weights,
-            bounds=bodies.bounds,
-        ),
-        "rules": _lists(heads=rules.heads, bodies=rules.bodies, choice=rules.choice),
-        "objective": _lists(
-            priorities=objective.priorities,
-            levels=objective.levels,
-            literals=2 * objective.atoms + objective.negated,
-            weights=objective.weights,
-        ),
-        "outputs": {"texts": outputs.texts.take(np.arange(len(outputs.texts)))}
-        | _lists(
-            sizes=conditions.sizes,
-            literals=2 * conditions.atoms + conditions.negated,
-            shown=outputs.shown,
-            atomic=outputs.atomic,
-        ),
-    }
-
-
-def _load_stable(node: Node, atoms: int) -> StableProgram:
-    node["atoms"].require(node["atoms"].of(int) == atoms, "differs from the atoms of the decoding")
-    part = node["bodies"]
-    starts = _starts(part)
-    bodies = Bodies(
-        starts,
-        *_literals(part, atoms, int(starts[-1])),
-        part["weights"].ints(1, _NARROW, int(starts[-1])),
-        part["bounds"].ints(0, _NARROW, len(starts) - 1),
-    )
-    part = node["rules"]
-    heads = part["heads"].ints(CONSTRAINT, atoms)
-    choice = _flags(part["choice"], len(heads))
-    part["choice"].require(not choice[heads == CONSTRAINT].any(), "marks a constraint")
-    rules = Rules(heads, part["bodies"].ints(0, len(bodies), len(heads)), choice)
-    objective = _load_objective(node["objective"], atoms)
-    outputs = _load_outputs(node["outputs"], atoms)
-    settled = _integer(node["settled"], 0, _NARROW)
-    return StableProgram(atoms, rules, bodies, objective, outputs, settled)
-
-
-def _load_objective(node: Node, atoms: int) -> Objective:
-    priorities = node["priorities"].ints(-_NARROW, _NARROW)
-    node["priorities"].require((np.diff(priorities) < 0).all(), "must descend")
-    levels = node["levels"].ints(0, len(priorities))
-    weights = node["weights"].ints(-_NARROW, _NARROW, len(levels))
-    return Objective(priorities, levels, *_literals(node, atoms, len(levels)), weights)
-
-
-def _load_outputs(node: Node, atoms: int) -> Outputs:
-    texts = Texts.of(text.text() for text in node["texts"])
-    sizes = node["sizes"].ints(0, _NARROW, len(texts))
-    conditions = Bodies.conjunctions(sizes, *_literals(node, atoms, int(sizes.sum())))
-    shown, atomic = (_flags(node[key], len(texts)) for key in ("shown", "atomic"))
-    return Outputs(texts, conditions, shown, atomic)
 
 
 def _dump_energy(energy: Energy) -> dict[str, Any]:
@@ -157,7 +114,7 @@ def _dump_energy(energy: Energy) -> dict[str, Any]:
         "floor": int(energy.floor),
         "span": int(energy.span),
         "slack": int(energy.slack),
-    } | _lists(
+    } | lists(
         scales=energy.scales,
         sizes=energy.sizes,
         spins=energy.spins,
@@ -178,50 +135,65 @@ def _load_energy(node: Node, size: int, levels: int) -> Energy:
     node["sizes"].require((sizes * (sizes - 1) // 2).sum() < _MOST_PAIRS, "are too large")
     return Energy(
         size=size,
-        slack=_integer(node["slack"], 0, size + 1),
+        slack=node["slack"].integer(0, size + 1),
         starts=starts,
         spins=spins,
         coefficients=node["coefficients"].ints(-_NARROW, _NARROW, terms),
         constants=node["constants"].ints(-_WIDE, _WIDE, rows),
-        square=_flags(node["square"], rows),
-        weights=node["weights"].ints(0, _WIDE, rows),
+        square=node["square"].flags(rows),
+        weights=node["weights"].ints(0, _WIDE, rows).astype(np.float64),
         levels=node["levels"].ints(-1, levels, rows),
-        scales=node["scales"].ints(0, _WIDE, levels),
-        floor=_integer(node["floor"], -_WIDE, _WIDE),
-        span=_integer(node["span"], 0, _WIDE),
+        scales=node["scales"].ints(0, _WIDE, levels).astype(np.float64),
+        floor=node["floor"].integer(-_WIDE, _WIDE),
+        span=node["span"].integer(0, _WIDE),
     )
 
 
-def _dump_decoding(decoding: Decoding) -> dict[str, Any]:
-    return {"spins": int(decoding.spins)} | _lists(
-        sizes=np.diff(decoding.starts),
-        literals=decoding.literals,
-        weights=decoding.weights,
-        bounds=decoding.bounds,
-        layers=np.diff(decoding.layers),
-        atoms=decoding.atoms,
-        spin_atoms=decoding.spin_atoms,
+def _dump_decoding(decoding: Decoding, layers: Ints | None) -> dict[str, Any]:
+    gates = decoding.gates
+    return (
+        {"spins": int(decoding.spins)}
+        | lists(
+            sizes=gates.sizes, literals=gates.literals, weights=gates.weights, bounds=gates.bounds
+        )
+        | (lists(loops=decoding.loops) if layers is None else lists(layers=layers))
+        | lists(atoms=decoding.atoms, spin_atoms=decoding.spin_atoms)
     )
 
 
 def _load_decoding(node: Node, atoms: int, most_spins: int) -> Decoding:
-    spins = _integer(node["spins"], 0, most_spins + 1)
-    starts, widths = _starts(node), node["layers"].ints(0, _NARROW)
-    gates, terms, layers = len(starts) - 1, int(starts[-1]), offsets(widths)
-    node["layers"].require(layers[-1] == gates, "must add up to the number of gates")
-    nodes = 1 + spins + gates
-    literals = node["literals"].ints(0, 2 * nodes, terms)
-    readable = 1 + spins + np.repeat(np.repeat(layers[:-1], widths), np.diff(starts))
-    node["literals"].require((literals >> 1 < readable).all(), "may read earlier layers only")
+    """The decoding, with no loops as yet."""
+    spins, starts = node["spins"].integer(0, most_spins + 1), _starts(node)
+    count, terms = len(starts) - 1, int(starts[-1])
+    literals = 2 * (1 + spins + count)
+    gates = Sums(
+        starts,
+        node["literals"].ints(0, literals, terms),
+        node["weights"].ints(1, _WIDE, terms),
+        node["bounds"].ints(-_WIDE, _WIDE, count),
+    )
     spin_atoms = node["spin_atoms"].ints(0, atoms)
     node["spin_atoms"].require(len(spin_atoms) <= spins, "has more entries than there are spins")
     return Decoding(
-        spins=spins,
-        starts=starts,
-        literals=literals,
-        weights=node["weights"].ints(0, _WIDE, terms),
-        bounds=node["bounds"].ints(-_WIDE, _WIDE, gates),
-        layers=layers,
-        atoms=node["atoms"].ints(0, 2 * nodes, atoms),
-        spin_atoms=spin_atoms,
+        spins, gates, np.full(count, -1), node["atoms"].ints(0, literals, atoms), spin_atoms
     )
+
+
+def _load_layers(node: Node, decoding: Decoding) -> Ints:
+    gates, widths = decoding.gates, node["layers"].ints(0, _NARROW)
+    node["layers"].require(widths.sum() == len(gates), "must add up to the number of gates")
+    readable = 1 + decoding.spins + np.repeat(offsets(widths)[:-1], widths)[gates.owners]
+    node["literals"].require((gates.literals >> 1 < readable).all(), "may read earlier layers only")
+    return widths
+
+
+def _load_loops(node: Node, decoding: Decoding) -> Ints:
+    gates, first = decoding.gates, 1 + decoding.spins
+    loops = node["loops"].ints(-1, len(gates), len(gates))
+    labels = loops[run_starts(loops) & (loops >= 0)]
+    node["loops"].require(len(np.unique(labels)) == len(labels), "must keep each loop together")
+    own, read = loops[gates.owners], gates.literals >> 1
+    inner = (own >= 0) & (np.concatenate([np.full(first, -1), loops])[read] == own)
+    ordered = np.where(inner, gates.literals & 1 == 0, read < first + gates.owners)
+    node["literals"].require(ordered.all(), "may read earlier nodes, or their own loop unnegated")
+    return loops

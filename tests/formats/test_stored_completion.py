@@ -78,7 +78,7 @@ def changed(path, change):
         (("ising", "fields", 0), "ising.fields is not what the stored penalties give"),
         (("penalties", "weights", 0), "is not what the stored penalties give"),
         (("threshold",), "threshold is not what"),
-        (("decoding", "layers", 0), "must add up to the number of gates"),
+        (("decoding", "sizes", 0), "decoding.literals must have"),
         (("ground", "objective", "weights", 0), "changed after it was stored"),
     ],
 )

@@ -6,7 +6,7 @@ import clingo
 import numpy as np
 
 import qdl
-from qdl.solve.samplers.ground_states import all_energies, by_linear_rows, ground_state
+from qdl.solve.samplers.ground_states import all_energies, ground_state
 
 
 class Writer:
@@ -182,32 +182,27 @@ def optimal_models(text):
     return best, {atoms for cost, atoms in found if cost == best}
 
 
-def assert_ground_states_are_optimal(text, encoding="auto", enumerated=17):
+def assert_ground_states_are_optimal(text, encoding="auto", enumerated=17, **options):
     """Small models have all of their ground states compared, and others one."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", qdl.QdlWarning)
-        model = qdl.compile(text, encoding=encoding)
+        model = qdl.compile(text, encoding=encoding, **options)
     cost, expected = optimal_models(text)
-    if model.ising.size <= enumerated:
+    if model.size <= enumerated:
         energies = all_energies(model.ising)
         states = np.flatnonzero(energies == energies.min())
-        reads = (2 * (states[:, None] >> np.arange(model.ising.size) & 1) - 1).astype(np.int8)
+        reads = (2 * (states[:, None] >> np.arange(model.size) & 1) - 1).astype(np.int8)
     else:
-        state = ground_state(model.ising, penalties=model.energy)
+        state = ground_state(model.ising)
         assert state.proved
         reads = state.spins[np.newaxis]
-    assert (model.ising.energies(reads[:1])[0] > model.threshold) == (not expected)
+    energy = model.ising.energies(reads[:1])[0]
+    assert (energy > model.threshold) == (not expected)
     if expected:
         truths = np.unique(model.truth(reads), axis=0)
         verdicts = [model.ground.check(true) for true in truths]
         assert {(v.accepted, v.cost) for v in verdicts} == {(True, tuple(cost))}
         decoded = {frozenset(map(str, model.ground.answer(true))) for true in truths}
-        assert decoded <= expected
-        # A minimality field also breaks ties between optimal models.
-        minimality = len(model.energy.scales) - 1 in model.energy.levels
-        assert decoded == expected or minimality or model.ising.size > enumerated
-    if len(model.ising.couplings) and (state := by_linear_rows(model.energy, 60)):
-        lowest, found = model.ising.energies(np.stack([reads[0], state.spins]))
-        assert state.proved
-        assert found == lowest if expected else found > model.threshold
+        assert decoded == expected if model.size <= enumerated else decoded <= expected
+        assert model.answer_energy(truths[0]) == energy
     return model

@@ -1,137 +1,120 @@
-"""The circuit between a ground program and its penalties: gates, requirements and costs."""
+"""The nodes that an encoding may give spins: free bits, and gates over them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain.sums import NONE, Sums
-
-
-@dataclass(frozen=True, eq=False)
-class Costs:
-    """Literal `i`, when true, costs `weights[i]` at level `levels[i]`; level 0 matters most."""
-
-    literals: Ints
-    weights: Ints
-    levels: Ints
+from qdl.constrain.model import ConstraintModel
+from qdl.constrain.sums import Sums
+from qdl.encode.completion.demands import DEFINITION, sources_of
+from qdl.ground.components import dependency_graph
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """Nodes, some defined by gates, whose best values under the requirements are the answers.
-
-    A node without a gate is free. Every cycle of gates passes through a node that is `read`.
-    """
+    """Node `n` has the literals `2n` and `2n + 1`, its negation. Node 0 is true."""
 
     gates: Sums
-    outputs: Ints
-    """The node that each gate defines."""
-    read: Bools
-    """The nodes whose value is a spin's. Other gates are computed, when a sample is decoded."""
-    required: Sums
-    costs: Costs
-    atoms: Ints
-    """The literal of each atom of the ground program."""
+    sources: Ints
+    """The source of each gate, as in `Demands`."""
+    gate_of: Ints
+    """For each literal: the gate that must hold, or for a negation fail, if it is true; or -1.
+
+    The two literals of a node share their gate, unless it lies on a loop with ranks.
+    """
+    kept: Bools
+    """The nodes that are never looked through. Every cycle of gates has one."""
+
+    @classmethod
+    def of(cls, model: ConstraintModel) -> Circuit:
+        gates = np.arange(len(model.definitions))
+        gate_of = np.concatenate([np.full(1 + model.choices, -1), gates])
+        sources = sources_of(DEFINITION, gates)
+        return cls(model.definitions.gates, sources, gate_of.repeat(2), np.zeros(model.size, bool))
 
     @property
     def size(self) -> int:
-        return len(self.read)
+        return len(self.kept)
 
     @cached_property
-    def gate_of(self) -> Ints:
-        """The gate that defines each node, or -1."""
-        gates = np.full(self.size, -1, np.int64)
-        gates[self.outputs] = np.arange(len(self.outputs))
-        return gates
-
-    @cached_property
-    def computed(self) -> Bools:
-        """Which literals belong to computed gates."""
-        return np.repeat((self.gate_of >= 0) & ~self.read, 2)
+    def gated(self) -> Bools:
+        """Which literals have a gate."""
+        return self.gate_of >= 0
 
     @cached_property
     def disjunctive(self) -> Bools:
-        """Which literals are computed, and true when any of some others is."""
-        shaped = np.zeros((self.size, 2), bool)
-        shaped[self.outputs, 0] = self.gates.is_clause
-        shaped[self.outputs, 1] = self.gates.is_conjunction
-        return shaped.ravel() & self.computed
+        """Which literals are not kept, and true when any of some others is."""
+        return self._shaped(self.gates.is_clause, self.gates.is_conjunction)
 
     @cached_property
     def conjunctive(self) -> Bools:
-        """Which literals are computed, and true when all of some others are."""
-        return self.disjunctive.reshape(-1, 2)[:, ::-1].ravel()
+        """Which literals are not kept, and true when all of some others are."""
+        return self._shaped(self.gates.is_conjunction, self.gates.is_clause)
+
+    def _shaped(self, plain: Bools, negated: Bools) -> Bools:
+        shaped = np.column_stack(
+            [
+                np.append(plain, False)[self.gate_of[::2]],
+                np.append(negated, False)[self.gate_of[1::2]],
+            ]
+        )
+        return np.asarray((shaped & ~self.kept[:, np.newaxis]).ravel())
 
     def definitions(self, literals: Ints) -> Sums:
         """For each literal of a gate, the row that holds when it does."""
-        return self.gates.take(self.gate_of[literals >> 1]).negated((literals & 1) == 1)
+        return self.gates.take(self.gate_of[literals]).negated((literals & 1) == 1)
 
-    @cached_property
-    def layers(self) -> list[tuple[Ints, Sums]]:
-        """The computed nodes with their gates, each layer reading only the layers before it."""
-        waiting = self.computed[::2].copy()
-        pending = waiting[self.outputs]
-        outputs, gates = self.outputs[pending], self.gates.where(pending)
-        layers = []
-        while len(outputs):
-            ready = gates.count(waiting[gates.literals >> 1]) == 0
-            assert ready.any(), "a cycle of gates has no spin"
-            layers.append((outputs[ready], gates.where(ready)))
-            waiting[outputs[ready]] = False
-            outputs, gates = outputs[~ready], gates.where(~ready)
-        return layers
+    def source_of(self, literals: Ints) -> Ints:
+        return self.sources[self.gate_of[literals]]
 
+    def with_bits(self, count: int) -> tuple[Circuit, Ints]:
+        """This circuit with more free nodes, and their literals."""
+        gate_of = np.concatenate([self.gate_of, np.full(2 * count, -1)])
+        kept = np.concatenate([self.kept, np.zeros(count, bool)])
+        return replace(self, gate_of=gate_of, kept=kept), 2 * np.arange(self.size, len(kept))
 
-def atom_literals(atoms: Ints) -> Ints:
-    """Atom `a` starts out as node `a + 1`."""
-    return 2 * (atoms + 1)
+    def with_gates(self, gates: Sums, sources: Ints) -> tuple[Circuit, Ints]:
+        """This circuit with a node more for each gate, and their literals."""
+        circuit, literals = self.with_bits(len(gates))
+        both = np.column_stack([literals, literals ^ 1])
+        return circuit.redefined(both, gates, sources), literals
 
+    def redefined(self, literals: Ints, gates: Sums, sources: Ints) -> Circuit:
+        """This circuit with a new gate for each row of a table of literals."""
+        gate_of = self.gate_of.copy()
+        gate_of[literals] = len(self.gates) + np.arange(len(gates))[:, np.newaxis]
+        joined = Sums.join([self.gates, gates.tidy()])
+        return Circuit(joined, np.concatenate([self.sources, sources]), gate_of, self.kept)
 
-class Builder:
-    """Collects the parts of a circuit whose first nodes are the atoms."""
+    def keeping(self, nodes: Bools) -> Circuit:
+        return replace(self, kept=self.kept | nodes)
 
-    def __init__(self, atoms: int) -> None:
-        self.atom_count = atoms
-        self._size = atoms + 1
-        self._gates: list[Sums] = []
-        self._outputs = [NONE]
-        self._required: list[Sums] = []
-        self._read = [NONE]
+    def anchors(self, nodes: Bools) -> Bools:
+        """Those of these gates that cut every path among them.
 
-    def fresh(self, count: int) -> Ints:
-        """The literals of new free nodes."""
-        self._size += count
-        return 2 * np.arange(self._size - count, self._size)
+        Left out is a conjunction that reads no other: usually a rule's body, which needs no spin.
+        """
+        conjunctions = nodes & self.conjunctive[::2]
+        outputs = np.flatnonzero(conjunctions)
+        bodies = self.definitions(2 * outputs)
+        anchors = nodes.copy()
+        anchors[outputs] = bodies.count(conjunctions[bodies.literals >> 1]) > 0
+        return anchors
 
-    def define(self, literals: Ints, gates: Sums) -> None:
-        self._outputs.append(literals >> 1)
-        self._gates.append(gates)
-
-    def gate(self, gates: Sums) -> Ints:
-        """The literals of new nodes, each true when its row holds."""
-        literals = self.fresh(len(gates))
-        self.define(literals, gates)
-        return literals
-
-    def require(self, rows: Sums) -> None:
-        self._required.append(rows)
-
-    def read(self, literals: Ints) -> None:
-        """Give these nodes spins that always tell their value."""
-        self._read.append(literals >> 1)
-
-    def finish(self, costs: Costs) -> Circuit:
-        read = np.zeros(self._size, bool)
-        read[np.concatenate(self._read)] = True
-        return Circuit(
-            gates=Sums.join([gates.tidy() for gates in self._gates]),
-            outputs=np.concatenate(self._outputs),
-            read=read,
-            required=Sums.join([rows.tidy() for rows in self._required]),
-            costs=costs,
-            atoms=atom_literals(np.arange(self.atom_count)),
-        )
+    def wanted(self, literals: Ints) -> Bools:
+        """Which literals are among these, or help to make one of them true."""
+        wanted = np.zeros(2 * self.size, bool)
+        wanted[literals] = True
+        seeds, root = np.flatnonzero(wanted & self.gated), len(wanted)
+        if len(seeds):
+            outputs = np.flatnonzero(self.gated)
+            inputs = self.definitions(outputs)
+            sources = np.concatenate([outputs[inputs.owners], np.full(len(seeds), root)])
+            graph = dependency_graph(root + 1, sources, np.concatenate([inputs.literals, seeds]))
+            wanted[breadth_first_order(graph, root, return_predecessors=False)[1:]] = True
+        return wanted

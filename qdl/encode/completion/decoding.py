@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints, Spins
-from qdl.constrain.sums import Sums
+from qdl.constrain.evaluate import Evaluator
+from qdl.constrain.model import ConstraintModel, Costs, Definitions, Groups, Rows
+from qdl.constrain.sums import NONE, Sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,31 +18,37 @@ class Decoding:
     """Every atom as a literal over nodes: node `n` has the literals `2n` and, negated, `2n + 1`.
 
     Node 0 is true, the next `spins` nodes are the first spins, and the others are the gates, in
-    order. Gate `g` is true when the `weights` of its true `literals` reach `bounds[g]`.
+    order. A gate reads earlier nodes, and the positive literals of its own loop.
     """
 
     spins: int
-    starts: Ints
-    literals: Ints
-    weights: Ints
-    bounds: Ints
-    layers: Ints
-    """Where each layer of gates starts, and where the last ends. It reads earlier nodes only."""
+    gates: Sums
+    loops: Ints
+    """The label of each gate's loop, or -1. A loop takes its least fixpoint."""
     atoms: Ints
     """The literal of each atom."""
     spin_atoms: Ints
     """The atom that each of the first spins stands for."""
 
+    @classmethod
+    def direct(cls, spins: int, atoms: int) -> Decoding:
+        """Each atom is the spin of the same number."""
+        return cls(spins, Sums.join([]), NONE, 2 * np.arange(1, atoms + 1), np.arange(atoms))
+
     def truth(self, reads: Spins) -> Bools:
         """From spins, of shape (reads, spins), to atoms: (reads, atoms)."""
-        first = 1 + self.spins
-        values = np.ones((first + len(self.bounds), len(reads)), bool)
-        values[1:first] = reads.T[: self.spins] > 0
-        gates = Sums(self.starts, self.literals, self.weights, self.bounds)
-        for start, stop in pairwise(self.layers.tolist()):
-            matrix, constants = gates.take(np.arange(start, stop)).linear(first + start)
-            needed = self.bounds[start:stop] - constants
-            values[first + start : first + stop] = (
-                matrix @ values[: first + start] >= needed[:, None]
-            )
-        return np.ascontiguousarray(values[self.atoms >> 1].T ^ (self.atoms & 1).astype(bool))
+        values = self._evaluator.nodes(reads[:, : self.spins] > 0)
+        return np.ascontiguousarray(self._evaluator.atoms(values))
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        start = np.zeros(1, np.int64)
+        unconstrained = ConstraintModel(
+            choices=self.spins,
+            groups=Groups(start, NONE, np.zeros(0, bool), NONE),
+            definitions=Definitions(self.gates, self.loops, np.full(len(self.loops), -1)),
+            rows=Rows(start, NONE, NONE, NONE, NONE, NONE),
+            costs=Costs(NONE, NONE, NONE, NONE, NONE, NONE),
+            atoms=self.atoms,
+        )
+        return Evaluator(unconstrained)

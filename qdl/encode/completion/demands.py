@@ -8,10 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain.sums import NONE, Sums
+from qdl.constrain.model import ConstraintModel
+from qdl.constrain.sums import NONE, Sums, ones
+from qdl.ground.asp.rules import segment_sums
 
 HARD = -1
 """The level of a row that must hold."""
+
+GROUP, ROW, DEFINITION, COST = PARTS = range(4)
+"""The parts of a constraint model."""
+
+
+def sources_of(part: int, indices: Ints) -> Ints:
+    """One number for a part and an index into it; `divmod(source, len(PARTS))` undoes it."""
+    return indices * len(PARTS) + part
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +29,10 @@ class Demands:
     """Rows that must hold, and clauses whose violation has a cost at some level."""
 
     rows: Sums
+    sources: Ints
+    """What in the constraint model each row serves."""
     spare: Ints
-    """A weight of false literals that the row may be held to as well, at no loss of answers.
+    """A weight of false literals that the row is held to as well, at no loss of solutions.
 
     It bounds the sum from above, which saves slack.
     """
@@ -28,21 +40,25 @@ class Demands:
     levels: Ints
 
     @classmethod
-    def hard(cls, rows: Sums, spare: Ints | int = 0) -> Demands:
+    def hard(cls, rows: Sums, sources: Ints, spare: Ints | int = 0) -> Demands:
         zeros = np.zeros(len(rows), np.int64)
-        return cls(rows, zeros + spare, zeros, zeros + HARD)
+        return cls(rows, sources, zeros + spare, zeros, zeros + HARD)
 
     @classmethod
-    def soft(cls, clauses: Sums, costs: Ints, levels: Ints) -> Demands:
-        return cls(clauses, np.zeros(len(clauses), np.int64), costs, levels)
+    def soft(cls, clauses: Sums, sources: Ints, costs: Ints, levels: Ints) -> Demands:
+        return cls(clauses, sources, np.zeros(len(clauses), np.int64), costs, levels)
 
     @classmethod
     def join(cls, parts: Sequence[Demands]) -> Demands:
+        filled = [part for part in parts if len(part)]
+        if len(filled) == 1:
+            return filled[0]
         return cls(
-            Sums.join([part.rows for part in parts]),
-            np.concatenate([NONE, *(part.spare for part in parts)]),
-            np.concatenate([NONE, *(part.costs for part in parts)]),
-            np.concatenate([NONE, *(part.levels for part in parts)]),
+            Sums.join([part.rows for part in filled]),
+            np.concatenate([NONE, *(part.sources for part in filled)]),
+            np.concatenate([NONE, *(part.spare for part in filled)]),
+            np.concatenate([NONE, *(part.costs for part in filled)]),
+            np.concatenate([NONE, *(part.levels for part in filled)]),
         )
 
     def __len__(self) -> int:
@@ -51,4 +67,28 @@ class Demands:
     def where(self, kept: Bools) -> Demands:
         if kept.all():
             return self
-        return Demands(self.rows.where(kept), self.spare[kept], self.costs[kept], self.levels[kept])
+        columns = self.sources, self.spare, self.costs, self.levels
+        return Demands(self.rows.where(kept), *(column[kept] for column in columns))
+
+
+def group_counts(model: ConstraintModel) -> Sums:
+    """For each group, the clause of its literals."""
+    groups = model.groups
+    return Sums(groups.starts, groups.literals, ones(len(groups.literals)), ones(len(groups)))
+
+
+def requirements(model: ConstraintModel) -> Demands:
+    """The groups and the rows, with a demand for each side of a row that binds."""
+    counts, rows = group_counts(model), model.rows
+    at_most_one = Sums(counts.starts, counts.literals ^ 1, counts.weights, counts.sizes - 1)
+    grouped = Demands.hard(
+        at_most_one, sources_of(GROUP, np.arange(len(counts))), model.groups.exact * 1
+    )
+
+    negative, weights = rows.coefficients < 0, np.abs(rows.coefficients)
+    least = -segment_sums(weights * negative, rows.starts)
+    most = least + segment_sums(weights, rows.starts)
+    literals, sources = 2 * rows.nodes + negative, sources_of(ROW, np.arange(len(rows)))
+    lower = Demands.hard(Sums(rows.starts, literals, weights, rows.low - least), sources)
+    upper = Demands.hard(Sums(rows.starts, literals ^ 1, weights, most - rows.high), sources)
+    return Demands.join([grouped, lower.where(rows.low > least), upper.where(rows.high < most)])

@@ -10,12 +10,19 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Bools, Floats, Ints, Ragged, Spins, run_starts
-from qdl.encode.completion.demands import HARD
+from qdl.encode.completion.demands import HARD, PARTS
+from qdl.encode.completion.integers import spell
 from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.errors import LimitError
 from qdl.ground.asp.rules import segment_sums
 
 _PAIRS_AT_ONCE = 2_000_000
+_LARGEST = 10**200
+
+
+def rounded(number: int) -> float:
+    """The nearest double, kept small enough that sums of such stay finite."""
+    return float(max(-_LARGEST, min(number, _LARGEST)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +42,27 @@ class Energy(Ragged):
     coefficients: Ints
     constants: Ints
     square: Bools
-    weights: Ints
+    weights: Floats
+    """Whole numbers, which doubles may round only where `ising` refuses."""
     levels: Ints
     """-1 for a constraint; otherwise the level of the objective that the row is a cost at."""
-    scales: Ints
-    """What a unit of cost weighs at each level. The last level is the minimality field."""
+    scales: Floats
+    """What a unit of cost weighs at each level."""
     floor: int
     span: int
     """No answer needs more energy than `floor + span`, and a violation always does."""
+    sources: Ints | None = None
+    """What each row serves in the constraint model, if that is known: see `parts`."""
+
+    @property
+    def parts(self) -> Ints | None:
+        """For each row: `GROUP`, `ROW`, `DEFINITION` or `COST`."""
+        return None if self.sources is None else self.sources % len(PARTS)
+
+    @property
+    def indices(self) -> Ints | None:
+        """For each row, the number of its group, row, gate or cost term."""
+        return None if self.sources is None else self.sources // len(PARTS)
 
     @cached_property
     def hard(self) -> Bools:
@@ -88,11 +108,12 @@ class Energy(Ragged):
         """The energy of each read, from the `counted` rows; no coupler is built."""
         values = (self.forms @ (reads.T > 0)).T + self.constants.astype(np.float64)
         penalties = np.where(self.square, values * values, values * (values - 1) / 2)
-        return np.asarray(penalties @ (self.weights * counted) + float(self.floor))
+        return np.asarray(penalties @ (self.weights * counted) + rounded(self.floor))
 
     def ising(self, weights: Floats | None = None, shifts: Floats | float = 0.0) -> Ising:
         """The Ising model under the proved weights, exactly; or under others, at `v + shifts`."""
-        proved = weights is None
+        if weights is None:
+            self.require_exact()
         scale = np.where(self.square, 0.25, 0.125)
         scale *= self.weights if weights is None else weights
         terms = self.coefficients.astype(np.float64)
@@ -100,20 +121,31 @@ class Energy(Ragged):
         window = ~self.square
         middle = segment_sums(self.coefficients, self.starts) + 2 * self.constants - window
         centre = middle.astype(np.float64) + 2 * shifts
-        if proved:
-            self._require_exact(scale, centre)
         term_scale = np.repeat(scale, self.sizes) * terms
         fields = np.bincount(self.spins, 2 * term_scale * np.repeat(centre, self.sizes), self.size)
-        offset = self.floor + (term_scale * terms).sum() + (scale * (centre**2 - window)).sum()
+        offset = (
+            rounded(self.floor) + (term_scale * terms).sum() + (scale * (centre**2 - window)).sum()
+        )
         _, first, second = self.pairs()
         couplings = np.asarray(2 * term_scale[first] * terms[second], np.float64)
         spins = self.spins[first], self.spins[second]
         return Ising.from_terms(fields.astype(np.float64), *spins, couplings, float(offset))
 
-    def _require_exact(self, scale: Floats, centre: Floats) -> None:
-        reach = segment_sums(np.abs(self.coefficients), self.starts) + np.abs(centre)
-        total = (scale * reach**2).sum() + abs(self.floor)
-        if not total < EXACT_RANGE:
+    @cached_property
+    def magnitudes(self) -> Floats:
+        """For each row, a bound on the sum of its coefficients' sizes in the Ising model."""
+        middle = segment_sums(self.coefficients, self.starts) + 2 * self.constants - ~self.square
+        reach = segment_sums(np.abs(self.coefficients), self.starts) + np.abs(middle)
+        return np.where(self.square, 0.25, 0.125) * self.weights * reach.astype(np.float64) ** 2
+
+    @property
+    def exact(self) -> bool:
+        """Whether doubles hold every coefficient and every energy."""
+        return bool(self.magnitudes.sum() + abs(rounded(self.floor)) < EXACT_RANGE)
+
+    def require_exact(self) -> None:
+        if not self.exact:
+            total = self.magnitudes.sum() + abs(rounded(self.floor))
             raise LimitError(
                 f"the coefficients add up to {total:.2g}, beyond the {EXACT_RANGE:.2g} within "
                 "which energies are exact; use smaller weights and costs, or fewer priorities"
@@ -138,14 +170,8 @@ class Energy(Ragged):
 
     def with_best_slack(self, reads: Spins) -> Spins:
         """The same reads with their slack, which no atom depends on, at its least energy."""
-        left, settled = self.values(reads), reads.copy()
-        terms = np.flatnonzero(self.is_slack)
-        rows = np.searchsorted(self.starts, terms, side="right") - 1
-        place = self.starts[rows + 1] - terms
-        # A row's slack is powers of two and then a remainder, so greed from the end is exact.
-        for back in range(1, int(place.max(initial=0)) + 1):
-            term, row = terms[place == back], rows[place == back]
-            taken = left[:, row] >= -self.coefficients[term]
-            left[:, row] += taken * self.coefficients[term]
-            settled[:, self.spins[term]] = np.where(taken, 1, -1)
+        terms = self.is_slack
+        rows, steps = self.owners[terms], -self.coefficients[terms]
+        settled = reads.copy()
+        settled[:, self.spins[terms]] = np.where(spell(self.values(reads), rows, steps), 1, -1)
         return settled

@@ -11,10 +11,17 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Ints, run_starts
+from qdl.constrain.graphs import cycle_labels
+from qdl.constrain.model import Costs
 from qdl.constrain.sums import TRUE, Sums, ones
-from qdl.encode.completion.circuit import Builder, Circuit, Costs, atom_literals
+from qdl.encode.completion.assemble import assemble
+from qdl.encode.completion.circuit import Circuit
+from qdl.encode.completion.demands import Demands
 from qdl.encode.completion.energy import Energy
-from qdl.encode.completion.roles import cycles
+from qdl.encode.completion.exclusion import Exclusions
+from qdl.encode.completion.intervals import to_intervals
+from qdl.encode.completion.lowering import implications
+from qdl.encode.completion.objective import charge
 from qdl.ground.clauses import NONE, Clauses
 
 _FAN_OUT = 4
@@ -22,46 +29,77 @@ _FAN_OUT = 4
 _FOUR_BITS = 7
 
 
-def complete_horn(clauses: Clauses) -> Circuit:
-    """The circuit whose best assignment is the least model."""
-    builder = Builder(clauses.atom_count)
-    atoms = atom_literals(np.arange(clauses.atom_count))
-    builder.read(atoms)
+class _Network:
+    """Exact gates, each with a spin. The first nodes are the atoms."""
+
+    def __init__(self, atoms: int) -> None:
+        self.size = 1 + atoms
+        self._outputs: list[Ints] = []
+        self._gates: list[Sums] = []
+
+    def define(self, literals: Ints, gates: Sums) -> None:
+        self._outputs.append(literals)
+        self._gates.append(gates.tidy())
+
+    def gate(self, gates: Sums) -> Ints:
+        """The literals of new nodes, each true when its row holds."""
+        self.size += len(gates)
+        self.define(literals := 2 * np.arange(self.size - len(gates), self.size), gates)
+        return literals
+
+    def demands(self) -> Demands:
+        outputs = np.concatenate(self._outputs)
+        gate_of = np.full(self.size, -1)
+        gate_of[outputs >> 1] = np.arange(len(outputs))
+        kept = np.ones(self.size, bool)
+        circuit = Circuit(Sums.join(self._gates), 0 * outputs, gate_of.repeat(2), kept)
+        literals = np.concatenate([outputs, outputs ^ 1])
+        return implications(circuit, literals, literals)
+
+
+def _literals(atoms: Ints) -> Ints:
+    return 2 * (atoms + 1)
+
+
+def horn_energy(clauses: Clauses) -> Energy:
+    """The energy whose ground state is the least model. Spin `i` is atom `i`."""
+    network = _Network(clauses.atom_count)
+    atoms = _literals(np.arange(clauses.atom_count))
     fact = np.zeros(clauses.atom_count, bool)
     fact[clauses.head[clauses.left == NONE]] = True
-    builder.define(atoms[fact], Sums.clauses(np.full(int(fact.sum()), TRUE)))
+    network.define(atoms[fact], Sums.clauses(np.full(int(fact.sum()), TRUE)))
     clauses = clauses.select(~fact[clauses.head])
 
     # On a cycle, truth can only hurt: implications and a field single out the least model.
-    recursive = cycles(clauses.atom_count, *clauses.dependencies()) >= 0
+    recursive = cycle_labels(clauses.atom_count, *clauses.dependencies()) >= 0
     looped = clauses.select(recursive[clauses.head])
     # A missing body atom becomes the constant true.
-    left, right = atom_literals(looped.left), atom_literals(looped.right)
-    builder.require(Sums.clauses(left ^ 1, right ^ 1, atoms[looped.head]))
+    left, right = _literals(looped.left), _literals(looped.right)
+    closed = Sums.clauses(left ^ 1, right ^ 1, atoms[looped.head]).tidy()
 
     clauses = clauses.select(~recursive[clauses.head])
     two = clauses.right != NONE
-    inputs = _fan_out(builder, atoms[np.concatenate([clauses.left, clauses.right[two]])])
+    inputs = _fan_out(network, atoms[np.concatenate([clauses.left, clauses.right[two]])])
     bodies, seconds = inputs[: len(clauses)], inputs[len(clauses) :]
     sole = two & (np.bincount(clauses.head, minlength=len(atoms))[clauses.head] == 1)
-    builder.define(atoms[clauses.head[sole]], Sums.conjunctions(bodies[sole], seconds[sole[two]]))
+    network.define(atoms[clauses.head[sole]], Sums.conjunctions(bodies[sole], seconds[sole[two]]))
     joint = two & ~sole
-    bodies[joint] = _exact(builder, Sums.conjunctions(bodies[joint], seconds[joint[two]]))
+    bodies[joint] = network.gate(Sums.conjunctions(bodies[joint], seconds[joint[two]]))
 
     others = ~(fact | recursive)
     others[clauses.head[sole]] = False
-    heads, bodies = _fan_in(builder, clauses.head[~sole], bodies[~sole])
-    builder.define(
+    heads, bodies = _fan_in(network, clauses.head[~sole], bodies[~sole])
+    network.define(
         atoms[others], Sums.gather(int(others.sum()), np.cumsum(others)[heads] - 1, bodies)
     )
-    charged = atoms[recursive]
-    return builder.finish(Costs(charged, ones(len(charged)), 0 * charged))
 
-
-def _exact(builder: Builder, gates: Sums) -> Ints:
-    literals = builder.gate(gates)
-    builder.read(literals)
-    return literals
+    charged, level = atoms[recursive], np.zeros(int(recursive.sum()), np.int64)
+    field = Costs(charged, level + TRUE, ones(len(charged)), level, level, np.zeros(1, np.int64))
+    charges = charge(field, Exclusions(Sums.join([]), network.size))
+    parts = [Demands.hard(closed, 0 * closed.bounds), charges.clauses, network.demands()]
+    intervals = to_intervals(Demands.join(parts), network.size)
+    energy, _ = assemble(intervals, charges, np.arange(1, network.size))
+    return _fit_four_bits(replace(energy, sources=None))
 
 
 def _places(ordered: Ints) -> tuple[Ints, Ints]:
@@ -71,20 +109,20 @@ def _places(ordered: Ints) -> tuple[Ints, Ints]:
     return np.arange(len(ordered)) - np.flatnonzero(opening)[run], np.bincount(run)[run]
 
 
-def _fan_out(builder: Builder, uses: Ints) -> Ints:
+def _fan_out(network: _Network, uses: Ints) -> Ints:
     """The same values through trees of copies, so that no node has more than `_FAN_OUT` uses."""
     crowded = np.flatnonzero(np.bincount(uses)[uses] > _FAN_OUT)
     if len(crowded) == 0:
         return uses
     crowded = crowded[np.argsort(uses[crowded], kind="stable")]
     opening = _places(uses[crowded])[0] % _FAN_OUT == 0
-    copies = _exact(builder, Sums.clauses(_fan_out(builder, uses[crowded[opening]])))
+    copies = network.gate(Sums.clauses(_fan_out(network, uses[crowded[opening]])))
     spread = uses.copy()
     spread[crowded] = copies[np.cumsum(opening) - 1]
     return spread
 
 
-def _fan_in(builder: Builder, heads: Ints, bodies: Ints) -> tuple[Ints, Ints]:
+def _fan_in(network: _Network, heads: Ints, bodies: Ints) -> tuple[Ints, Ints]:
     """At most two bodies for each of the sorted heads, through trees of disjunctions."""
     while True:
         place, count = _places(heads)
@@ -92,11 +130,11 @@ def _fan_in(builder: Builder, heads: Ints, bodies: Ints) -> tuple[Ints, Ints]:
         if not second.any():
             return heads, bodies
         first = np.flatnonzero(second) - 1
-        bodies[first] = _exact(builder, Sums.clauses(bodies[first], bodies[second]))
+        bodies[first] = network.gate(Sums.clauses(bodies[first], bodies[second]))
         heads, bodies = heads[~second], bodies[~second]
 
 
-def fit_four_bits(energy: Energy) -> Energy:
+def _fit_four_bits(energy: Energy) -> Energy:
     """Strengthen one fact until the largest coefficient is seven times their common unit.
 
     A device scales the largest coefficient to its range. With four bits that is 7, so every
@@ -107,7 +145,7 @@ def fit_four_bits(energy: Energy) -> Energy:
         return energy  # with no gate of two inputs, all coefficients have one size already
     weights = 2 * energy.weights
     row = units[0]
-    field = energy.ising(weights.astype(np.float64)).fields[energy.spins[energy.starts[row]]]
+    field = energy.ising(weights).fields[energy.spins[energy.starts[row]]]
     towards = -1 if energy.constants[row] else 1
     weights[row] += _FOUR_BITS - int(2 * towards * field)
     return replace(energy, weights=weights)

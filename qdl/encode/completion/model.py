@@ -9,7 +9,7 @@ import numpy as np
 from qdl.arrays import Bools, Floats, Ints, Spins
 from qdl.constrain import ConstraintModel, Evaluator, constrain
 from qdl.encode.completion.decoding import Decoding
-from qdl.encode.completion.energy import Energy
+from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.propagation import fill_ancillas
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
@@ -18,9 +18,14 @@ from qdl.ground.program import GroundProgram
 
 
 class CompletionModel(Model):
-    """Penalties whose ground states decode to the optimal stable models of `ground`."""
+    """Penalties whose ground states decode to the optimal stable models of `ground`.
+
+    They are taken as given, as from a file that another release wrote. See also `ChoiceModel`.
+    """
 
     encoding = "completion"
+    without: tuple[str, ...] = ()
+    """The rewrites and gadgets that it was compiled without."""
 
     def __init__(self, ground: GroundProgram, energy: Energy, decoding: Decoding) -> None:
         self.ground = ground
@@ -54,7 +59,7 @@ class CompletionModel(Model):
 
     @property
     def threshold(self) -> float:
-        return self.energy.floor + self.energy.span + 0.5
+        return rounded(self.energy.floor + self.energy.span) + 0.5
 
     @property
     def penalties(self) -> Energy:

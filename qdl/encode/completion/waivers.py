@@ -12,7 +12,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, run_starts
 from qdl.constrain.sums import NONE, Sums
-from qdl.encode.completion.demands import HARD, Demands
+from qdl.encode.completion.demands import GROUP, HARD, PARTS, Demands
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,25 @@ class Waivers:
     owners: Ints
     """The position in `literals` of each clause's waiver."""
 
+    def gates(self, first: int) -> Sums:
+        """Gates, numbered from the node `first`: each clause's failure, then each waiver's node."""
+        failures = 2 * np.arange(first, first + len(self.clauses))
+        paid = Sums.gather(len(self.literals), self.owners, failures)
+        return Sums.join([self.clauses.negated(), paid.negated((self.literals & 1) == 1)])
 
-def waive(demands: Demands, choices: Bools) -> tuple[Demands, Waivers]:
-    """The demands with each waiver's clauses made soft. `choices` marks the nodes that may go."""
+
+NO_WAIVERS = Waivers(NONE, Sums.join([]), NONE)
+
+
+def waive(demands: Demands, choices: Bools, atoms: Bools) -> tuple[Demands, Waivers]:
+    """The demands with each waiver's clauses made soft.
+
+    `choices` marks the nodes that may go, and `atoms` those that the rest of a clause may hold.
+    """
     rows, hard = demands.rows, demands.levels == HARD
-    unchanged = demands, Waivers(NONE, Sums.join([]), NONE)
+    unchanged = demands, NO_WAIVERS
+    if not choices[rows.where(~hard).literals >> 1].all():
+        return unchanged
     prices = np.flatnonzero(~hard & (rows.sizes == 1))
     priced = rows.literals[rows.starts[prices]] ^ 1
     occurrences = np.bincount(rows.literals, minlength=2 * len(choices))
@@ -40,11 +54,14 @@ def waive(demands: Demands, choices: Bools) -> tuple[Demands, Waivers]:
 
     # A binary clause between two choices is one coupler as it stands.
     derived = rows.count(~choices[rows.literals >> 1]) > 0
-    worthwhile = (rows.sizes > 2) | ((rows.sizes == 2) & derived)
-    suitable = hard & rows.is_clause & (demands.spare <= 1) & worthwhile
+    worthwhile = (rows.sizes == 3) | ((rows.sizes == 2) & derived)
+    worthwhile &= rows.count(~atoms[rows.literals >> 1]) == 0
+    grouped = demands.sources % len(PARTS) == GROUP
+    suitable = hard & rows.is_clause & (demands.spare <= 1) & ~grouped & worthwhile
     entries = np.flatnonzero((price_of[rows.literals] >= 0) & suitable[rows.owners])
-    cost = demands.costs[price_of[rows.literals[entries]]]
-    entries = entries[np.lexsort((cost, rows.owners[entries]))]
+    price = price_of[rows.literals[entries]]
+    cheapest_first = demands.costs[price], -demands.levels[price], rows.owners[entries]
+    entries = entries[np.lexsort(cheapest_first)]
     entries = entries[run_starts(rows.owners[entries])]
     entries = entries[np.argsort(rows.literals[entries], kind="stable")]
     buyers, rests = rows.literals[entries], _without(rows, entries)
@@ -60,7 +77,9 @@ def waive(demands: Demands, choices: Bools) -> tuple[Demands, Waivers]:
     price = price_of[buyers]
     remaining = np.ones(len(rows), bool)
     remaining[price] = remaining[rows.owners[entries]] = False
-    softened = Demands.soft(rests, demands.costs[price], demands.levels[price])
+    softened = Demands.soft(
+        rests, demands.sources[price], demands.costs[price], demands.levels[price]
+    )
     opening = run_starts(buyers)
     waivers = Waivers(buyers[opening], rests, np.cumsum(opening) - 1)
     return Demands.join([demands.where(remaining), softened]), waivers

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Floats, Ints
+from qdl.arrays import Floats
 from qdl.encode.completion.demands import HARD
 from qdl.encode.completion.intervals import Intervals
 
@@ -17,15 +17,15 @@ _ROUNDS = 3
 """A flip may disturb rows whose own weights are small: this is the longest chain of such rows."""
 
 
-def prove_weights(intervals: Intervals, span: int) -> Ints:
-    """The weight of each row: a soft row's cost, and for a hard row a sufficient penalty."""
+def prove_weights(intervals: Intervals, costs: Floats, span: float, *, lower: bool) -> Floats:
+    """The weight of each row: a soft row's scaled cost, and for a hard row a sufficient penalty."""
     hard = intervals.levels == HARD
-    weights = np.where(hard, span + 1, intervals.costs)
-    if span == 0 or not hard.any():
+    weights = np.where(hard, span + 1, costs)
+    if not (lower and span and hard.any()):
         return weights
     sides = _Sides(intervals, unbounded=span + 1.0)
     for _ in range(_ROUNDS):
-        proved = np.minimum(weights, sides.dearest_repair(weights) + 1).astype(np.int64)
+        proved = np.minimum(weights, sides.dearest_repair(weights) + 1)
         lowered = hard & (proved < weights)
         weights = np.where(lowered, proved, weights)
         if not lowered.any() or lowered.sum() == hard.sum():
@@ -47,7 +47,7 @@ class _Sides:
         room = np.where(two_sided, intervals.high - intervals.low + 1, np.iinfo(np.int64).max)
         self.overshoots = np.abs(forms.data) > np.repeat(room, intervals.sizes)
 
-    def dearest_repair(self, weights: Ints) -> Floats:
+    def dearest_repair(self, weights: Floats) -> Floats:
         """For each row, the most that easing it by one flip need add to the other terms."""
         sizes, starts = self.intervals.sizes, self.intervals.starts
         # A side that can only be violated by 1 adds its weight at most; others may add anything.

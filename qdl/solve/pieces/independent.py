@@ -36,10 +36,7 @@ class IndependentParts(Pieces):
 
     def build(self, piece: int) -> Model:
         energy = _restrict(self.model.energy, self.members[piece], self._rows[piece])
-        spins = np.arange(energy.size)
-        start = np.zeros(1, np.int64)
-        no_gates = start, _NOTHING, _NOTHING, _NOTHING, start
-        as_read = Decoding(len(spins), *no_gates, 2 * spins + 2, spins)
+        as_read = Decoding.direct(energy.size, energy.size)
         return CompletionModel(_Penalties(energy), energy, as_read)
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from random_asp import FAMILIES, assert_ground_states_are_optimal, flat, network, tangled
 
 import qdl
-from qdl.encode.completion import intervals, ranks
+from qdl.encode.completion import chunks, ranks
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 
@@ -30,7 +30,7 @@ def test_ground_states_are_the_optimal_stable_models(family, rng):
 @fewer
 @given(rng=randoms)
 def test_the_binary_ranks_of_large_cycles_do_as_well(family, rng):
-    with patch.object(ranks, "_ORIENTED_ATOMS", 0):
+    with patch.object(ranks, "_ORIENTED_NODES", 0):
         assert_ground_states_are_optimal(family(rng))
 
 
@@ -42,7 +42,7 @@ def test_long_sums_do_as_well_in_chunks(rng):
     total = f"#sum {{ {terms} }} {rng.choice(['<', '>', '!='])} {rng.randint(0, 5)}"
     demand = rng.choice([f":- {total}.", f":~ {total}. [4,sum]", ":~ not b(_). [9,any]"])
     prices = " ".join(f"{{ b({i}) }}. :~ b({i}). [{rng.randint(-2, 3)},b,{i}]" for i in atoms)
-    with patch.multiple(intervals, _LONGEST=8, _CHUNK=4):
+    with patch.multiple(chunks, _LONGEST=8, _CHUNK=4):
         assert_ground_states_are_optimal(f"{prices} {demand}")
 
 
@@ -74,13 +74,13 @@ def test_corner_cases(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "{ a; b; c }. :- #sum { 700000001 : a; 700000002 : b; 700000004 : c } != 1400000005.",
+        "{ a(1..30) }. :- #sum { 70000001 + X**4,X : a(X) } != 700100000.",
         "{ a(1..4) }. :~ a(X). [1000000@X]",
     ],
 )
 def test_what_doubles_cannot_hold_is_refused(text):
     with pytest.raises(qdl.LimitError, match="within which energies are exact"):
-        qdl.compile(text)
+        qdl.compile(text).bqm  # noqa: B018
 
 
 @pytest.mark.parametrize(

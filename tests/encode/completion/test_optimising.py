@@ -96,7 +96,7 @@ def test_a_sampled_answer_is_a_stable_model_at_its_cost(family, rng, reads):
 
 @pytest.mark.parametrize("strategy", ["adaptive", "single"])
 @pytest.mark.parametrize("spin", [-1, 1])
-@pytest.mark.parametrize("name", ["queens", "sudoku"])
+@pytest.mark.parametrize("name", ["queens", "hamiltonian_cycle"])
 def test_wrong_spins_give_unknown(name, spin, strategy):
     result = qdl.solve(qdl.compile(EXAMPLES / f"{name}.lp"), Constant(spin), strategy, reads=20)
     assert (result.status, result.answer, result.reads_used) == ("unknown", None, 20)
@@ -108,11 +108,11 @@ def test_a_poor_answer_is_not_improved_behind_the_samplers_back():
     assert (result.status, result.cost) == ("verified", [8])
 
 
-def test_a_cycle_that_supports_itself_is_rejected():
-    model = qdl.compile(STEINER)
-    true = {"use(4,6)", "reach(4)", "reach(6)"}
-    reads = np.array([[1 if model.label(spin) in true else -1 for spin in range(model.ising.size)]])
-    assert "unfounded" in model.ground.check(model.truth(reads)[0]).reason
+def test_the_spins_of_a_cycle_that_supports_itself_are_not_believed():
+    model = qdl.compile("{ c }. p :- q. q :- p. p :- c. q :- c. :~ not p. [3] :~ c. [1]")
+    reads = np.array([[1 if model.label(spin) in "pq" else -1 for spin in range(model.size)]])
+    assert model.ground.answer(model.truth(reads)[0]) == ()
+    assert model.energies(reads)[0] > 1
 
 
 @pytest.mark.parametrize("sampler", ["sqa", "tabu"])

@@ -1,0 +1,68 @@
+"""Long sums in chunks, so that their couplers stay linear in their length."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qdl.arrays import Ints, ranges
+from qdl.constrain.sums import reduce_rows
+from qdl.encode.completion.integers import Digits
+from qdl.encode.completion.intervals import Intervals
+from qdl.ground.asp.rules import offsets, segment_sums
+
+_LONGEST = 1_024
+"""The most terms of a form whose square is written out, at a coupler for each pair."""
+_PAIR_BUDGET = 20_000_000
+"""The most couplers that the forms longer than `_CHUNK` may take in all."""
+_CHUNK = 16
+
+
+def shortened(intervals: Intervals) -> tuple[Intervals, list[Digits]]:
+    """The same constraints, with each overlong form summed chunk by chunk into new nodes."""
+    sizes = intervals.sizes
+    pairs = np.square(sizes[sizes > _CHUNK], dtype=float).sum() / 2
+    longest = _LONGEST if pairs <= _PAIR_BUDGET else 2 * _CHUNK
+    integers: list[Digits] = []
+    candidates = sizes > longest
+    while candidates.any():
+        long = candidates & (intervals.sizes > np.maximum(longest, 2 * _chunk(intervals)))
+        if not long.any():
+            break
+        equations, summed, digits = _chunked(intervals.where(long))
+        intervals = Intervals.join([intervals.where(~long), equations, summed])
+        candidates = np.arange(len(intervals)) >= len(intervals) - len(summed)
+        integers.append(digits)
+    return intervals, integers
+
+
+def _chunk(intervals: Intervals) -> Ints:
+    """A length for each form's chunks, at least twice that of a chunk's sum in binary."""
+    largest = reduce_rows(np.maximum, np.abs(intervals.forms.data), intervals.starts, 1)
+    return _CHUNK + 2 * (np.frexp(largest)[1].astype(np.int64) - 1)
+
+
+def _chunked(long: Intervals) -> tuple[Intervals, Intervals, Digits]:
+    """An equation for each chunk, the rows over the chunks' sums, and those sums."""
+    chunk = _chunk(long)
+    pieces = -(-long.sizes // chunk)
+    parent = np.repeat(np.arange(len(long)), pieces)
+    within = ranges(np.zeros(len(long), np.int64), pieces)
+    starts = np.append(long.starts[parent] + chunk[parent] * within, long.starts[-1])
+    entries = long.forms.data, long.forms.indices, starts
+    least = segment_sums(np.minimum(long.forms.data, 0), starts)
+    most = segment_sums(np.maximum(long.forms.data, 0), starts)
+
+    # A chunk can only take the values that the other chunks can make up for.
+    base = np.maximum(least, most - (long.most - long.low)[parent])
+    top = np.minimum(most, least + (long.high - long.least)[parent])
+    digits = Digits.of(csr_array(entries, (len(parent), long.forms.shape[1])), base, top)
+    sums, carried = digits.sums(), segment_sums(base, offsets(pieces))
+    differences = csr_array(entries, sums.shape) - sums
+    inherited = long.costs[parent], long.levels[parent], long.sources[parent]
+    summed = replace(
+        long, forms=digits.sums(offsets(pieces)), low=long.low - carried, high=long.high - carried
+    )
+    return Intervals(differences, base, base, *inherited), summed, digits

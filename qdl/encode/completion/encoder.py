@@ -1,0 +1,154 @@
+"""From a constraint model to spins."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints, Spins
+from qdl.constrain.model import ConstraintModel
+from qdl.constrain.sums import FALSE, NONE, TRUE, Sums
+from qdl.encode.completion.assemble import assemble
+from qdl.encode.completion.chunks import shortened
+from qdl.encode.completion.circuit import Circuit
+from qdl.encode.completion.decoding import Decoding
+from qdl.encode.completion.demands import Demands, group_counts, requirements
+from qdl.encode.completion.energy import Energy
+from qdl.encode.completion.exclusion import Exclusions
+from qdl.encode.completion.intervals import to_intervals
+from qdl.encode.completion.loops import found, loop_labels
+from qdl.encode.completion.lowering import implications, lower
+from qdl.encode.completion.meanings import Meanings
+from qdl.encode.completion.objective import charge
+from qdl.encode.completion.selectors import bound_selectors
+from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
+
+GADGETS = ("guards", "selectors", "waivers", "binary-ranks", "chunks", "low-weights")
+"""What an encoding can do without."""
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """An energy whose ground states spell the optimal solutions of a constraint model."""
+
+    energy: Energy
+    meanings: Meanings
+    waivers: Waivers
+    scales: tuple[int, ...]
+    """What a unit of cost weighs at each level, exactly."""
+    named: int
+    """How many spins, the first ones, stand for atoms: the choices, then nodes of loops."""
+
+    def extend(self, choices: Bools) -> Spins:
+        """From choices, of shape (reads, choices), to states with all other spins at their best."""
+        spins = self.meanings.spins
+        states = np.full((len(choices), self.energy.size), -1, np.int8)
+        states[:, : len(spins)] = np.where(self.meanings.nodes(choices)[:, spins], 1, -1)
+        return self.energy.with_best_slack(states)
+
+    def choices(self, reads: Spins) -> Bools:
+        """The choices that each read spells."""
+        return self._choosing.truth(reads)
+
+    def decoding(self, spin_atoms: Ints) -> Decoding:
+        """The way from spins to atoms: through the choices, and then the definitions."""
+        model, choosing = self.meanings.constraints, self._choosing
+        first = 1 + choosing.spins + len(choosing.gates)
+        image = np.concatenate(
+            [[0], choosing.atoms, 2 * np.arange(len(model.definitions)) + 2 * first]
+        )
+        gates = model.definitions.gates
+        gates = replace(gates, literals=_mapped(gates.literals, image))
+        return Decoding(
+            spins=choosing.spins,
+            gates=Sums.join([choosing.gates, gates]),
+            loops=np.concatenate([choosing.loops, model.definitions.loops]),
+            atoms=_mapped(model.atoms, image),
+            spin_atoms=spin_atoms,
+        )
+
+    @cached_property
+    def _choosing(self) -> Decoding:
+        """The choices, as the atoms of a decoding."""
+        spins, waivers = self.meanings.spins, self.waivers
+        image = np.full(self.meanings.size, FALSE)
+        image[0], image[spins] = 0, 2 * np.arange(1, len(spins) + 1)
+        clauses = replace(waivers.clauses, literals=_mapped(waivers.clauses.literals, image))
+        gates = replace(waivers, clauses=clauses).gates(first=1 + len(spins))
+        image[waivers.literals >> 1] = 2 * (1 + len(spins) + np.arange(len(clauses), len(gates)))
+        choices = image[1 : 1 + self.meanings.constraints.choices]
+        return Decoding(len(spins), gates, np.full(len(gates), -1), choices, NONE)
+
+
+def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) -> Encoding:
+    """Encode a constraint model, leaving out the `GADGETS` that `without` names, or `all`."""
+    use = {name: name not in without and "all" not in without for name in GADGETS}
+    circuit, required = Circuit.of(model), requirements(model)
+    pins, image = _pins(circuit, required)
+    costs = model.costs
+    costs = replace(costs, first=_mapped(costs.first, image), second=_mapped(costs.second, image))
+    charges = charge(costs, Exclusions(group_counts(model), model.size))
+
+    loops = loop_labels(model)
+    demanded = np.concatenate([required.rows.literals, charges.clauses.rows.literals])
+    circuit, supports = found(circuit, loops, demanded, binary=use["binary-ranks"])
+    circuit, required = _pinned(circuit, required, pins)
+    if use["guards"]:
+        required = Exclusions(group_counts(model), circuit.size).guarded(circuit, required)
+    demands, selecting = lower(circuit, Demands.join([required, charges.clauses]))
+    demands, selectors = bound_selectors(demands, selecting & use["selectors"])
+
+    choices, atoms = np.zeros((2, circuit.size), bool)
+    choices[1 : 1 + model.choices] = True
+    atoms[model.atoms[model.atoms & 1 == 0] >> 1] = True
+    demands, waivers = waive(demands, choices, atoms) if use["waivers"] else (demands, NO_WAIVERS)
+    intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
+    intervals, integers = shortened(intervals) if use["chunks"] else (intervals, [])
+
+    choices[waivers.literals >> 1] = False
+    looped = np.flatnonzero(atoms[: model.size] & (loops >= 0))
+    named = np.concatenate(
+        [np.flatnonzero(choices), looped[np.isin(looped, intervals.forms.indices)]]
+    )
+    energy, spins = assemble(intervals, charges, named, low_weights=use["low-weights"])
+    gates = [*supports.ranking.carries, (supports.outputs, supports.gates)]
+    size = intervals.forms.shape[1]
+    meanings = Meanings(model, supports.ranking, gates, selectors, integers, size, spins)
+    return Encoding(energy, meanings, waivers, charges.scales, len(named))
+
+
+def _mapped(literals: Ints, image: Ints) -> Ints:
+    """The literals, with each node replaced by the literal `image[node]`."""
+    return np.asarray(image[literals >> 1] ^ (literals & 1))
+
+
+def _pins(circuit: Circuit, required: Demands) -> tuple[Ints, Ints]:
+    """The literals of gates that a row requires alone, and the image that makes them constants."""
+    rows = required.rows
+    units = rows.literals[rows.starts[:-1][(rows.sizes == 1) & rows.is_conjunction]]
+    units = units[circuit.gated[units]]
+    pins = units[np.unique(units >> 1, return_index=True)[1]]
+    image = 2 * np.arange(circuit.size)
+    image[pins >> 1] = pins & 1
+    return pins, image
+
+
+def _pinned(circuit: Circuit, required: Demands, pins: Ints) -> tuple[Circuit, Demands]:
+    """A required gate needs no spin: it is a constant, and its row is required in its place."""
+    if not len(pins):
+        return circuit, required
+    image, moved = np.arange(2 * circuit.size), np.zeros(2 * circuit.size, bool)
+    image[pins], image[pins ^ 1], moved[pins], moved[pins ^ 1] = TRUE, FALSE, True, True
+    gates = circuit.gates.substituted(image, moved)
+    circuit = replace(circuit, gates=gates)
+    touched = required.rows.count(moved[required.rows.literals]) > 0
+    changed = required.where(touched)
+    changed = replace(changed, rows=changed.rows.substituted(image, moved))
+    rows, sources = circuit.definitions(pins), circuit.source_of(pins)
+    whole = rows.is_conjunction
+    decided = Demands.hard(rows, sources).where(~whole)
+    conjuncts = implications(circuit, np.full(int(whole.sum()), TRUE), pins[whole])
+    return circuit, Demands.join([required.where(~touched), changed, decided, conjuncts])
