@@ -96,9 +96,10 @@ def test_a_sampled_answer_is_a_stable_model_at_its_cost(family, rng, reads):
 
 @pytest.mark.parametrize("strategy", ["adaptive", "single"])
 @pytest.mark.parametrize("spin", [-1, 1])
-@pytest.mark.parametrize("name", ["queens", "hamiltonian_cycle"])
-def test_wrong_spins_give_unknown(name, spin, strategy):
-    result = qdl.solve(qdl.compile(EXAMPLES / f"{name}.lp"), Constant(spin), strategy, reads=20)
+@pytest.mark.parametrize("size", [5, 8])
+def test_wrong_spins_give_unknown(size, spin, strategy):
+    model = qdl.compile(EXAMPLES / "queens.lp", constants={"n": size})
+    result = qdl.solve(model, Constant(spin), strategy, reads=20)
     assert (result.status, result.answer, result.reads_used) == ("unknown", None, 20)
 
 
