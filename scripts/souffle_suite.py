@@ -71,7 +71,7 @@ def main() -> None:
             continue
         facts = test / "facts" if (test / "facts").is_dir() else test
         try:
-            route = "positive" if isinstance(load(program, facts), Program) else "lower route"
+            route = "positive" if isinstance(load(program, facts), Program) else "stratified"
         except QdlError as error:
             route = "not loaded"
             verdict = "refused by name" if "not supported" in error.message else "error"

@@ -104,10 +104,7 @@ def test_negation_and_arithmetic_take_the_lower_route(case):
 @pytest.mark.parametrize(
     ("line", "column", "message"),
     [
-        ("p(c) :- c = count : { n(_) }.", 13, "aggregates are not supported: count"),
-        ("p(c) :- c = sum (x+1) : n(x).", 13, "aggregates are not supported: sum"),
         (".type R = [a:number]", 11, "records are not supported"),
-        ("p(c) :- c = min x + 1.5 : n(x).", 13, "aggregates are not supported: min"),
         ("p(10.0.0.1).", 3, "IPv4 numbers are not supported"),
         ("p(nil).", 3, "records are not supported"),
         (".type T = A {x:number} | B {}", 13, "algebraic data types"),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from qdl.errors import SourceError
 from qdl.syntax.facts.cells import INT32
-from qdl.syntax.souffle.clauses import Operation
+from qdl.syntax.souffle.literals import Aggregate, Operation
 from qdl.syntax.souffle.schema import Kind
 
 _OVERFLOW = "the result of this {} does not fit a signed 32-bit integer"
@@ -60,6 +60,16 @@ _OPERATORS = {
     "bor": _Operator(operator.or_, "{a}?{b}"),
     "bxor": _Operator(operator.xor, "{a}^{b}"),
 }
+
+
+def sum_guards(total: Aggregate, spell: Callable[[str], str]) -> Iterator[tuple[str, SourceError]]:
+    """As `guards`. `spell` writes the sum of the target with some text after it.
+
+    A wrapped sum is off by k * 2^32, where k is too small for all three primes to divide it.
+    """
+    error = SourceError(_OVERFLOW.format("sum"), total.position)
+    for p in 239, 241, 251:
+        yield rf"Sum = {spell('')}, Rest = {spell(chr(92) + str(p))}, (Sum\{p}-Rest)\{p}!=0", error
 
 
 def _error(message: str, step: Operation) -> SourceError:

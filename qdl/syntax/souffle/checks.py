@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from heapq import heapify, heappop, heappush
 
 from qdl.errors import Position, SourceError
-from qdl.syntax.souffle.clauses import Cast, Clause, Literal, Negation, Operation
+from qdl.syntax.souffle.literals import (
+    Aggregate,
+    Cast,
+    Clause,
+    Literal,
+    Negation,
+    Operation,
+    flatten,
+)
 from qdl.syntax.souffle.parser import unsupported
 from qdl.syntax.souffle.schema import Kind, Schema
 from qdl.syntax.terms import Atom, Comparison, Constant, Term, Variable, variables_in
@@ -37,7 +46,7 @@ def infer_kinds(clause: Clause, schema: Schema) -> dict[Term, Kind]:
     demands: list[tuple[Term, Kind, Position | None]] = []
     defaults: list[tuple[Term, Kind, Position | None]] = []
     tied: dict[Term, list[Term]] = defaultdict(list)
-    for literal in (*clause.body, clause.head):
+    for literal in (*flatten(clause.body), clause.head):
         if isinstance(literal, Atom | Negation):
             atom = literal.atom if isinstance(literal, Negation) else literal
             declared = zip(atom.terms, schema.relations[atom.name].kinds, strict=True)
@@ -45,10 +54,15 @@ def infer_kinds(clause: Clause, schema: Schema) -> dict[Term, Kind]:
         elif isinstance(literal, Cast):
             demands.append((literal.term, literal.kind, literal.position))
         else:
-            for variable in variables_in(literal.terms):
-                tied[variable] += literal.terms
-            kind = Kind.SYMBOL if any(isinstance(t, str) for t in literal.terms) else Kind.NUMBER
-            defaults += [(term, kind, clause.head.position) for term in literal.terms]
+            alike = (
+                (literal.result, literal.target)
+                if isinstance(literal, Aggregate)
+                else literal.terms
+            )
+            for variable in variables_in(alike):
+                tied[variable] += alike
+            kind = Kind.SYMBOL if any(isinstance(t, str) for t in alike) else Kind.NUMBER
+            defaults += [(term, kind, clause.head.position) for term in alike]
     kinds: dict[Term, Kind] = {}
 
     def spread(start: Term, kind: Kind, position: Position | None) -> None:
@@ -69,12 +83,14 @@ def infer_kinds(clause: Clause, schema: Schema) -> dict[Term, Kind]:
     for term, kind, position in defaults:
         if isinstance(term, Variable) and term not in kinds:
             spread(term, kind, position)
-    for literal in clause.body:
+    for literal in flatten(clause.body):
         if isinstance(literal, Comparison) and not literal.variables:
             kind = Kind.SYMBOL if isinstance(literal.left, str) else Kind.NUMBER
             spread(literal.right, kind, clause.head.position)
         elif isinstance(literal, Operation) and kinds[literal.result] is Kind.SYMBOL:
             raise unsupported("functors on symbols", literal.operator, literal.position)
+        elif isinstance(literal, Aggregate) and kinds[literal.result] is Kind.SYMBOL:
+            raise SourceError(f"{literal.function} takes numbers, not symbols", literal.position)
     return kinds
 
 
@@ -94,7 +110,9 @@ def schedule(clause: Clause) -> tuple[list[Literal], Variable | None]:
     for index, needed in enumerate(needs):
         for variable in needed:
             waiting[variable].append(index)
-    turns = [(isinstance(literal, Operation), index) for index, literal in enumerate(body)]
+    turns = [
+        (isinstance(literal, Operation | Aggregate), index) for index, literal in enumerate(body)
+    ]
     ready = [turn for turn, count in zip(turns, missing, strict=True) if count <= 0]
     heapify(ready)
     ordered: list[Literal] = []
@@ -112,6 +130,24 @@ def schedule(clause: Clause) -> tuple[list[Literal], Variable | None]:
     return ordered, min(unbound, key=lambda variable: variable.name[0] == "#", default=None)
 
 
+def bound_by(body: Sequence[Literal], given: Iterable[Variable]) -> set[Variable]:
+    """The variables that have values after a body, if the given ones have before it."""
+    ordered, _ = schedule(Clause(Atom(""), (Atom("", tuple(given)), *body)))
+    return set(variables_in(term for literal in ordered for term in literal.terms))
+
+
+def schedule_inside(literal: Literal) -> Literal:
+    """Order the body of an aggregate too, or refuse it."""
+    if not isinstance(literal, Aggregate):
+        return literal
+    inner = Clause(Atom("", (literal.target,)), (Atom("", literal.outer), *literal.body))
+    (_, *ordered), unbound = schedule(inner)
+    if unbound:
+        message = f"{spell(unbound)} is not bound, in this {literal.function} or outside it"
+        raise SourceError(message, unbound.position)
+    return replace(literal, body=tuple(map(schedule_inside, ordered)))
+
+
 def _is_equation(literal: Literal) -> bool:
     return isinstance(literal, Comparison) and literal.operator == "="
 
@@ -121,12 +157,14 @@ def _needs(literal: Literal) -> tuple[Variable, ...]:
         return ()
     if isinstance(literal, Negation):
         return tuple(variable for variable in literal.atom.variables if not variable.anonymous)
-    return variables_in(literal.terms[isinstance(literal, Operation) :])
+    return variables_in(literal.terms[isinstance(literal, Operation | Aggregate) :])
 
 
 def ungrounded(variable: Variable, clause: Clause) -> SourceError:
     name = spell(variable)
-    if any(variable in literal.terms for literal in clause.body):
+    if any(isinstance(part, Aggregate) and variable in part.outer for part in clause.body):
+        message = f"{name} is not bound: the aggregates that use it wait for one another"
+    elif any(variable in literal.terms for literal in clause.body):
         message = f"{name} is not bound: it must be an argument of a positive atom, or equal one"
     elif clause.body or variable.anonymous:
         message = f"{name} appears in the head but not in the body"
@@ -136,18 +174,27 @@ def ungrounded(variable: Variable, clause: Clause) -> SourceError:
 
 
 def require_stratified(clauses: Sequence[Clause]) -> None:
-    """Refuse negation inside recursion, as Soufflé does: stable models would give it a meaning."""
-    negated = [(c.head, n.atom) for c in clauses for n in c.body if isinstance(n, Negation)]
-    if not negated:
+    """Refuse recursion through a negation or an aggregate, as Soufflé does.
+
+    Stable models would give it a meaning.
+    """
+    guarded = [(c, p) for c in clauses for p in c.body if isinstance(p, Negation | Aggregate)]
+    if not guarded:
         return
     import networkx as nx
 
-    uses = nx.DiGraph((head.name, atom.name) for head, atom in negated)
-    uses.add_edges_from((c.head.name, a.name) for c in clauses for a in c.body if type(a) is Atom)
+    uses = nx.DiGraph()
+    uses.add_nodes_from(clause.head.name for clause in clauses)
+    uses.add_edges_from((c.head.name, atom.name) for c in clauses for atom in c.atoms)
     groups = enumerate(nx.strongly_connected_components(uses))
     stratum = {name: number for number, names in groups for name in names}
-    for head, atom in negated:
-        if stratum[head.name] == stratum[atom.name]:
-            cycle = " -> ".join([head.name, *nx.shortest_path(uses, atom.name, head.name)])
-            message = f"{head.name} depends on itself through this negation ({cycle})"
-            raise SourceError(f"the program is not stratified: {message}", atom.position)
+    for clause, part in guarded:
+        head, what = clause.head.name, "negation" if isinstance(part, Negation) else part.function
+        for atom in Clause(clause.head, (part,)).atoms:
+            if stratum[head] == stratum[atom.name]:
+                cycle = " -> ".join([head, *nx.shortest_path(uses, atom.name, head)])
+                message = f"{head} depends on itself through this {what} ({cycle})"
+                raise SourceError(f"the program is not stratified: {message}", atom.position)
+        folds = [inner for inner in flatten([part]) if isinstance(inner, Aggregate)]
+        if folds[1:] and any(stratum[head] == stratum[atom.name] for atom in clause.atoms):
+            raise unsupported("nested aggregates in recursive rules", what, folds[1].position)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count, product
 from math import prod
@@ -10,92 +10,23 @@ from math import prod
 from lark import Token, Tree
 
 from qdl.errors import Position, SourceError
+from qdl.syntax.souffle.literals import (
+    Aggregate,
+    Alternatives,
+    Cast,
+    Clause,
+    Literal,
+    Operation,
+    negate,
+)
 from qdl.syntax.souffle.parser import Node, Statement, unsupported
-from qdl.syntax.souffle.schema import Kind, Schema
-from qdl.syntax.terms import Atom, Comparison, Term, Variable, quote
+from qdl.syntax.souffle.schema import Schema
+from qdl.syntax.terms import Atom, Comparison, Term, Variable, quote, variables_in
 
 MAX_ALTERNATIVES = 10_000
 
-_OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _CHAINS = ("bor", "bxor", "band", "sum", "product", "power")
 _STRING_CONSTRAINTS = ("match", "contains")
-
-
-@dataclass(frozen=True)
-class Negation:
-    atom: Atom
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        return self.atom.terms
-
-
-@dataclass(frozen=True)
-class Operation:
-    """`result = left operator right`, where `result` is a variable of our own."""
-
-    result: Variable
-    left: Term
-    operator: str
-    right: Term
-    position: Position = field(compare=False)
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        return self.result, self.left, self.right
-
-
-@dataclass(frozen=True)
-class Cast:
-    """`as(term, type)`, which changes no value."""
-
-    term: Term
-    kind: Kind
-    position: Position = field(compare=False)
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        return (self.term,)
-
-
-Literal = Atom | Negation | Comparison | Operation | Cast
-Alternatives = list[tuple[Literal, ...]]
-"""A disjunction of conjunctions."""
-
-
-@dataclass(frozen=True)
-class Clause:
-    head: Atom
-    body: tuple[Literal, ...]
-
-    @property
-    def atoms(self) -> list[Atom]:
-        """Those of the body, negated or not."""
-        parts = (part.atom if isinstance(part, Negation) else part for part in self.body)
-        return [part for part in parts if isinstance(part, Atom)]
-
-
-def negate(literal: Atom | Negation | Comparison) -> Literal:
-    if isinstance(literal, Comparison):
-        return replace(literal, operator=_OPPOSITE[literal.operator])
-    return Negation(literal) if isinstance(literal, Atom) else literal.atom
-
-
-def substitute_atom(atom: Atom, value: Callable[[Term], Term]) -> Atom:
-    return replace(atom, terms=tuple(map(value, atom.terms)))
-
-
-def substitute(literal: Literal, value: Callable[[Term], Term]) -> Literal:
-    match literal:
-        case Atom():
-            return substitute_atom(literal, value)
-        case Negation(atom):
-            return Negation(substitute_atom(atom, value))
-        case Cast():
-            return replace(literal, term=value(literal.term))
-        case Operation() if isinstance(result := value(literal.result), Variable):
-            literal = replace(literal, result=result)
-    return replace(literal, left=value(literal.left), right=value(literal.right))
 
 
 def conjoin(parts: Sequence[Alternatives], position: Position | None) -> Alternatives:
@@ -176,6 +107,9 @@ class _Reader:
                     right, position = self.term(operand, steps), self.statement.position(sign)
                     value = self._apply(value, sign.value, right, steps, position)
                 return value
+            case Tree(data="aggregate"):
+                steps.append(aggregate := self._aggregate(node, position))
+                return aggregate.result
             case Tree(data="call", children=["as", inner, Token(type="NAME") as name]):
                 value = self.term(inner, steps)
                 steps.append(Cast(value, self.schema.kind(self.statement, name), position))
@@ -185,6 +119,24 @@ class _Reader:
             ):
                 raise unsupported("functors", name, position)
         raise SourceError("expected a variable, a constant or arithmetic here", position)
+
+    def _aggregate(self, node: Node, position: Position) -> Aggregate:
+        function, *written, body = node.children
+        if function == "mean":
+            raise unsupported("floats", function, position)
+        if bool(written) == (function == "count"):
+            needs = "nothing" if written else "a value"
+            raise SourceError(f"{function} takes {needs} before its ':'", position)
+        inside, steps = replace(self, operations={}), list[Literal]()
+        target = inside.term(written[0], steps) if written else 1
+        operands = (term for step in steps if isinstance(step, Operation) for term in step.terms)
+        folded = variables_in([target, *operands])
+        literals, *others = inside.body(body, negated=False) or [(Comparison(0, "!=", 0),)]
+        if others:
+            raise unsupported("aggregates over a disjunction", function, position)
+        result = Variable(f"#{next(self.numbers)}", position)
+        literals = tuple(dict.fromkeys((*literals, *steps)))
+        return Aggregate(result, function.value, target, literals, folded, position)
 
     def _leaf(self, token: Token, position: Position) -> Term:
         if token.type == "STRING":

@@ -8,17 +8,19 @@ from itertools import count
 
 from qdl.errors import SourceError
 from qdl.syntax.souffle.checks import infer_kinds, schedule, spell, ungrounded
-from qdl.syntax.souffle.clauses import (
+from qdl.syntax.souffle.clauses import conjoin
+from qdl.syntax.souffle.literals import (
+    Aggregate,
     Alternatives,
     Cast,
     Clause,
     Literal,
     Negation,
     Operation,
-    conjoin,
     negate,
     substitute,
 )
+from qdl.syntax.souffle.parser import unsupported
 from qdl.syntax.souffle.schema import Schema
 from qdl.syntax.terms import Atom, Comparison, Term, Variable, variables_in
 
@@ -35,6 +37,8 @@ def expand_inline(
     """
     kept = {output.predicate.name for output in schema.outputs}
     kept.update(directive.relation.name for directive in schema.inputs)
+    folded = ((c.head, p) for c in clauses for p in c.body if isinstance(p, Aggregate))
+    kept.update(atom.name for head, part in folded for atom in Clause(head, (part,)).atoms)
     inline = {name for name, r in schema.relations.items() if "inline" in r.qualifiers} - kept
     numbers = count(10**6)  # clear of the numbers that a rule gives its own `_`
     while loose := next((c for c in clauses if c.head.name in inline and schedule(c)[1]), None):
@@ -92,7 +96,7 @@ def _expand(literal: Literal, definition: Sequence[Clause], numbers: Iterator[in
 
 def _instantiate(clause: Clause, call: Atom, numbers: Iterator[int]) -> tuple[Literal, ...]:
     """The clause's body over the call's arguments, with its own variables renamed apart."""
-    results = {step.result for step in clause.body if isinstance(step, Operation)}
+    results = {step.result for step in clause.body if isinstance(step, Operation | Aggregate)}
     renamed: dict[Term, Term] = {}
 
     def rename(term: Term) -> Term:
@@ -114,8 +118,10 @@ def _instantiate(clause: Clause, call: Atom, numbers: Iterator[int]) -> tuple[Li
 
 def _refute(body: Sequence[Literal], call: Atom) -> Alternatives:
     """The ways in which a body can fail, which must all be about the call's own arguments."""
+    if any(isinstance(literal, Aggregate) for literal in body):
+        raise unsupported("negated inline relations with aggregates", call.name, call.position)
     steps = [literal for literal in body if isinstance(literal, Operation | Cast)]
-    tests = [literal for literal in body if not isinstance(literal, Operation | Cast)]
+    tests = [literal for literal in body if isinstance(literal, Atom | Negation | Comparison)]
     known = {*call.terms, *(step.result for step in steps if isinstance(step, Operation))}
     for variable in variables_in(term for literal in body for term in literal.terms):
         if variable not in known and not variable.anonymous:

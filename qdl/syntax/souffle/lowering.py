@@ -1,4 +1,4 @@
-"""Soufflé clauses with negation or arithmetic, written out for clingo's grounder."""
+"""Soufflé clauses with negation, arithmetic or aggregates, written out for clingo's grounder."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from qdl.errors import Position, SourceError
 from qdl.syntax.facts.cells import INT32
 from qdl.syntax.program import AspProgram, Relation, Translation
 from qdl.syntax.souffle import arithmetic
-from qdl.syntax.souffle.clauses import Clause, Literal, Negation, Operation
+from qdl.syntax.souffle.literals import Aggregate, Clause, Literal, Negation, Operation, flatten
 from qdl.syntax.souffle.schema import Kind, Schema
 from qdl.syntax.source import Source
 from qdl.syntax.terms import SYMBOL, Atom, Comparison, Predicate, Term, Variable
@@ -17,9 +17,11 @@ from qdl.syntax.terms import SYMBOL, Atom, Comparison, Predicate, Term, Variable
 MAX_OPERATIONS = 200
 """In one rule. Each guard repeats the body before it, so the text grows with their square."""
 
+_EMPTY = {"min": "#sup", "max": "#inf"}  # clingo's value for no match, where Soufflé has none
+
 
 def too_wide(number: int, position: Position | None) -> SourceError:
-    message = f"{number} does not fit the 32 bits that a program with negation or arithmetic has"
+    message = f"{number} does not fit the 32 bits that a program beyond positive Datalog has"
     return SourceError(message, position)
 
 
@@ -37,7 +39,8 @@ def lower(
     writer = _Writer(names)
     for clause, kinds in clauses:
         writer.clause(clause, kinds)
-    if any(isinstance(s, Operation) and s.operator == "^" for c, _ in clauses for s in c.body):
+    steps = flatten(literal for clause, _ in clauses for literal in clause.body)
+    if any(isinstance(step, Operation) and step.operator == "^" for step in steps):
         writer.lines.append((arithmetic.ROOTS, None))
     writer.lines.append(("#show.", None))
     for relation in schema.relations.values():
@@ -67,18 +70,56 @@ class _Writer:
 
     def clause(self, clause: Clause, kinds: Mapping[Term, Kind]) -> None:
         self.variables, self.position = {}, clause.head.position
-        if sum(isinstance(literal, Operation) for literal in clause.body) > MAX_OPERATIONS:
+        if sum(isinstance(literal, Operation) for literal in flatten(clause.body)) > MAX_OPERATIONS:
             message = f"this rule has more than {MAX_OPERATIONS} arithmetic operators; split it"
             raise SourceError(message, self.position)
+        self.rule(self.literal(clause.head), self.body(clause.body, kinds))
+
+    def body(
+        self,
+        literals: Sequence[Literal],
+        kinds: Mapping[Term, Kind],
+        outer: list[str] | None = None,
+    ) -> list[str]:
+        """Spell the literals, and set a trap for each fault. `outer` precedes an aggregate."""
         body: list[str] = []
-        for literal in clause.body:
+        for literal in literals:
+            before = [*(outer or ()), *body]
+            if isinstance(literal, Aggregate):
+                value = self.aggregate(literal, kinds, before)
+                body.append(value if outer is None else self.hoist(literal, [*before, value]))
+                continue
             if isinstance(literal, Operation):
                 operands = self.term(literal.left), self.term(literal.right)
-                for fault, error in arithmetic.guards(literal, *operands, kinds[literal.result]):
-                    self.rule(f"{Translation.TRAP}({len(self.traps)})", [*body, fault])
-                    self.traps.append(error)
+                self.trap(before, arithmetic.guards(literal, *operands, kinds[literal.result]))
             body.append(self.literal(literal))
-        self.rule(self.literal(clause.head), body)
+        return body
+
+    def aggregate(self, fold: Aggregate, kinds: Mapping[Term, Kind], before: list[str]) -> str:
+        condition = ", ".join(self.body(fold.body, kinds, before)) or "#true"
+        target, result = self.term(fold.target), self.term(fold.result)
+        if fold.function in _EMPTY:
+            found = f"#{fold.function} {{ {target} : {condition} }}"
+            return f"{result} = {found}, {result} != {_EMPTY[fold.function]}"
+        counted = "".join(f",{self.term(variable)}" for variable in fold.counted)
+
+        def total(suffix: str) -> str:
+            return f"#sum {{ {target}{suffix}{counted} : {condition} }}"
+
+        if fold.function == "sum":
+            self.trap(before, arithmetic.sum_guards(fold, total))
+        return f"{result} = {total('')}"
+
+    def hoist(self, fold: Aggregate, body: list[str]) -> str:
+        """clingo cannot nest aggregates, so the inner one gets a rule of its own."""
+        atom = f"_inner{len(self.lines)}({','.join(map(self.term, fold.terms))})"
+        self.rule(atom, body)
+        return atom
+
+    def trap(self, body: list[str], guards: Iterable[tuple[str, SourceError]]) -> None:
+        for fault, error in guards:
+            self.rule(f"{Translation.TRAP}({len(self.traps)})", [*body, fault])
+            self.traps.append(error)
 
     def rule(self, head: str, body: Sequence[str]) -> None:
         self.lines.append((f"{head} :- {', '.join(body)}." if body else f"{head}.", self.position))

@@ -35,9 +35,10 @@ _DECLARATION = re.compile(
 )
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
 
-_AGGREGATE = re.compile(
-    r"(?<![\w?])(count|sum|min|max|mean)(?![\w?])(?:[^:.,;\"]|\.\d|\([^()]*\))*:"
-)
+_BRACKETED = r"\((?:[^()]|" * 8 + r"[^()]" + r")*+\)" * 8
+# These words are names too, so it takes a colon further on to make one an aggregate.
+_TARGET = rf'(?:[^:.,;"()<=>{{}}]|\.\d|{_BRACKETED})*+'
+_AGGREGATE = rf"(?:count|sum|min|max|mean)(?![\w?])(?={_TARGET}:(?!-))"
 _UNSUPPORTED = {
     r"#\s*include|\.include\b|\.once\b": "includes, which need the macro preprocessor,",
     r"#\s*(?:define|undef|if|ifdef|ifndef|else|endif|pragma|line)\b": "macros",
@@ -124,6 +125,7 @@ def _parser() -> Lark:
     fact = PLAIN_FACT.replace(f"({NAME})", NAME).replace("+(", "+(?:").replace("(?:?:", "(?:")
     terminals = {
         "FACTS.3": rf"(?:{fact}\s*+)++",
+        "AGGREGATE.2": _AGGREGATE,
         "NAME": NAME,
         "STRING": STRING,
         "BLANK.3": rf"\s++|{_COMMENT}",
@@ -157,9 +159,6 @@ def _syntax_error(source: Source, error: UnexpectedInput) -> SourceError:
 def _refusal(source: Source, at: int) -> SourceError | None:
     """The feature of Soufflé's at which the parser stopped, if it is one."""
     text = source.text
-    for aggregate in _AGGREGATE.finditer(text, max(0, at - 200), at + 200):
-        if aggregate.start() < at < aggregate.end() and text[aggregate.end() :][:1] != "-":
-            return unsupported("aggregates", aggregate[1], source.position(aggregate.start()))
     word = re.search(r"(?:\.?[\w?]+\s*|\.)?\Z", text[max(0, at - 40) : at])
     # The parser may have taken the feature's first word for a name, or its dot for a full stop.
     for start in (at, at - len(word[0]) if word else at):

@@ -15,21 +15,22 @@ from qdl.syntax.facts.files import Facts
 from qdl.syntax.facts.reading import Reading
 from qdl.syntax.program import AspProgram, Program, Relation
 from qdl.syntax.souffle import arithmetic, checks
-from qdl.syntax.souffle.clauses import (
+from qdl.syntax.souffle.clauses import read_clauses, wrong_arity
+from qdl.syntax.souffle.inlining import expand_inline
+from qdl.syntax.souffle.inputs import read_inputs
+from qdl.syntax.souffle.literals import (
+    Aggregate,
     Clause,
     Literal,
     Negation,
     Operation,
-    read_clauses,
     substitute,
     substitute_atom,
-    wrong_arity,
 )
-from qdl.syntax.souffle.inlining import expand_inline
-from qdl.syntax.souffle.inputs import read_inputs
 from qdl.syntax.souffle.lowering import lower, too_wide
 from qdl.syntax.souffle.parser import PLAIN_CONSTANT, PLAIN_FACT, Statement, parse
 from qdl.syntax.souffle.schema import Declaration, Kind, Schema
+from qdl.syntax.souffle.scopes import resolve_scopes
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Atom, Comparison, Constant, Predicate, Rule, Term, Variable
 
@@ -48,10 +49,10 @@ def load_souffle(
     typed = [_prepare(clause, schema) for clause in expand_inline(written, schema, with_facts)]
     clauses = [clause for clause, _ in typed]
     beyond = [
-        literal.position if isinstance(literal, Operation) else literal.atom.position
+        literal.atom.position if isinstance(literal, Negation) else literal.position
         for clause in clauses
         for literal in clause.body
-        if isinstance(literal, Operation | Negation)
+        if isinstance(literal, Operation | Negation | Aggregate)
     ]
     rows = _plain_facts(statements, schema, narrow=bool(beyond))
     inputs = list(read_inputs(schema, facts, reading, bool(beyond), _needed(written, schema)))
@@ -101,7 +102,7 @@ def _clauses(statements: Sequence[Statement], schema: Schema) -> list[Clause]:
     clauses: list[Clause] = []
     for statement in statements:
         if not isinstance(statement.node, Token) and statement.node.data == "rule":
-            clauses += read_clauses(statement, statement.node, schema)
+            clauses += map(resolve_scopes, read_clauses(statement, statement.node, schema))
     for relation in schema.relations.values():
         if "eqrel" in relation.qualifiers:
             clauses += _equivalence(relation)
@@ -123,6 +124,7 @@ def _prepare(clause: Clause, schema: Schema) -> tuple[Clause, Mapping[Term, Kind
     ordered, unbound = checks.schedule(clause)
     if unbound:
         raise checks.ungrounded(unbound, clause)
+    ordered = list(map(checks.schedule_inside, ordered))
     kinds = checks.infer_kinds(clause, schema)
     values: dict[Term, Term] = {}
 
