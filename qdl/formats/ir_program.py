@@ -125,20 +125,24 @@ def _relation(facts: AtomTable, predicate: Predicate) -> Relation:
     return Relation(predicate, values, places.reshape(rows.shape))
 
 
+def _dump_term(term: Term) -> Any:
+    return {"variable": term.name} if isinstance(term, Variable) else term
+
+
+def dump_atom(atom: Atom) -> dict[str, Any]:
+    return {"name": atom.name, "terms": list(map(_dump_term, atom.terms))}
+
+
+def dump_comparison(test: Comparison) -> dict[str, Any]:
+    left, right = map(_dump_term, test.terms)
+    return {"left": left, "operator": test.operator, "right": right}
+
+
 def _dump_rule(rule: Rule) -> dict[str, Any]:
-    def term(value: Term) -> Any:
-        return {"variable": value.name} if isinstance(value, Variable) else value
-
-    def atom(value: Atom) -> dict[str, Any]:
-        return {"name": value.name, "terms": list(map(term, value.terms))}
-
     return {
-        "head": atom(rule.head),
-        "body": list(map(atom, rule.body)),
-        "comparisons": [
-            {"left": term(test.left), "operator": test.operator, "right": term(test.right)}
-            for test in rule.comparisons
-        ],
+        "head": dump_atom(rule.head),
+        "body": list(map(dump_atom, rule.body)),
+        "comparisons": list(map(dump_comparison, rule.comparisons)),
     }
 
 
