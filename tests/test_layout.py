@@ -16,13 +16,23 @@ PACKAGE = Path(qdl.__file__).parent
 ORDERS = {
     "qdl": [
         *("version", "errors", "limits", "choices", "arrays", "files", "isolation", "executors"),
-        *("syntax", "ground", "constrain", "encode", "pipeline", "stages", "formats", "hardware"),
-        *("solve", "study", "cli", "__main__"),
+        *(
+            "syntax",
+            "ground",
+            "constrain",
+            "linear",
+            "encode",
+            "pipeline",
+            "stages",
+            "formats",
+            "hardware",
+        ),
+        *("solve", "certify", "study", "cli", "__main__"),
     ],
     "qdl.solve": [
-        *("result", "settings", "auto", "samplers", "findings", "run", "outcome"),
-        *("strategies", "native", "devices"),
-        *("whole", "pieces", "api", "together", "decode", "classical"),
+        *("result", "settings", "auto", "samplers", "findings", "bound", "run", "outcome"),
+        *("strategies", "exact", "native", "devices"),
+        *("whole", "pieces", "several", "api", "together", "decode", "classical"),
     ],
 }
 FILES = {

@@ -77,7 +77,13 @@ def sampling_fields(result: Result) -> dict[str, Any]:
 
 def search_fields(result: Result) -> dict[str, Any]:
     """The JSON keys on how the search went."""
-    return {"sampler": result.sampler, "trace": result.trace, "bound": result.bound}
+    fields: dict[str, Any] = {
+        key: getattr(result, key) for key in ("sampler", "trace", "bound", "gap")
+    }
+    if result.answers is not None:
+        listed = [{"answer": list(map(str, it.answer)), "cost": it.cost} for it in result.answers]
+        fields["answers"] = listed
+    return fields
 
 
 def describe_result(result: Result, *details: str) -> str:
@@ -88,6 +94,10 @@ def describe_result(result: Result, *details: str) -> str:
     if result.cost:
         unproved = " (not proved optimal)" if result.status == "verified" else ""
         parts.append(f"cost {' '.join(map(str, result.cost))}{unproved}")
+    if result.bound and result.status != "optimal":
+        parts += [f"bound {' '.join(map(str, result.bound))}", f"gap {result.gap:.2%}"]
+    if result.answers is not None:
+        parts.append(plural(len(result.answers), "answer"))
     return f"{result.status}: {', '.join([*parts, *details])}"
 
 

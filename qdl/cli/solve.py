@@ -40,6 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"(default: {TIME_LIMIT:.0f} for exact and for embedding, and else none)"
     )
     parser.add_argument("--time-limit", type=options.seconds, metavar="SECONDS", help=text)
+    text = "also compute a bound on the optimal cost; an answer that meets it ends the search"
+    parser.add_argument("--bound", action="store_true", help=text)
+    text = "print up to N different answers, best first"
+    parser.add_argument("--answers", type=options.count, metavar="N", help=text)
     parser.add_argument("--plot", type=Path, metavar="PNG", help="draw the cost against time")
     parser.add_argument(
         "--max-spins",
@@ -80,6 +84,8 @@ def run(args: argparse.Namespace) -> int:
                 args.seed,
                 **devices.device_arguments(args),
                 time_limit=args.time_limit,
+                bound=args.bound,
+                answers=args.answers,
                 max_spins=args.max_spins,
                 jobs=args.jobs,
                 scheduler=args.scheduler,

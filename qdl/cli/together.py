@@ -23,7 +23,7 @@ def solve_separate(args: argparse.Namespace) -> int:
 
     if args.output or args.max_spins:
         raise QdlError("--separate takes neither --output nor --max-spins")
-    for flag in ("plot",):
+    for flag in ("plot", "bound", "answers"):
         if getattr(args, flag):
             raise QdlError(f"--separate takes no --{flag}")
     names, models = zip(*devices.load_programs(args), strict=True)

@@ -33,12 +33,14 @@ class Outcome:
     device: DeviceReport | None = None
 
     @classmethod
-    def of(cls, run: Run, *, proved: bool = False) -> Outcome:
+    def of(cls, run: Run) -> Outcome:
+        """Closes the run."""
         findings, best = run.findings, run.best
+        run.close()
         return cls(
             candidate=findings.nearest(),
             answers=tuple(findings.answers),
-            proved=proved or (best is not None and best.verdict.cost == run.bound),
+            proved=run.proved or (best is not None and best.verdict.cost == run.bound),
             reads=run.used,
             successes=findings.successes[best.verdict.cost] if best else 0,
             rounds=tuple(run.rounds),

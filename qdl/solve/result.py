@@ -104,6 +104,19 @@ class Result:
     answers: list[Ranked] | None = field(default=None, repr=False)
     """If several answers were asked for: those found, best first."""
 
+    @property
+    def gap(self) -> float | None:
+        """How far the cost is above the bound, as a share of the larger in size.
+
+        It is that of the highest priority at which they differ.
+        """
+        if self.bound is None or self.answer is None:
+            return None
+        for cost, bound in zip(self.cost, self.bound, strict=True):
+            if cost != bound:
+                return float(cost - bound) / float(max(cost, -cost, bound, -bound))
+        return 0.0
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `solve`. `result` holds what had been found by then.

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints, Spins
-from qdl.choices import READS
+from qdl.choices import READS, TIME_LIMIT
 from qdl.encode.completion import CompletionModel
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
@@ -21,6 +22,9 @@ from qdl.solve.findings import Candidate, Cost, Findings
 from qdl.solve.result import Round
 from qdl.solve.samplers.ocean import Request, batches, by_energy, estimate_seconds
 from qdl.solve.settings import Progress, Settings
+
+if TYPE_CHECKING:
+    from qdl.solve.bound import LowerBound
 
 _LEAST_ROUNDS = 30  # under a time limit, however many reads are asked for
 
@@ -43,8 +47,8 @@ class Run:
     rounds: list[Round] = field(default_factory=list)
     stage: str = ""
     """What the search is at, for the line of progress."""
-    bound: Cost | None = None
-    """No answer costs less."""
+    proved: bool = False
+    """Whether an exact solver has shown that nothing is better than what it offered."""
 
     def __post_init__(self) -> None:
         self.clock: Clock = self.settings.clock
@@ -54,6 +58,43 @@ class Run:
         self.budget = self.settings.reads or READS
         """The reads to plan for. An `open_ended` run always has as many left."""
         self.open_ended = self.settings.open_ended(self.model)
+        self._relaxation = self._relax() if self.settings.bound else None
+
+    def _relax(self) -> LowerBound | None:
+        if self.model.constraints is None or not self.model.ground.has_objective:
+            return None
+        from qdl.solve.bound import LowerBound
+
+        timed = self.clock.limited
+        relaxation = LowerBound(
+            self.model.constraints, self.clock if timed else Clock.of(TIME_LIMIT)
+        )
+        if not timed:  # so that the result cannot depend on when the bound arrives
+            self.stage = "bounding the cost"
+            self.count_reads(0)
+            self._await(relaxation)
+        return relaxation
+
+    def _await(self, relaxation: LowerBound) -> None:
+        try:
+            relaxation.wait()
+        except KeyboardInterrupt:
+            self.clock.interrupted = True
+
+    def close(self) -> None:
+        """End the run, once the bound is in or the time is up."""
+        if self._relaxation is not None:
+            if not self.proved:
+                self._await(self._relaxation)
+            self._relaxation.close()
+
+    @property
+    def bound(self) -> Cost | None:
+        """If a bound is asked for: an optimal answer costs at least this, at each level."""
+        if self._relaxation is None:
+            return () if self.settings.bound else None
+        best = self.findings.trace[-1][1] if self.findings.trace else None
+        return best if self.proved else self._relaxation.beside(best)
 
     @property
     def remaining(self) -> int:

@@ -33,28 +33,32 @@ def solve_whole(
         from qdl.solve.devices.annealer import Annealer, Device
 
         return solve_on(Device(Annealer(settings, executor)), model, seed, progress)
-    run, proved = Run(model, settings, seed, executor, progress), False
+    run = Run(model, settings, seed, executor, progress)
     try:
-        proved = _search(run)
+        _search(run)
     except Stopped:
         pass
     except KeyboardInterrupt:
         run.clock.interrupted = True
-    return Outcome.of(run, proved=proved)
+    return Outcome.of(run)
 
 
-def _search(run: Run) -> bool:
-    """Returns whether it is proved that nothing better remains."""
+def _search(run: Run) -> None:
     model, settings = run.model, run.settings
-    if settings.sampler == "exact" or not model.size:
+    constraints = model.constraints
+    if constraints is not None and (settings.sampler == "exact" or not constraints.choices):
+        from qdl.solve.exact import solve_exactly
+
+        solve_exactly(constraints, run)
+    elif settings.sampler == "native":
+        raise QdlError("the native annealer is not built yet")
+    elif settings.sampler == "exact" or not model.size:
         state = ground_state(model.ising, settings.exact_seconds, model.penalties)
         run.count_reads(1)
         run.offer(state.spins[np.newaxis])
-        return state.proved
-    if settings.sampler == "native":
-        raise QdlError("the native annealer is not built yet")
-    STRATEGY[settings.strategy](model, run)
-    return False
+        run.proved = state.proved
+    else:
+        STRATEGY[settings.strategy](model, run)
 
 
 def solve_on(

@@ -162,8 +162,9 @@ class _Waves:
 
     def _outcome(self) -> Outcome:
         """The pieces' tallies as one. A piece that had to be cut again counts as its own pieces."""
-        pieces, whole = self.pieces, Outcome.of(self.run)
         parts = [self.best[piece] for piece in sorted(self.best)]
+        self.run.proved = self._complete and all(part.proved for part in parts)
+        pieces, whole = self.pieces, Outcome.of(self.run)
         depths = np.ones(pieces.packing.depth, np.int64)
         np.maximum.at(depths, pieces.packing.wave[sorted(self.best)], [it.depth for it in parts])
         log = sorted(self.log, key=lambda entry: entry[0])
@@ -171,7 +172,6 @@ class _Waves:
             whole = replace(whole, candidate=pieces.check(self.failed))
         return replace(
             whole,
-            proved=whole.proved or (self._complete and all(part.proved for part in parts)),
             successes=sum(part.successes for part in parts),
             rounds=tuple(entry for _, part in log for entry in part.rounds),
             pieces=len(pieces.members) + sum(part.pieces - 1 for part in parts),

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,12 +14,15 @@ from qdl.arrays import Floats, Ints, Spins
 from qdl.choices import TIME_LIMIT
 from qdl.encode.elimination import eliminate
 from qdl.encode.ising import Ising
+from qdl.executors.child import Child
+from qdl.executors.clock import Clock
 from qdl.ground.components import dependency_graph, weak_components
 
 if TYPE_CHECKING:
     from qdl.encode.completion.energy import Energy
 
-_ENUMERATED = 16
+_ENUMERATED, _FEW_PARTS = 16, 1_000
+_OVERTIME = 0.4  # seconds in which a solver that has run out of time may still hand in its best
 _EASY_WIDTH, _TREE_WIDTH, _HOPELESS_WIDTH = 12, 20, 28
 _TREE_TABLES = 2**30  # a bound on the entries in all of a decomposition's tables
 _TREE_SPINS = 20_000
@@ -45,13 +50,32 @@ def ground_state(
 
     `penalties` is the same energy before its squares are multiplied out, if that is known.
     """
-    deadline = time.monotonic() + time_limit
-    spins = np.where(ising.fields < 0, 1, -1).astype(np.int8)  # right for uncoupled spins
-    proved = True
-    for members, part in _connected_parts(ising):
+    deadline, parts = time.time() + time_limit, _connected_parts(ising)
+    if len(parts) <= _FEW_PARTS and all(part.size <= _ENUMERATED for _, part in parts):
+        return _by_parts(ising, parts, deadline, None)
+    # Neither of the two solvers hears Ctrl-C, and HiGHS prints past `sys.stdout`.
+    job = ising, parts, deadline, penalties
+    with closing(Child[GroundState]("the exact solver", _for_parent, *job)) as child:
+        states = list(child.reports(Clock(deadline + _OVERTIME)))
+    return states[0] if states else GroundState(_along_fields(ising), proved=False)
+
+
+def _for_parent(report: Callable[[GroundState], None], *job: Any) -> None:
+    report(_by_parts(*job))
+
+
+def _along_fields(ising: Ising) -> Spins:
+    return np.where(ising.fields < 0, 1, -1).astype(np.int8)
+
+
+def _by_parts(
+    ising: Ising, parts: list[tuple[Ints, Ising]], deadline: float, penalties: Energy | None
+) -> GroundState:
+    spins, proved = _along_fields(ising), True  # right for uncoupled spins
+    for members, part in parts:
         if part.size <= _ENUMERATED:
             found = by_enumeration(part)
-        elif (seconds := deadline - time.monotonic()) <= 0:
+        elif (seconds := deadline - time.time()) <= 0:
             return GroundState(spins, proved=False)
         elif narrow := by_tree_decomposition(part):
             found = narrow
