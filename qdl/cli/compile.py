@@ -13,7 +13,7 @@ from qdl.files import write_file
 HELP = "compile a program, and store or show the model"
 EXAMPLE = "qdl compile examples/reach.dl --facts examples/edge.csv -o model.json"
 
-_FORMATS = ("ir", "bqm", "qubo", "wcnf")
+_FORMATS = ("ir", "bqm", "qubo", "wcnf", "lp", "mps", "opb", "cqm")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,14 +21,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--out", type=Path, metavar="OUT", help="the file to write; - is standard output")
     add("--format", choices=_FORMATS, help="default: by OUT's suffix, or else ir, which is JSON")
+    add("--names", action="store_true", help="label the variables of the export by their atoms")
     add("--show", choices=("binarized", "ground", "cnf", "ising"), help="print one stage")
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.formats.exports import export
+    from qdl.formats.exports import export, require_no_program
     from qdl.formats.stages import show_stage
 
     options.require_fresh_output(args, args.out)
+    if args.out:
+        require_no_program(args.out)
+    elif args.names and not args.format:
+        raise QdlError("--names labels the variables of an export; add --format or -o OUT")
     to_stdout = str(args.out) == "-" or (args.out is None and args.format is not None)
     if to_stdout and (args.show or args.json):
         raise QdlError("the model cannot share standard output with --show or --json; add -o OUT")
@@ -36,10 +41,11 @@ def run(args: argparse.Namespace) -> int:
     shown = show_stage(model, args.show) if args.show else None
     if to_stdout:
         sys.stdout.flush()
-        sys.stdout.buffer.write(export(model, args.format or "ir"))
+        sys.stdout.buffer.write(export(model, args.format or "ir", names=args.names))
     elif args.out:
         suffix = args.out.suffix.lower().lstrip(".")
-        write_file(args.out, export(model, args.format or (suffix if suffix in _FORMATS else "ir")))
+        format = args.format or (suffix if suffix in _FORMATS else "ir")
+        write_file(args.out, export(model, format, names=args.names))
 
     if args.json:
         printing.print_json(printing.model_fields(model) | ({"shown": shown} if args.show else {}))

@@ -7,14 +7,17 @@ from pathlib import Path
 
 from qdl.cli import options, output, printing
 
-HELP = "decode and check samples that were drawn elsewhere"
+HELP = "decode and check samples or a solution from another solver"
 EXAMPLE = "qdl decode model.json samples.csv"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", type=Path, metavar="MODEL.json", help="a model that qdl compile stored")
-    text = "a dimod SampleSet as JSON, or a CSV of spins or bits; - is standard input"
+    text = (
+        "a dimod SampleSet as JSON, a CSV of spins or bits, or the solution file of HiGHS or SCIP; "
+        "- is standard input"
+    )
     add("samples", type=Path, metavar="SAMPLES", help=text)
     output.add_output(parser)
     options.add_json(parser)
@@ -23,11 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from qdl.formats.ir import load
     from qdl.formats.samples import read_samples
-    from qdl.solve.decode import decode_reads
+    from qdl.solve.decode import decode_samples
 
     model = load(args.model)
     delivery = output.plan(args, model)
-    result = decode_reads(model, *read_samples(args.samples, model.ising.size))
+    result = decode_samples(model, read_samples(args.samples, model))
     fields = printing.sampling_fields(result) | printing.model_fields(model)
     result = output.emit(args, delivery, result, fields)
     if not args.json:

@@ -2,25 +2,66 @@
 
 from __future__ import annotations
 
+import os
+import re
+from pathlib import Path
+
 import numpy as np
 
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
 from qdl.encode.min_ones import clauses
 from qdl.encode.model import Model
+from qdl.errors import QdlError
 from qdl.formats.ir import dumps
+from qdl.formats.linear import writing
+from qdl.formats.names import for_comment, spin_names
+
+_PROGRAM_SUFFIXES = (".lp", ".dl", ".asp", ".datalog", ".pl", ".aspif", ".clingo")
+# How each format begins. Comments aside, no program does.
+_EXPORT = re.compile(
+    rb'\s*(\{\s*"format"|DIMOD|# vartype=|c variable i |\\|\* |(?i:m(in|ax)imize)\s*\n)'
+)
 
 
-def export(model: Model, format: str) -> bytes:
-    """The model as `ir`, `bqm`, `qubo` or `wcnf`."""
+def export(model: Model, format: str, *, names: bool = False) -> bytes:
+    """The model in a format of `qdl compile`. `names` labels its variables by their atoms."""
+    if format in ("lp", "mps"):
+        return writing.lp_or_mps(model, format, names)
+    if format in ("opb", "cqm"):
+        return (writing.opb if format == "opb" else writing.cqm)(model, names)
+    if format == "ir":
+        return dumps(model).encode()
+    labels = spin_names(model) if names else []
     if format == "bqm":
-        with model.bqm.to_file() as file:
+        bqm = model.bqm.relabel_variables(dict(enumerate(labels)), inplace=False)
+        with bqm.to_file() as file:
             return bytes(file.read())
     if format == "qubo":
-        return _qubo(model.ising).encode()
-    if format == "wcnf":
-        return (_min_ones(model) if isinstance(model, HornModel) else _max_sat(model)).encode()
-    return dumps(model).encode()
+        return _with_comments(_qubo(model.ising), 2, "#", labels, 0)
+    if isinstance(model, HornModel):
+        return _with_comments(_min_ones(model), 1, "c", labels[: model.ground.atom_count], 1)
+    return _with_comments(_max_sat(model), 1, "c", labels, 1)
+
+
+def require_no_program(path: Path) -> None:
+    """Refuse to replace a program. `.lp` is the suffix of clingo's programs and of LP files."""
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return
+    with path.open("rb") as file:
+        start = file.read(1 << 16)
+    like_one = path.suffix.lower() in _PROGRAM_SUFFIXES or b":-" in start
+    if start.strip() and like_one and not _EXPORT.match(start):
+        raise QdlError(
+            f"{path} looks like a program, and no export replaces one; choose another output"
+        )
+
+
+def _with_comments(text: str, after: int, mark: str, labels: list[str], first: int) -> bytes:
+    """The text with a line for each variable's name, below its `after` first lines."""
+    *heading, rest = text.split("\n", after)
+    comments = [f"{mark} {i} {for_comment(label)}" for i, label in enumerate(labels, first)]
+    return "\n".join([*heading, *comments, rest]).encode()
 
 
 def _decimal(value: float) -> str:

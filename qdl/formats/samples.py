@@ -1,18 +1,23 @@
-"""Samples that were drawn elsewhere: a dimod SampleSet as JSON, or a table of spins or bits."""
+"""Samples that were drawn elsewhere: a dimod SampleSet as JSON, a table, or a solver's solution."""
 
 from __future__ import annotations
 
 import csv
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
 
 from qdl.arrays import Ints, Spins
+from qdl.encode.model import Model
 from qdl.errors import Position, SourceError
 from qdl.formats.document import Node
+from qdl.formats.linear.problem import free_columns
+from qdl.formats.linear.solutions import is_solution, read_solution
+from qdl.formats.names import column_names, for_lp, numbered, spin_names
 from qdl.syntax.source import Source, read_source
 
 _VALUES = {-1.0, 0.0, 1.0}
@@ -20,16 +25,53 @@ _SPIN_NAME = re.compile(r"[sxq]?_?(\d{1,12})")
 _REMARK = re.compile(r"#(?![A-Z]+[/!?])|sep=")  # `#N/A` and `#REF!` are a spreadsheet's cells
 
 
-def read_samples(path: Path, size: int) -> tuple[Spins, Ints]:
-    """The reads for a model of `size` spins, (reads, size), and how often each occurred."""
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Rows of spins, and how often each occurred."""
+
+    values: Spins
+    occurrences: Ints
+    of_spins: bool
+    """Whether they set the model's spins, or else the free columns of its linear program."""
+
+
+def read_samples(path: Path, model: Model) -> Samples:
     source = read_source(path)
-    reader = _read_sample_set if source.text.lstrip().startswith(("{", "[")) else _read_table
-    values, occurrences = reader(source, size)
+    if source.text.lstrip().startswith(("{", "[")):
+        values, occurrences, of_spins = _read_sample_set(source, model)
+    elif is_solution(source.text):
+        values = read_solution(source, model)[np.newaxis].astype(np.int64)
+        occurrences, of_spins = np.ones(1, np.int64), False
+    else:
+        (values, occurrences), of_spins = _read_table(source, model), True
     if not len(values):
         raise SourceError("the file holds no sample", Position(source.name))
     if (values == 0).any() and (values == -1).any():
         raise SourceError("the samples mix spins (-1) and bits (0)", Position(source.name))
-    return np.where(values > 0, 1, -1).astype(np.int8), occurrences
+    return Samples(np.where(values > 0, 1, -1).astype(np.int8), occurrences, of_spins)
+
+
+def _places(labels: Sequence[object], names: list[str]) -> list[int] | None:
+    """Where each name is among the labels, if all are."""
+    places = {label: place for place, label in enumerate(labels) if isinstance(label, str)}
+    return [places[name] for name in names] if places.keys() >= set(names) else None
+
+
+def _labelled(labels: Sequence[object], model: Model, position: Position) -> tuple[list[int], bool]:
+    """The places of the spins, by name or by number, or else those of the free columns."""
+    if any(isinstance(label, str) for label in labels):
+        if len(labels) == model.size and (places := _places(labels, spin_names(model))):
+            return places, True
+        free = free_columns(model)
+        named = column_names(model, 1 + np.arange(free), free)
+        for names in (numbered(free), named, for_lp(named)):
+            if (places := _places(labels, names)) is not None:
+                return places, False
+        if not any(_SPIN_NAME.fullmatch(str(label)) for label in labels):
+            names = numbered(free) if "V1" in labels else named
+            lacking = next(name for name in names if name not in labels)
+            raise SourceError(f"the samples lack {lacking}; are they of another model?", position)
+    return _columns(labels, model.size, position), True
 
 
 def _columns(labels: Sequence[object], size: int, position: Position) -> list[int]:
@@ -48,7 +90,7 @@ def _columns(labels: Sequence[object], size: int, position: Position) -> list[in
     return [places[spin] for spin in range(size)]
 
 
-def _read_sample_set(source: Source, size: int) -> tuple[Ints, Ints]:
+def _read_sample_set(source: Source, model: Model) -> tuple[Ints, Ints, bool]:
     import dimod
 
     document = Node.parse(source)
@@ -60,10 +102,11 @@ def _read_sample_set(source: Source, size: int) -> tuple[Ints, Ints]:
         raise document.error(
             "is not a dimod SampleSet; write one with json.dump(samples.to_serializable(), file)"
         ) from None
-    document.require(set(np.unique(values)) <= _VALUES, "holds values that are not spins or bits")
     document.require(occurrences.ndim == 1 and (occurrences > 0).all(), "has bad num_occurrences")
-    columns = _columns(list(samples.variables), size, Position(source.name))
-    return values[:, columns].astype(np.int64), occurrences
+    columns, of_spins = _labelled(list(samples.variables), model, Position(source.name))
+    values = values[:, columns]
+    document.require(set(np.unique(values)) <= _VALUES, "holds values that are not spins or bits")
+    return values.astype(np.int64), occurrences, of_spins
 
 
 def _number(cell: str) -> float | None:
@@ -73,14 +116,17 @@ def _number(cell: str) -> float | None:
         return None
 
 
-def _read_table(source: Source, size: int) -> tuple[Ints, Ints]:
+def _read_table(source: Source, model: Model) -> tuple[Ints, Ints]:
     """One sample a row. A header may give the spins' order, and name further columns."""
+    size = model.size
     rows = list(dropwhile(lambda row: size > 1 and _is_title(row[1]), _rows(source)))
     columns, width, counted = list(range(size)), size, None
     if rows and _has_header(rows):
         line, cells = rows.pop(0)
         names = ["_".join(cell.lower().split()) for cell in cells]
-        columns, width = _columns(names, size, Position(source.name, line)), len(names)
+        by_number = sum(map(bool, map(_SPIN_NAME.fullmatch, names))) >= size
+        by_name = None if by_number else _places(cells, spin_names(model))
+        columns, width = by_name or _columns(names, size, Position(source.name, line)), len(names)
         counted = names.index("num_occurrences") if "num_occurrences" in names else None
 
     values, occurrences = np.zeros((len(rows), size), np.int64), np.ones(len(rows), np.int64)
