@@ -8,6 +8,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.constrain.circuit import Circuit, Gates, Required
+from qdl.constrain.costs import netted
 from qdl.constrain.graphs import components
 from qdl.constrain.guesses import free_atoms
 from qdl.constrain.model import Costs
@@ -29,14 +30,14 @@ class _Builder:
         return 2 * np.arange(self.size - count, self.size)
 
     def define(self, literals: Ints, rows: Sums, origins: Ints) -> Ints:
-        self.gates.append(Gates(rows.tidy(), literals >> 1, origins))
+        self.gates.append(Gates(rows.normal(), literals >> 1, origins))
         return literals
 
     def gate(self, rows: Sums, origins: Ints) -> Ints:
         return self.define(self.fresh(len(rows)), rows, origins)
 
     def require(self, rows: Sums, origins: Ints) -> None:
-        rows = rows.tidy()
+        rows = rows.normal()
         self.required.append(Required(rows, origins).where(rows.bounds > 0))
 
 
@@ -91,7 +92,8 @@ def complete(program: StableProgram) -> Circuit:
         edges = gates.rows.literals >> 1, gates.outputs[gates.rows.owners]
         _, looped = components(builder.size, *edges)
     required = Required.join(builder.required)
-    return Circuit(is_choice, gates, required, _costs(program, atoms), atoms, looped)
+    costs = netted(_costs(program, atoms))
+    return Circuit(is_choice, looped, gates, required, costs, 2 * np.arange(builder.size))
 
 
 def _costs(program: StableProgram, atoms: Ints) -> Costs:

@@ -15,8 +15,9 @@ from qdl.constrain.sums import FALSE, Sums, reduce_rows
 from qdl.ground.asp.rules import offsets, segment_sums
 
 
-def finish(circuit: Circuit) -> ConstraintModel:
-    gates, costs, choices = circuit.gates, circuit.costs, np.flatnonzero(circuit.free)
+def finish(circuit: Circuit, atom_count: int) -> ConstraintModel:
+    atoms = circuit.image[1 : 1 + atom_count]
+    gates, costs, choices = circuit.all_gates(atoms), circuit.costs, np.flatnonzero(circuit.free)
     edges = gates.rows.literals >> 1, gates.outputs[gates.rows.owners]
     labels, cyclic = components(circuit.size, *edges)
     order = np.argsort(labels[gates.outputs], kind="stable")
@@ -28,11 +29,12 @@ def finish(circuit: Circuit) -> ConstraintModel:
 
     loops = np.full(len(outputs), -1)
     loops[cyclic[outputs]] = np.unique(labels[outputs][cyclic[outputs]], return_inverse=True)[1]
-    defining, required = gates.rows.take(order), circuit.required.rows
+    as_written = np.argsort(circuit.required.origins, kind="stable")
+    defining, required = gates.rows.take(order), circuit.required.rows.take(as_written)
     defining = replace(defining, literals=image[defining.literals])
     required = replace(required, literals=image[required.literals])
     groups, rows = _split_groups(
-        _two_sided(required, circuit.required.origins, len(nodes)), len(choices)
+        _two_sided(required, circuit.required.origins[as_written], len(nodes)), len(choices)
     )
     return ConstraintModel(
         choices=len(choices),
@@ -40,7 +42,7 @@ def finish(circuit: Circuit) -> ConstraintModel:
         definitions=Definitions(defining, loops, gates.origins[order]),
         rows=rows,
         costs=replace(costs, first=image[costs.first], second=image[costs.second]),
-        atoms=image[circuit.atoms],
+        atoms=image[atoms],
     )
 
 

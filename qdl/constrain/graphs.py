@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from qdl.arrays import Bools, Ints, ranges
 from qdl.ground.components import dependency_graph, strong_components
@@ -20,6 +22,17 @@ def cycle_labels(size: int, sources: Ints, targets: Ints) -> Ints:
     """Each node's strong component, or -1 if it lies on no cycle."""
     labels, cyclic = components(size, sources, targets)
     return np.where(cyclic, labels, -1)
+
+
+def reachable(starts: Ints, successors: Ints, roots: Ints) -> Bools:
+    """What the roots lead to. Node `n` has the `successors[starts[n]:starts[n + 1]]`."""
+    size = len(starts) - 1
+    targets = np.concatenate([successors, roots], dtype=np.int32)
+    pointers = np.append(starts, len(targets)).astype(np.int32)
+    graph = csr_array((np.ones(len(targets)), targets, pointers), shape=(size + 1, size + 1))
+    reached = np.zeros(size + 1, bool)
+    reached[breadth_first_order(graph, size, return_predecessors=False)] = True
+    return reached[:size]
 
 
 def depths(size: int, sources: Ints, targets: Ints) -> Ints:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.arrays import Bools, Ints, ranges, run_starts
+from qdl.constrain.sums import Sums, reduce_rows
 from qdl.ground.asp.rules import segment_sums
 
 _ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9], np.uint64).view(np.int64)
@@ -20,7 +21,7 @@ def scrambled(values: Ints) -> Ints:
 
 
 def first_equal(starts: Ints, keys: Ints, values: Ints, tags: Ints | None = None) -> Ints:
-    """For each row, the first one with the same entries, in the same order, and the same tag."""
+    """For each row, the first one with the same tag, and the same entries in any order."""
     sizes, rows = np.diff(starts), np.arange(len(starts) - 1)
     hashes = segment_sums(scrambled(keys + (values << 32)), starts)
     if tags is not None:
@@ -36,11 +37,45 @@ def first_equal(starts: Ints, keys: Ints, values: Ints, tags: Ints | None = None
     alike = sizes[first] == sizes
     first = np.where(alike if tags is None else alike & (tags[first] == tags), first, rows)
     later = np.flatnonzero(first != rows)
+    owners = np.repeat(later, sizes[later])
     mine, theirs = ranges(starts[later], sizes[later]), ranges(starts[first[later]], sizes[later])
-    differs = (keys[mine] != keys[theirs]) | (values[mine] != values[theirs])
-    unequal = np.repeat(later, sizes[later])[differs]
+    if (keys[mine] != keys[theirs]).any():
+        apart = owners * (int(keys.max()) + 1)
+        mine = mine[np.argsort(apart + keys[mine], kind="stable")]
+        theirs = theirs[np.argsort(apart + keys[theirs], kind="stable")]
+    unequal = owners[(keys[mine] != keys[theirs]) | (values[mine] != values[theirs])]
     first[unequal] = unequal
     return first
+
+
+def oriented(rows: Sums) -> tuple[Sums, Bools]:
+    """The rows, some of them negated, so that each one's lowest node is positive; and which."""
+    turned = reduce_rows(np.minimum, rows.literals, rows.starts) & 1 == 1
+    return rows.negated(turned), turned
+
+
+def same_sums(rows: Sums) -> Ints:
+    """For each row, the first one over the same sum."""
+    return first_equal(rows.starts, rows.literals, rows.weights)
+
+
+def same_rows(rows: Sums) -> Ints:
+    """For each row, the first one over the same sum and with the same bound."""
+    return first_equal(rows.starts, rows.literals, rows.weights, rows.bounds)
+
+
+def pack(high: Ints, low: Ints) -> Ints:
+    """One key for each pair of numbers below 2^31, ordered as the pairs are."""
+    return np.asarray((high << 32) + low)
+
+
+def unpack(keys: Ints) -> tuple[Ints, Ints]:
+    return keys >> 32, keys & (2**32 - 1)
+
+
+def distinct(values: Ints) -> Ints:
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
 
 
 def find(ordered: Ints, sought: Ints) -> Ints:

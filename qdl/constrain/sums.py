@@ -23,6 +23,12 @@ def ones(count: int) -> Ints:
     return np.ones(count, np.int64)
 
 
+def marks(size: int, places: Ints) -> Bools:
+    marked = np.zeros(size, bool)
+    marked[places] = True
+    return marked
+
+
 def reduce_rows(operation: np.ufunc, values: Ints, starts: Ints, empty: int = 0) -> Ints:
     """`operation` folded over each `values[starts[i]:starts[i + 1]]`."""
     filled = starts[1:] > starts[:-1]
@@ -85,8 +91,13 @@ class Sums(Ragged):
         return self.sizes if self.unweighted else segment_sums(self.weights, self.starts)
 
     @cached_property
+    def counts(self) -> Bools:
+        """Which rows have unit weights."""
+        return np.asarray(self.totals == self.sizes)
+
+    @cached_property
     def is_clause(self) -> Bools:
-        return np.asarray((self.bounds == 1) & (self.totals == self.sizes))
+        return np.asarray((self.bounds == 1) & self.counts)
 
     @cached_property
     def is_conjunction(self) -> Bools:
@@ -96,6 +107,10 @@ class Sums(Ragged):
         """How many of each row's entries are marked."""
         entries = np.flatnonzero(marked)
         return np.bincount(self.owners[entries] if len(entries) else NONE, minlength=len(self))
+
+    def weigh(self, marked: Bools) -> Ints:
+        """The weight of each row's marked entries."""
+        return segment_sums(self.weights * marked, self.starts)
 
     def take(self, rows: Ints) -> Sums:
         sizes = self.sizes[rows]
@@ -127,6 +142,25 @@ class Sums(Ragged):
             self.bounds,
         )
 
+    def spliced(self, entries: Ints, parts: Sums) -> Sums:
+        """Each of these entries, in order, replaced by the literals of one part, at its weight."""
+        widths = ones(len(self.literals))
+        widths[entries] = parts.sizes
+        places, literals = offsets(widths), np.repeat(self.literals, widths)
+        literals[ranges(places[entries], parts.sizes)] = parts.literals
+        return Sums(places[self.starts], literals, np.repeat(self.weights, widths), self.bounds)
+
+    def keeping(self, entries: Bools) -> Sums:
+        """Only the marked entries, with the same bounds."""
+        starts = offsets(entries)[self.starts]
+        return Sums(starts, self.literals[entries], self.weights[entries], self.bounds)
+
+    def pairs(self) -> tuple[Ints, Ints]:
+        """Every two entries of one row, the earlier first."""
+        entries = np.arange(len(self.literals))
+        later = self.starts[1:][self.owners] - entries - 1
+        return np.repeat(entries, later), ranges(entries + 1, later)
+
     def linear(self, nodes: int) -> tuple[csr_array, Ints]:
         """The sums as `matrix @ x + constant` over bits `x`, each node once in a row, in order."""
         negative = self.literals & 1
@@ -145,14 +179,20 @@ class Sums(Ragged):
 
     def tidy(self) -> Sums:
         """Equivalent rows without constants or repeated nodes, and with the smallest weights."""
-        rows = self
-        if self._cluttered():
-            matrix, constants = self.linear(int(self.literals.max()) // 2 + 1)
-            starts, negative = matrix.indptr.astype(np.int64), matrix.data < 0
-            weights = np.abs(matrix.data)
-            bounds = self.bounds - constants + segment_sums(weights * negative, starts)
-            rows = Sums(starts, 2 * matrix.indices.astype(np.int64) + negative, weights, bounds)
-        return rows if rows.unweighted else rows._reduced()
+        return self._merged()._reduced(np.ones(len(self), bool))
+
+    def normal(self) -> Sums:
+        """Like `tidy`, except that the rows over one weighted sum all keep it."""
+        return self._merged()._reduced(self.is_clause | (self.is_conjunction & self.counts))
+
+    def _merged(self) -> Sums:
+        if not self._cluttered():
+            return self
+        matrix, constants = self.linear(int(self.literals.max()) // 2 + 1)
+        starts, negative = matrix.indptr.astype(np.int64), matrix.data < 0
+        weights = np.abs(matrix.data)
+        bounds = self.bounds - constants + segment_sums(weights * negative, starts)
+        return Sums(starts, 2 * matrix.indices.astype(np.int64) + negative, weights, bounds)
 
     def _cluttered(self) -> bool:
         nodes = self.literals >> 1
@@ -163,11 +203,14 @@ class Sums(Ragged):
         keys = np.sort(self.owners * (int(nodes.max()) + 1) + nodes)
         return bool((keys[1:] == keys[:-1]).any())
 
-    def _reduced(self) -> Sums:
+    def _reduced(self, logical: Bools) -> Sums:
+        """Without common factors. The `logical` rows may also become clauses or conjunctions."""
+        if self.unweighted:
+            return self
         least = reduce_rows(np.minimum, self.weights, self.starts, 1)
         divisors = reduce_rows(np.gcd, self.weights, self.starts, 1)
-        any_one = (self.bounds > 0) & (self.bounds <= least)
-        every_one = (self.bounds <= self.totals) & (self.bounds > self.totals - least)
+        any_one = logical & (self.bounds > 0) & (self.bounds <= least)
+        every_one = logical & (self.bounds <= self.totals) & (self.bounds > self.totals - least)
         plain = (any_one | every_one)[self.owners]
         weights = np.where(plain, 1, self.weights // divisors[self.owners])
         bounds = np.select([every_one, any_one], [self.sizes, 1], -(-self.bounds // divisors))

@@ -1,24 +1,72 @@
-"""Presolve: rewrites of a circuit that keep its solutions and their costs."""
+"""Presolve: rewrites of a circuit that keep its solutions, one to one, and their costs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.rewrites.aliases import aliases
+from qdl.constrain.rewrites.bounds import bounds
+from qdl.constrain.rewrites.chains import chains
+from qdl.constrain.rewrites.cliques import cliques
+from qdl.constrain.rewrites.coefficients import coefficients
+from qdl.constrain.rewrites.conditions import conditions
+from qdl.constrain.rewrites.conjuncts import conjuncts
+from qdl.constrain.rewrites.differences import differences
+from qdl.constrain.rewrites.distribution import distribution
+from qdl.constrain.rewrites.duplicates import duplicates
+from qdl.constrain.rewrites.equivalences import equivalences
+from qdl.constrain.rewrites.exclusive_costs import exclusive_costs
+from qdl.constrain.rewrites.exclusive_rows import exclusive_rows
+from qdl.constrain.rewrites.gaps import gaps
+from qdl.constrain.rewrites.implied import implied
+from qdl.constrain.rewrites.intervals import intervals
+from qdl.constrain.rewrites.nesting import nesting
+from qdl.constrain.rewrites.pairs import pairs
+from qdl.constrain.rewrites.rounding import rounding
+from qdl.constrain.rewrites.subsumed import subsumed
+from qdl.constrain.rewrites.supports import supports
+from qdl.constrain.rewrites.thresholds import thresholds
+from qdl.constrain.rewrites.totals import totals
 from qdl.constrain.rewrites.units import units
+from qdl.constrain.rewrites.values import values
 
 Rewrite = Callable[[Circuit], Circuit | None]
-"""Returns `None` when it finds nothing to do."""
+"""Returns `None` when it finds nothing to do. Its module says why it holds."""
 
-_ROUNDS = 30
+_STAGES: list[list[Rewrite]] = [
+    [aliases, units],
+    [duplicates, equivalences, thresholds, gaps, intervals],
+    [distribution, conjuncts, conditions, bounds],
+    [nesting, cliques, supports],
+    [differences, totals, values],
+    [exclusive_costs, pairs, exclusive_rows],
+    [coefficients, rounding, implied, subsumed, chains],
+]
+"""A stage starts once those before it have nothing left to do, since it may hide their patterns."""
+
+REWRITES = {rewrite.__name__.replace("_", "-"): rewrite for stage in _STAGES for rewrite in stage}
+
+_ROUNDS = 40
+"""How often one rewrite may change the circuit. Each round works at least one gate deeper."""
 
 
-def presolve(circuit: Circuit) -> Circuit:
-    for _ in range(_ROUNDS):
+def presolve(circuit: Circuit, without: Collection[str] = ()) -> Circuit:
+    """Apply the rewrites, except those named, until none finds anything to do."""
+    if "all" in without:
+        return circuit
+    left = {rewrite: _ROUNDS for name, rewrite in REWRITES.items() if name not in without}
+
+    def settled(circuit: Circuit) -> Circuit:
+        while aliases in left and (shorter := aliases(circuit)) is not None:
+            circuit = shorter
+        return circuit.pruned()
+
+    circuit, stage = settled(circuit), 0
+    while stage < len(_STAGES):
         before = circuit
-        for rewrite in aliases, units:
-            circuit = rewrite(circuit) or circuit
-        if circuit is before:
-            break
+        for rewrite in _STAGES[stage]:
+            if left.get(rewrite) and (rewritten := rewrite(circuit)) is not None:
+                circuit, left[rewrite] = settled(rewritten), left[rewrite] - 1
+        stage = stage + 1 if circuit is before else 0
     return circuit
