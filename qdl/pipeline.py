@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from qdl.choices import ENCODINGS
@@ -26,6 +26,7 @@ def compile(
     *,
     constants: Mapping[str, int | str] | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    without: str | Iterable[str] = (),
     **reading: Unpack[ReadingOptions],
 ) -> Model:
     """Compile a program to an Ising model whose ground states decode to its answer.
@@ -33,19 +34,24 @@ def compile(
     `source` is text, a `Path`, or a list of them. `facts` takes paths, or a mapping from a
     predicate to its rows. `constants` overrides `#const`. The keywords `header`, `columns`,
     `matrix`, `file_encoding`, `decimal_mark` and `date_order` say how to read the tables.
+    `without` names the rewrites and gadgets to leave out, or says `all`.
     """
     with listening() as remarks:
         program = load(source, facts, constants, reading=Reading(**reading))
-        model = compile_program(program, encoding, limits)
+        model = compile_program(program, encoding, limits, without)
     vars(model)["warnings"] = tuple(remarks)  # a model is frozen
     return model
 
 
 def compile_program(
-    program: Program | AspProgram, encoding: str = "auto", limits: Limits = DEFAULT_LIMITS
+    program: Program | AspProgram,
+    encoding: str = "auto",
+    limits: Limits = DEFAULT_LIMITS,
+    without: str | Iterable[str] = (),
 ) -> Model:
     """Compile a program that is already loaded."""
     require_choice("encoding", encoding, ENCODINGS)
+    without = _optional_steps(without)
     if isinstance(program, AspProgram):
         if encoding not in ("auto", "completion"):
             raise QdlError(
@@ -56,7 +62,7 @@ def compile_program(
         from qdl.encode.completion import encode_completion
         from qdl.ground.asp import ground_asp
 
-        return encode_completion(ground_asp(program, limits))
+        return encode_completion(ground_asp(program, limits), without)
     if encoding == "reference":
         return HornModel.build(encoding, program, ground(binarize(program), limits))
     if encoding == "completion":
@@ -64,6 +70,19 @@ def compile_program(
 
         return encode_completion(_ground_compact(program, limits))
     return HornModel.build("compact", program, _ground_compact(program, limits))
+
+
+def _optional_steps(without: str | Iterable[str]) -> tuple[str, ...]:
+    """The names, checked and sorted. One text may list several, with commas."""
+    texts = [without] if isinstance(without, str) else without
+    names = sorted({name.strip() for text in texts for name in text.split(",")})
+    if names:
+        from qdl.constrain import REWRITES
+        from qdl.encode.completion import GADGETS
+
+        for name in names:
+            require_choice("rewrite", name, ("all", *REWRITES, *GADGETS))
+    return tuple(names)
 
 
 def _ground_compact(program: Program, limits: Limits) -> HornProgram:

@@ -110,7 +110,6 @@ def _require_sensible(args: argparse.Namespace, to_stdout: bool) -> None:
 def _load_model(args: argparse.Namespace) -> Model:
     """As `options.load_model`, but the lower route is refused before clingo grounds anything."""
     from qdl.formats.witness.content import uncertifiable
-    from qdl.pipeline import compile_program
     from qdl.syntax.program import AspProgram
 
     if args.encoding == "completion":
@@ -120,4 +119,4 @@ def _load_model(args: argparse.Namespace) -> Model:
     program = options.load_program(args)
     if isinstance(program, AspProgram):
         raise uncertifiable("a program that goes beyond Datalog", program.beyond_datalog)
-    return compile_program(program, args.encoding, options.limits(args))
+    return options.compile_loaded(args, program)

@@ -57,6 +57,13 @@ def add_program(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="auto is compact for positive Datalog, and completion otherwise",
     )
+    add(
+        "--without",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="compile a program with choices without this rewrite, or without all; repeatable",
+    )
     add_json(parser)
     add_limits(parser)
 
@@ -157,14 +164,20 @@ def stored_model(args: argparse.Namespace) -> Model | None:
     model = load(args.files[0])
     if args.encoding not in ("auto", model.encoding):
         raise QdlError(f"{args.files[0]} holds the {model.encoding} encoding, not {args.encoding}")
+    if args.without:
+        raise QdlError("a stored model is compiled already; give --without to qdl compile")
     return model
+
+
+def compile_loaded(args: argparse.Namespace, program: Program | AspProgram) -> Model:
+    from qdl.pipeline import compile_program
+
+    return compile_program(program, args.encoding, limits(args), args.without)
 
 
 def load_model(args: argparse.Namespace) -> Model:
     """Compile the command's program, or read its stored model."""
-    from qdl.pipeline import compile_program
-
-    return stored_model(args) or compile_program(load_program(args), args.encoding, limits(args))
+    return stored_model(args) or compile_loaded(args, load_program(args))
 
 
 def require_fresh_output(args: argparse.Namespace, output: Path | None) -> None:

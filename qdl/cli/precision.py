@@ -81,7 +81,7 @@ def _models(args: argparse.Namespace) -> list[Model]:
         return [stored]
     program, limits = options.load_program(args), options.limits(args)
     if args.encoding != "auto" or isinstance(program, AspProgram):
-        return [compile_program(program, args.encoding, limits)]
+        return [options.compile_loaded(args, program)]
     models: list[Model] = []
     refusals: dict[str, QdlError] = {}
     for encoding in ("reference", "compact", "completion"):

@@ -16,9 +16,9 @@ from qdl.constrain.sums import Sums
 
 
 def conditions(circuit: Circuit) -> Circuit | None:
-    rows, premises, gates = circuit.exclusions.implications(circuit.plain & ~circuit.conjunctive)
-    leading = circuit.gates.rows.starts[circuit.gate_of[gates >> 1]]
-    leading = circuit.gates.rows.literals.take(leading, mode="clip") if len(gates) else gates
+    bounds = circuit.plain & ~circuit.conjunctive & (circuit.widths > 0)
+    rows, premises, gates = circuit.exclusions.implications(bounds)
+    leading = circuit.gates.rows.literals[circuit.gates.rows.starts[circuit.gate_of[gates >> 1]]]
     upper = np.flatnonzero(_implies(circuit, leading ^ (gates & 1) ^ 1, premises))
     sums = circuit.definitions(gates[upper])
     loose = ~_implies(circuit, sums.literals ^ 1, premises[upper][sums.owners])

@@ -24,7 +24,7 @@ class ChoiceModel(CompletionModel):
 
     def __init__(self, ground: StableProgram, without: tuple[str, ...] = ()) -> None:
         self.ground, self.without = ground, without
-        self.constraints = constrain(ground)
+        self.constraints = constrain(ground, without)
 
     @cached_property
     def compiled(self) -> Encoding:

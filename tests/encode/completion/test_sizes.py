@@ -6,8 +6,6 @@ from conftest import EXAMPLES
 
 import qdl
 
-pytestmark = pytest.mark.xfail(reason="some spellings need rewrites that presolve lacks")
-
 NODES, EDGES = 30, 60
 GRAPH = {"node": [(v,) for v in range(NODES)], "edge": nx.random_regular_graph(4, NODES, 0).edges}
 COVER = ":- edge(U,V), out(U), out(V). :~ in(V). [1,V]"
