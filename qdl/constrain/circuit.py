@@ -165,7 +165,7 @@ class Circuit:
         return self.gates.rows.take(self.gate_of[literals >> 1]).negated((literals & 1) == 1)
 
     def origins(self, literals: Ints) -> Ints:
-        return self.gates.origins[self.gate_of[literals >> 1]]
+        return np.asarray(self.gates.origins[self.gate_of[literals >> 1]])
 
     def identity(self) -> Ints:
         """The positive literal of each node."""

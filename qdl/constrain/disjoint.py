@@ -67,7 +67,7 @@ def _told_apart(clauses: Sums, guards: Sums, groups: Members) -> Bools:
     # One slot for each candidate and each disjunct of its clause.
     slots = offsets(clauses.sizes[candidates >> 32])
     filled = marks(slots[-1], slots[candidate] + disjunct - clauses.starts[clause[kept]])
-    covering = np.diff(offsets(filled)[slots]) == np.diff(slots)
+    covering = np.diff(offsets(filled.astype(np.int64))[slots]) == np.diff(slots)
     telling = covering[candidate]
 
     # Disjuncts with different hashes differ in some member.

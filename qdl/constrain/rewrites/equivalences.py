@@ -45,4 +45,5 @@ def _definable(circuit: Circuit, choices: Ints, gates: Ints) -> Ints:
     sources = np.append(rows.literals, gates) >> 1
     targets = np.append(circuit.gates.outputs[rows.owners], choices >> 1)
     _, cyclic = components(circuit.size, sources, targets)
-    return choices[~cyclic[choices >> 1] & (groups.count(choices) + groups.count(choices ^ 1) == 0)]
+    grouped = groups.count(choices) + groups.count(choices ^ 1) > 0
+    return np.asarray(choices[~cyclic[choices >> 1] & ~grouped])

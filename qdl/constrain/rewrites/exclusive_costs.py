@@ -36,7 +36,7 @@ def exclusive_costs(circuit: Circuit) -> Circuit | None:
     gates = np.where(first[split], old.first, old.second)
     denied, others = ~circuit.disjunctive[gates], old.first ^ old.second ^ gates
     old = replace(old, first=np.full(len(old), TRUE), second=others)
-    parts = circuit.definitions(gates ^ denied)
+    parts = circuit.definitions(np.where(denied, gates ^ 1, gates))
     each = terms(replace(old, weights=np.where(denied, -old.weights, old.weights)), parts.owners)
     added = terms(old, denied), replace(each, first=parts.literals)
     return replace(circuit, costs=exchanged(costs, split, *added))

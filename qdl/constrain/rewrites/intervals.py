@@ -77,7 +77,7 @@ def _merged(
 
 def _holding(gates: Sums, low: Ints) -> Ints:
     """The gates that read an interval."""
-    return gates.owners[(low[gates.literals] >= 0) | (low[gates.literals ^ 1] >= 0)]
+    return np.asarray(gates.owners[(low[gates.literals] >= 0) | (low[gates.literals ^ 1] >= 0)])
 
 
 def _in_gates(circuit: Circuit, ladders: Ladders) -> Circuit | None:

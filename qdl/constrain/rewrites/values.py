@@ -105,4 +105,4 @@ def _union(cases: dict[int, Cases], literals: list[int]) -> Cases:
 
 def _unpacked(bits: int, count: int) -> Bools:
     packed = (bits & ((1 << count) - 1)).to_bytes(count // 8 + 1, "little")
-    return np.unpackbits(np.frombuffer(packed, np.uint8), count=count, bitorder="little") == 1
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=count, bitorder="little").view(bool)
