@@ -12,6 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from qdl.cache import cache_folder
 from qdl.errors import QdlError
 from qdl.formats.witness import toolchain
 
@@ -41,7 +42,7 @@ def find_tool(tool: str) -> Path:
     if tool == "lake":
         package = f"lean4={toolchain.pinned_version()}"
         return install(package, toolchain.conda_prefix(), toolchain.how_to_get_lean())
-    return install(tool, toolchain.cache_folder() / tool, "Put it on PATH.")
+    return install(tool, cache_folder() / tool, "Put it on PATH.")
 
 
 def main() -> int:

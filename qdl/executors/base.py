@@ -14,6 +14,9 @@ Outcome = TypeVar("Outcome")
 class Executor:
     """Runs tasks in this process. A task's outcome depends on its item alone, seed included."""
 
+    remote = False
+    """Whether the workers may be on other machines."""
+
     @property
     def workers(self) -> int:
         """How many tasks can run at once."""

@@ -25,6 +25,8 @@ _POLL_SECONDS = 1.0
 class Cluster(Executor):
     """Sends every task to the scheduler at an address, which must answer at once."""
 
+    remote = True
+
     def __init__(self, address: str) -> None:
         self._address = _require_address(address)
         try:

@@ -10,6 +10,7 @@ from qdl.choices import SWEEPS
 from qdl.encode.model import Model
 from qdl.errors import QdlError, require_count
 from qdl.executors import open_executor
+from qdl.solve import native
 from qdl.solve.auto import choose_search
 from qdl.solve.devices.target import on_target
 from qdl.solve.outcome import Outcome
@@ -81,12 +82,12 @@ def solve(
         require_count("the seed", seed, least=0)
     if model.ground.refuted:
         return Outcome().result(model, name, several=several)
-    settings = settings.started()
-    with (
-        on_target(settings, [model], topology, embedding) as settings,
-        open_executor(jobs, scheduler) as executor,
-    ):
-        outcome = solve_in_pieces(model, settings, np.random.SeedSequence(seed), executor, progress)
+    seeds = np.random.SeedSequence(seed)
+    with open_executor(jobs, scheduler) as executor:
+        if name == "native":
+            native.prepare(model, executor, progress)
+        with on_target(settings.started(), [model], topology, embedding) as settings:
+            outcome = solve_in_pieces(model, settings, seeds, executor, progress)
     result = outcome.result(model, name, several=several)
     if outcome.interrupted:
         raise Interrupted(result)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.errors import QdlError
 from qdl.solve.settings import Settings
@@ -14,14 +13,14 @@ def choose_search(settings: Settings, model: Model, *, on_device: bool) -> Setti
     """The settings for this model, with a sampler other than `auto`."""
     obstacle = _against_native(settings, model, on_device)
     if settings.sampler == "auto":
-        return replace(settings, sampler="sa")
+        return replace(settings, sampler="sa" if obstacle else "native")
     if settings.sampler == "native" and obstacle:
         raise QdlError(f"the native annealer {obstacle}; use --sampler sa")
     return settings
 
 
 def _against_native(settings: Settings, model: Model, on_device: bool) -> str | None:
-    if isinstance(model, HornModel):
+    if model.constraints is None:
         return "moves choices, and positive Datalog has none: it would only evaluate the rules"
     if on_device:
         return "has no spins to put on a device"

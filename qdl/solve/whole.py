@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qdl.encode.model import Model
-from qdl.errors import QdlError
 from qdl.executors import SERIAL, Executor
 from qdl.executors.clock import Stopped
+from qdl.solve.native import anneal
 from qdl.solve.outcome import Outcome
 from qdl.solve.run import Run
 from qdl.solve.samplers.ground_states import ground_state
@@ -51,7 +51,7 @@ def _search(run: Run) -> None:
 
         solve_exactly(constraints, run)
     elif settings.sampler == "native":
-        raise QdlError("the native annealer is not built yet")
+        anneal(run)
     elif settings.sampler == "exact" or not model.size:
         state = ground_state(model.ising, settings.exact_seconds, model.penalties)
         run.count_reads(1)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from qdl.cache import cache_folder
 from qdl.errors import QdlError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -68,10 +69,6 @@ def pinned_version() -> str:
         return (PROJECT / "lean-toolchain").read_text().strip().rpartition(":v")[2]
     except OSError:
         raise QdlError("this installation of QDL lacks its Lean sources; reinstall it") from None
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "qdl"
 
 
 def conda_prefix() -> Path:

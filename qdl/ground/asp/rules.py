@@ -18,7 +18,7 @@ def offsets(counts: Ints) -> Ints:
     return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts, dtype=np.int64)])
 
 
-def segment_sums(values: Ints, starts: Ints) -> Ints:
+def segment_sums(values: Ints | Bools, starts: Ints) -> Ints:
     """The exact sum of each `values[starts[i]:starts[i + 1]]`."""
     return np.diff(offsets(values)[starts])
 

@@ -12,6 +12,7 @@ import pytest
 from conftest import EXAMPLES
 
 from qdl import QdlError
+from qdl.cache import cache_folder
 from qdl.formats.witness import toolchain
 from qdl.formats.witness.check import refuted_checks
 
@@ -89,7 +90,7 @@ def test_runs_at_the_same_time_build_once_and_leave_the_package_alone(lean, pack
     before, notes = sorted(package.rglob("*")), []
     with ThreadPoolExecutor(3) as pool:
         (folder,) = set(pool.map(lambda _: toolchain.build(lean, "QDL", notes.append), range(3)))
-    assert len(notes) == 1 and folder.is_relative_to(toolchain.cache_folder())
+    assert len(notes) == 1 and folder.is_relative_to(cache_folder())
     assert sorted(package.rglob("*")) == before
 
     (module := folder / "lib" / "lean" / "QDL.olean").unlink()

@@ -1,0 +1,160 @@
+"""The search at one level of the objective: generations of reads, each planned from the last."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints
+from qdl.constrain.model import ConstraintModel
+from qdl.solve.native.bans import costly
+from qdl.solve.native.layout.problem import Problem, lay_out
+from qdl.solve.native.read import Plan, Read
+from qdl.solve.native.recipes import BLIND, PRICED, Cookbook, Recipe
+from qdl.solve.native.temperatures import cost_range, critical_range
+
+_ELITES = 6
+_NARROWING = 300
+"""A problem is laid out anew only for reads that do this many times the work of laying it out."""
+_PAIRS = 20_000
+"""The most terms on two bits that are turned into gates, to keep the cost in a row."""
+
+
+class Mode(Enum):
+    """What a read sets out from, and its share of the reads until results say otherwise."""
+
+    FRESH = 0.35  # random choices
+    REHEAT = 0.12  # the best answer, at a mild temperature
+    CORE = 0.25  # only the nodes that recent reads passed through when cold
+    MERGE = 0.10  # only the nodes of the best few answers
+    CAP = 0.08  # any solution under a row that holds the cost below the best
+    BAN = 0.15  # the same, without one costly node of the best answer
+
+
+_PRICED = Mode.FRESH, Mode.REHEAT, Mode.CORE, Mode.MERGE
+
+
+class Course:
+    def __init__(
+        self, model: ConstraintModel, level: int, shown: Ints, random: np.random.Generator
+    ) -> None:
+        self.model, self.level, self.shown, self.random = model, level, shown, random
+        self.problem = lay_out(model, level, shown)
+        self.smallest, self.largest = cost_range(self.problem)
+        self.priced, self.blind = Cookbook(PRICED, random), Cookbook(BLIND, random)
+        self.elites: list[tuple[int, Bools]] = []
+        self._seen: list[Bools] = []
+        self._credit = dict.fromkeys(Mode, 0.0)
+        self._modes: list[Mode] = []
+        self._calibrated = False
+
+    @cached_property
+    def capped(self) -> Problem:
+        costs = self.model.costs
+        paired = ((costs.levels == self.level) & (costs.second > 0)).sum()
+        if not self.largest or paired > _PAIRS:
+            return self.problem
+        return lay_out(self.model, self.level, self.shown, capped=True)
+
+    def admit(self, cost: int, choices: Bools) -> None:
+        """Take note of a solution that is as good as any at the levels above."""
+        if not any(cost == known and (choices == elite).all() for known, elite in self.elites):
+            self.elites = sorted([(cost, choices), *self.elites], key=lambda elite: elite[0])
+            del self.elites[_ELITES:]
+
+    def plan(self, count: int, work: int, ceilings: tuple[int, ...], wanted: int) -> list[Plan]:
+        self._modes = self._choose_modes(count, work)
+        narrowed: dict[Mode, Problem] = {
+            mode: self._narrowed(mode) for mode in (Mode.CORE, Mode.MERGE) if mode in self._modes
+        }
+        plans = []
+        for mode in self._modes:
+            seed = int(self.random.integers(2**63))
+            plan = Plan(
+                problem=narrowed.get(mode, self.problem),
+                recipe=self._priced_recipe(mode) if mode in _PRICED else self._blind_recipe(),
+                seed=seed,
+                work=work,
+                ceilings=ceilings,
+                wanted=wanted,
+            )
+            plans.append(self._from_elite(plan, mode) if self.elites and self.largest else plan)
+        return plans
+
+    def _choose_modes(self, count: int, work: int) -> list[Mode]:
+        if not self.largest:
+            return [Mode.CAP] * count
+        if not self._seen:
+            return [Mode.FRESH] * (count - count // 4) + [Mode.CAP] * (count // 4)
+        if not self.elites:
+            return [Mode.FRESH] * (count // 4) + [Mode.CAP] * (count - count // 4)
+        worth = work > _NARROWING * self.problem.size
+        fits = {
+            Mode.CORE: worth,
+            Mode.MERGE: worth and len(self.elites) > 2,
+            Mode.CAP: self.capped.capped,
+            Mode.BAN: len(costly(self.capped)) > 0,
+        }
+        modes = [mode for mode in Mode if fits.get(mode, True)]
+        ends = np.cumsum([mode.value + self._credit[mode] for mode in modes])
+        marks = (np.arange(count) + self.random.random()) * ends[-1] / count
+        return [modes[place] for place in np.searchsorted(ends, marks).tolist()]
+
+    def _priced_recipe(self, mode: Mode) -> Recipe:
+        recipe = self.priced.draw()
+        if not self._calibrated:
+            return replace(recipe, hot=self.largest / 2, cold=self.smallest / 12)
+        recipe = self.priced.vary_heat(recipe)
+        if mode is Mode.REHEAT:
+            mild = recipe.cold * (recipe.hot / recipe.cold) ** self.random.uniform(0.3, 0.8)
+            return replace(recipe, hot=mild)
+        return recipe
+
+    def _blind_recipe(self) -> Recipe:
+        """So hot that costs do not matter."""
+        heat = max(100.0 * self.largest, 1.0)
+        return replace(self.blind.draw(), hot=heat, cold=heat)
+
+    def _from_elite(self, plan: Plan, mode: Mode) -> Plan:
+        cost, best = self.elites[0]
+        if mode is Mode.REHEAT or (mode in (Mode.CORE, Mode.MERGE) and self.random.random() < 0.3):
+            return replace(plan, start=best)
+        if mode in _PRICED:
+            return plan
+        ceilings = (*plan.ceilings, cost - 1) if self.capped.capped else plan.ceilings
+        start = best if mode is Mode.BAN or self.random.random() < 0.5 else None
+        banning = mode is Mode.BAN
+        return replace(plan, problem=self.capped, ceilings=ceilings, start=start, banning=banning)
+
+    def _narrowed(self, mode: Mode) -> Problem:
+        seen = np.zeros(len(self.problem.variables.owners), bool)
+        for _, choices in self.elites:
+            seen[self.problem.state(choices)] = True
+        if mode is Mode.CORE:
+            seen |= np.logical_or.reduce(self._seen)
+        return lay_out(self.model, self.level, self.shown, narrowed=(self.problem, seen))
+
+    def learn(self, plans: list[Plan], reads: list[Read], before: int | None) -> None:
+        """From a whole generation. `before` is the best cost that was known when it was planned."""
+        order = sorted(range(len(reads)), key=lambda at: (reads[at].wrong, reads[at].cost))
+        modes, best = self._modes, reads[order[0]]
+        for mode in set(modes):
+            own = [reads[at] for at in order if modes[at] is mode]
+            gains = [
+                (before - read.cost) / (before - best.cost)
+                for read in own
+                if before is not None and not read.wrong and read.cost < before
+            ]
+            self._credit[mode] = 0.6 * self._credit[mode] + 0.5 * sum(gains) / len(own)
+        self.blind.rank([plans[at].recipe for at in order if modes[at] not in _PRICED])
+        fresh = [at for at in order if modes[at] is Mode.FRESH]
+        self._seen = [*(reads[at].seen for at in fresh[: 1 + len(fresh) // 2]), *self._seen][:4]
+        if self._calibrated:
+            self.priced.rank([plans[at].recipe for at in fresh])
+        elif found := [at for at in fresh if not reads[at].wrong]:
+            hot, cold = critical_range([reads[at].cooling for at in found[:3]])
+            leaders = (replace(plans[at].recipe, hot=hot, cold=cold) for at in found[:3])
+            self.priced.leaders, self._calibrated = list(leaders), True

@@ -1,0 +1,56 @@
+"""Filling the kernels' columns of records."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qdl.arrays import Ints, ranges
+from qdl.ground.asp.rules import offsets
+from qdl.solve.native.kernel.records import COLUMNS, NEVER, Column
+from qdl.solve.native.layout.tables import Tables, lines
+from qdl.solve.native.layout.variables import Variables
+
+
+def column(name: str, length: int, **fields: object) -> Column:
+    records = np.zeros(length, COLUMNS[name])
+    for field, values in fields.items():
+        records[field] = values
+    return records
+
+
+def counter_columns(
+    variables: Variables, sums: csr_array, conflicts: Tables
+) -> tuple[Column, Column]:
+    """Counters that nothing bounds, then one for each table of conflicts; and their terms."""
+    ends = np.column_stack([conflicts.one, conflicts.other]).ravel()
+    members = ranges(variables.starts[ends], variables.sizes[ends])
+    sizes = np.append(np.diff(sums.indptr), variables.sizes[ends].reshape(-1, 2).sum(axis=1))
+    weights = np.append(sums.data, np.ones_like(members))
+    terms = column("terms", len(weights), to=np.append(sums.indices, members), weight=weights)
+    starts = offsets(sizes)
+    counters = column("counters", len(starts), terms=starts, low=-NEVER, high=NEVER, bound=NEVER)
+    counters["node"] = counters["loop"] = counters["place"] = -1
+    counters["high"][sums.shape[0] : -1] = 0
+    # A violation is measured in terms of usual size.
+    totals = np.bincount(np.repeat(np.arange(len(sizes)), sizes), np.abs(weights), len(sizes))
+    counters["base"][:-1] = np.maximum(sizes, 1) / np.maximum(totals, 1)
+    counters["weight"] = counters["base"]
+    return terms, counters
+
+
+def table_columns(
+    variables: Variables, nodes: Column, costs: Tables, conflicts: Tables, first_counter: int
+) -> tuple[Column, Ints]:
+    """Each node's lines in the tables, and the cells of all. Notes in `nodes` where they lie."""
+    priced, _, others, starts, cells = lines(variables, costs)
+    barred, table, rivals, later, depths = lines(variables, conflicts)
+    keys = np.concatenate([2 * priced, 2 * barred + 1])
+    order = np.argsort(keys, kind="stable")
+    other = np.concatenate([others, rivals])[order]
+    start = np.concatenate([starts, later + len(cells)])[order] - variables.starts[other]
+    counter = np.concatenate([np.full(len(priced), -1), first_counter + table])[order]
+    places = offsets(np.bincount(keys, minlength=2 * len(nodes)))
+    nodes["tables"], nodes["row_tables"] = places[:-1:2], places[1::2]
+    entries = column("tables", len(keys), start=start, variable=other, counter=counter)
+    return entries, np.concatenate([cells, depths])

@@ -1,0 +1,90 @@
+"""Recipes for a read, and how those that did well are bred for the next generation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """Temperatures, and how the weights of rows adapt in each period of work."""
+
+    hot: float = 1.0
+    cold: float = 1.0
+    period: int = 20_000
+    rise: float = 0.02
+    """By how much all weights rise after a period that met no solution."""
+    fall: float = 0.02
+    """And by how much they fall after one that did."""
+    tolerance: float = 0.0
+    """How many violated rows pass for a solution there, at first. It sinks to none."""
+    strictest: float = 1e9
+    """How high all weights may rise, in units of the temperature."""
+    bump: float = 0.05
+    """What a violated row gains on its own, in units of its first weight."""
+    decay: float = 0.005
+    """The share of such gains that is lost."""
+    curiosity: float = 0.0
+    """The reward for a gate that has seldom been true, for each factor of e in its odds."""
+
+
+PRICED = (
+    Recipe(),
+    Recipe(rise=0.003, fall=0.003, bump=0.005, decay=0.0005),
+    Recipe(fall=0.001, bump=0.01),
+    Recipe(tolerance=4, rise=0.01, fall=0.01, bump=0.02),
+    Recipe(rise=0.005, fall=0.025),
+    Recipe(period=2_000, rise=0.005, fall=0.005, bump=0.2),
+)
+"""For a search of the least cost: from one that keeps to solutions, to one that skirts them."""
+BLIND = (
+    Recipe(strictest=4, decay=0.001, rise=0.2),
+    Recipe(strictest=3, bump=0.3, period=4_000, decay=0.01, rise=0.2),
+    Recipe(strictest=8, bump=0.3, period=5_000, decay=0.002, rise=0.2, curiosity=0.02),
+    Recipe(strictest=20, bump=0.5, period=2_000, decay=0.002, rise=0.2),
+    Recipe(strictest=2, bump=0.1),
+    Recipe(strictest=6, bump=0.1, period=5_000, decay=0.002, rise=0.2, curiosity=0.05),
+    Recipe(strictest=5, bump=0.01, rise=0.005),
+    Recipe(strictest=0.5, bump=0.0),
+)
+"""For a search of any solution, where costs play no part."""
+
+
+class Cookbook:
+    """The recipes that did best so far."""
+
+    def __init__(self, presets: tuple[Recipe, ...], random: np.random.Generator) -> None:
+        self.presets, self.random = presets, random
+        self.leaders: list[Recipe] = []
+        self._drawn = 0
+
+    def draw(self) -> Recipe:
+        """Each preset in turn at first. Then mostly a leader, a little changed."""
+        if self._drawn < len(self.presets) or not self.leaders or self.random.random() < 0.3:
+            self._drawn += 1
+            recipe = self.presets[(self._drawn - 1) % len(self.presets)]
+            if self.leaders:
+                recipe = replace(recipe, hot=self.leaders[0].hot, cold=self.leaders[0].cold)
+            return recipe
+        leader = self.leaders[int(len(self.leaders) * self.random.random() ** 2)]
+        pace, firmness, bump = np.exp(self.random.normal(0, [0.5, 0.2, 0.3])).tolist()
+        return replace(
+            leader,
+            period=int(min(max(leader.period * pace, 1_000), 400_000)),
+            strictest=leader.strictest * firmness,
+            bump=leader.bump * bump,
+        )
+
+    def vary_heat(self, recipe: Recipe) -> Recipe:
+        shift, stretch = np.exp(self.random.normal(0, [0.4, 0.2])).tolist()
+        middle = math.sqrt(recipe.hot * recipe.cold) * shift
+        reach = min(max(math.sqrt(recipe.hot / recipe.cold) * stretch, 1.5), 6)
+        return replace(recipe, hot=middle * reach, cold=middle / reach)
+
+    def rank(self, ordered: list[Recipe]) -> None:
+        """Learn from reads of one length, given from the best to the worst."""
+        if len(ordered) > 1:
+            self.leaders = [*ordered[: len(ordered) // 2], *self.leaders][:3]
