@@ -30,8 +30,8 @@ ORDERS = {
         *("solve", "certify", "study", "cli", "__main__"),
     ],
     "qdl.solve": [
-        *("result", "settings", "auto", "samplers", "findings", "bound", "run", "outcome"),
-        *("strategies", "exact", "native", "devices"),
+        *("result", "settings", "auto", "samplers", "findings", "bound", "run", "exact"),
+        *("diagnosis", "outcome", "strategies", "native", "devices"),
         *("whole", "pieces", "several", "api", "together", "decode", "classical"),
     ],
 }

@@ -14,7 +14,7 @@ from qdl.errors import plural
 if TYPE_CHECKING:
     from qdl.encode.model import Model
     from qdl.formats.delivery import Delivery
-    from qdl.solve.result import Ranked, Result
+    from qdl.solve.result import Result
     from qdl.syntax.program import AspProgram, Program
 
 
@@ -48,7 +48,7 @@ def emit(
         result = replace(result, answer=receipt.answer)
         fields = (fields | {"sizes": receipt.sizes}) if receipt.sizes else fields
         if not args.json:
-            sys.stdout.write(_several(delivery, result.answers) if result.answers else receipt.text)
+            sys.stdout.write(_several(delivery, result) if result.answers else receipt.text)
             sys.stdout.flush()
             if receipt.files:
                 written = receipt.sheets or receipt.files
@@ -59,11 +59,11 @@ def emit(
     return result
 
 
-def _several(delivery: Delivery, answers: list[Ranked]) -> str:
+def _several(delivery: Delivery, result: Result) -> str:
     """Each answer under a comment. Files hold only the best."""
     printer = delivery if str(delivery.folder) == "-" else replace(delivery, folder=None)
     parts = []
-    for number, found in enumerate(answers, 1):
-        cost = f", cost {' '.join(map(str, found.cost))}" if found.cost else ""
+    for number, found in enumerate(result.answers or (), 1):
+        cost = f", {printing.describe_cost(found.cost, result.maximised)}" if found.cost else ""
         parts.append(f"% answer {number}{cost}\n{printer.deliver(found.answer).text}")
     return "".join(parts)

@@ -10,11 +10,12 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from qdl.errors import plural
+from qdl.errors import plural, remarks_so_far
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
     from qdl.solve.result import Result
+    from qdl.syntax.decimals import Number
 
 EXIT_CODES = {"verified": 0, "optimal": 0, "unknown": 1, "unsatisfiable": 3}
 
@@ -24,7 +25,8 @@ def note(line: str) -> None:
 
 
 def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(value, ensure_ascii=False, default=float))
+    """A command's report, with the warnings that it has met."""
+    print(json.dumps(value | {"warnings": remarks_so_far()}, ensure_ascii=False, default=float))
 
 
 def table(rows: list[list[str]], alignments: str) -> str:
@@ -68,7 +70,8 @@ def describe_model(model: Model) -> str:
 def answer_fields(result: Result) -> dict[str, Any]:
     """The JSON keys that `solve`, `eval` and `decode` share."""
     answer = None if result.answer is None else [str(atom) for atom in result.answer]
-    return {"status": result.status, "answer": answer, "cost": result.cost, "reason": result.reason}
+    keys = "cost", "maximised", "reason", "violated", "conflict"
+    return {"status": result.status, "answer": answer} | {key: getattr(result, key) for key in keys}
 
 
 def sampling_fields(result: Result) -> dict[str, Any]:
@@ -86,6 +89,15 @@ def search_fields(result: Result) -> dict[str, Any]:
     return fields
 
 
+def describe_cost(cost: list[Number], maximised: list[Number | None]) -> str:
+    """A cost, and beside it the values of the priorities that `maximised` has one for."""
+    text = f"cost {' '.join(map(str, cost))}"
+    values = [str(0 - paid) for paid, it in zip(cost, maximised, strict=False) if it is not None]
+    if values:
+        return f"{text}, maximised value{'s' * (len(values) > 1)} {' '.join(values)}"
+    return f"{text}, in which #maximize counts with a minus sign" if maximised else text
+
+
 def describe_result(result: Result, *details: str) -> str:
     """The status, then what is known of it."""
     if result.answer is None:
@@ -93,7 +105,7 @@ def describe_result(result: Result, *details: str) -> str:
     parts = [plural(len(result.answer), "atom")]
     if result.cost:
         unproved = " (not proved optimal)" if result.status == "verified" else ""
-        parts.append(f"cost {' '.join(map(str, result.cost))}{unproved}")
+        parts.append(f"{describe_cost(result.cost, result.maximised)}{unproved}")
     if result.bound and result.status != "optimal":
         parts += [f"bound {' '.join(map(str, result.bound))}", f"gap {result.gap:.2%}"]
     if result.answers is not None:
@@ -105,6 +117,7 @@ def describe_sampling(result: Result, *details: str) -> str:
     """`describe_result` for an answer that came from reads."""
     reads = plural(result.reads_used, "read")
     if result.status == "unknown" and result.energy is not None:
-        return f"unknown: the checker accepted none of {reads}. Of the nearest: {result.reason}"
+        fault = result.reason.removeprefix("it ")
+        return f"unknown: the checker accepted none of {reads}. The nearest {fault}"
     sampled = (f"energy {result.energy or 0:.15g}", reads, f"p_succ {result.p_succ:.2f}")
     return describe_result(result, *sampled, *details)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from qdl.choices import READS, SEARCHES, STRATEGIES, TIME_LIMIT
 from qdl.cli import devices, options, output, printing, together
+from qdl.cli.advice import advise
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
@@ -96,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
         raise
     _report(args, delivery, model, result)
     if result.status == "unknown":
-        printing.note(f"Try {_advice(args, model, result)}.")
+        printing.note(advise(args, model, result))
     return printing.EXIT_CODES[result.status]
 
 
@@ -130,23 +131,3 @@ def _require_plot(args: argparse.Namespace, model: Model) -> None:
     options.require_fresh_output(args, args.plot)
     if not model.ground.has_objective:
         raise QdlError("--plot draws the cost against time, and this program has no objective")
-
-
-def _advice(args: argparse.Namespace, model: Model, result: Result) -> str:
-    if args.topology or args.embedding or args.sampler == "qpu":
-        ideas = ["--encoding completion"] if model.encoding != "completion" else []
-        ideas += ["--strategy adaptive"] if args.strategy == "single" else []
-        ideas += ["less --noise"] if args.noise else []
-        return ", ".join([*ideas, "more --reads", "or another --chain-strength"])
-    if args.sampler == "exact":
-        seconds = args.time_limit or TIME_LIMIT
-        return f"a --time-limit above {seconds:g} s, which ran out, or --sampler auto"
-    ideas = ["--encoding compact"] if model.encoding == "reference" else []
-    ideas += ["--strategy adaptive"] if args.strategy == "single" else []
-    if args.time_limit or result.sampler == "native":
-        ideas += ["a longer --time-limit" if args.time_limit else "a --time-limit, such as 60"]
-    if args.time_limit and not result.reads_used:
-        ideas += ["fewer --sweeps"]
-    elif result.sampler != "native":
-        ideas += ["more --reads or --sweeps"]
-    return ", ".join([*ideas, "or --sampler exact"])

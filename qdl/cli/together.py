@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from qdl.cli import devices, printing
+from qdl.cli.advice import advise
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
@@ -59,6 +60,8 @@ def _report(
             if result.device:
                 printing.note(devices.describe_device(result.device))
             printing.note(printing.describe_sampling(result))
+            if result.status == "unknown":
+                printing.note(advise(args, model, result))
     if args.json:
         printing.print_json({"status": status, "programs": entries})
     return printing.EXIT_CODES[status]

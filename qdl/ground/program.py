@@ -69,7 +69,10 @@ class GroundProgram(ABC):
         return [as_number(unscaled(int(units), places)) for units, places in levels]
 
     def maximised_values(self, cost: Sequence[int]) -> list[Number | None]:
-        """For each level of a cost, the value under its `#maximize`, if that is all it has."""
+        """For each level of a cost, the value under its `#maximize`, if that is all it has.
+
+        Empty for a program without a `#maximize`.
+        """
         return []
 
     @property

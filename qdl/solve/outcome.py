@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from qdl.encode.completion import CompletionModel
 from qdl.encode.model import Model
+from qdl.errors import remarks_so_far
+from qdl.executors.clock import Clock
+from qdl.solve.diagnosis import with_conflict, with_violations
 from qdl.solve.findings import Candidate, Cost
 from qdl.solve.result import DeviceReport, Ranked, Result, Round, Status
 from qdl.solve.run import Run
@@ -28,6 +31,8 @@ class Outcome:
     trace: tuple[tuple[float, Cost], ...] = ()
     bound: Cost | None = None
     interrupted: bool = False
+    clock: Clock = field(default_factory=Clock)
+    """The run's, whose remainder may go to an explanation."""
     pieces: int = 1
     depth: int = 1
     device: DeviceReport | None = None
@@ -47,6 +52,7 @@ class Outcome:
             trace=tuple(findings.trace),
             bound=run.bound,
             interrupted=run.clock.interrupted,
+            clock=run.clock,
         )
 
     @property
@@ -57,13 +63,14 @@ class Outcome:
         """`several` says whether a list of answers was asked for."""
         ground, candidate = model.ground, self.candidate
         status: Status = "unknown"
-        answer, energy, cost = None, None, []
+        answer, energy, cost, maximised = None, None, [], []
         reason = "the run ended before it had an answer to check"
         if candidate is not None:
             energy, reason = _energy(model, candidate), candidate.verdict.reason
         if candidate is not None and self.accepted:
             status = "optimal" if self.proved and ground.has_objective else "verified"
             answer, cost = ground.answer(candidate.true), ground.user_cost(candidate.verdict.cost)
+            maximised = ground.maximised_values(candidate.verdict.cost)
         elif ground.refuted:
             status, reason = "unsatisfiable", "grounding alone violates a constraint"
         elif self.proved and energy is None:
@@ -72,7 +79,7 @@ class Outcome:
             status = "unsatisfiable"
             reason = f"the ground energy is above the threshold {model.threshold:g}"
         listed = (_ranked(model, found) for found in self.answers)
-        return Result(
+        result = Result(
             status=status,
             answer=answer,
             cost=cost,
@@ -88,7 +95,14 @@ class Outcome:
             trace=[(round(seconds, 3), ground.user_cost(at)) for seconds, at in self.trace],
             bound=None if self.bound is None else ground.user_cost(self.bound),
             answers=list(listed) if several else None,
+            maximised=maximised,
+            warnings=[*model.warnings, *remarks_so_far()],
         )
+        if status == "unsatisfiable" and not self.interrupted:
+            return with_conflict(result, ground, self.clock)
+        if status == "unknown" and candidate is not None and not self.interrupted:
+            return with_violations(result, ground, candidate.true, self.clock)
+        return result
 
 
 def _ranked(model: Model, found: Candidate) -> Ranked:

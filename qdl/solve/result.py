@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypedDict
 
+from qdl.errors import Remark
 from qdl.ground.program import Answer
 from qdl.syntax.decimals import Number
 
@@ -73,6 +74,16 @@ class Ranked:
     cost: list[Number]
 
 
+class Violation(TypedDict):
+    """A written rule that the nearest miss breaks, in `count` of its instances."""
+
+    position: str
+    count: int
+    rule: str
+    values: list[dict[str, str]]
+    """Those of its variables, in the first few of these instances."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The status of a run, and its answer if the checker accepted one."""
@@ -103,6 +114,14 @@ class Result:
     """If a bound was asked for: the optimal cost is at least this, at each priority."""
     answers: list[Ranked] | None = field(default=None, repr=False)
     """If several answers were asked for: those found, best first."""
+    maximised: list[Number | None] = field(default_factory=list, repr=False)
+    """With a `#maximize`: its value at each priority, or `None` where something is minimised."""
+    violated: list[Violation] = field(default_factory=list, repr=False)
+    """With `unknown`: the rules that the nearest miss breaks."""
+    conflict: list[str] = field(default_factory=list, repr=False)
+    """With `unsatisfiable`: the positions of rules that cannot hold together."""
+    warnings: list[Remark] = field(default_factory=list, repr=False, compare=False)
+    """Those of reading, compiling and solving the program."""
 
     @property
     def gap(self) -> float | None:

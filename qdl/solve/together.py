@@ -13,7 +13,7 @@ import numpy as np
 from qdl.arrays import Spins
 from qdl.choices import SWEEPS
 from qdl.encode.model import Model
-from qdl.errors import QdlError, require_count
+from qdl.errors import QdlError, listening, require_count
 from qdl.executors import open_executor
 from qdl.executors.clock import Stopped
 from qdl.hardware.reuse import Saved
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import dimod
 
 
+@listening()
 def solve_together(
     models: Sequence[Model],
     sampler: str | dimod.Sampler = "auto",

@@ -38,7 +38,7 @@ def test_case(cli, case):
     command, *options = case.read_text("utf-8").splitlines()[0].removeprefix("% qdl").split()
     outcome = cli(command, case.name, *options, *["--seed", 1] * (command == "solve"))
     # What a sampler draws differs between platforms.
-    errors = re.sub(r"\d+ reads?, p_succ .*|(?<=nearest: ).*", "...", outcome.err)
+    errors = re.sub(r"\d+ reads?, p_succ .*|(?<=nearest ).*(\n  .*)*", "...", outcome.err)
     transcript = f"{outcome.out}--- stderr\n{errors}--- exit {outcome.code}\n"
     if os.environ.get("QDL_ACCEPT"):
         case.with_suffix(".txt").write_text(transcript, "utf-8")

@@ -124,7 +124,8 @@ def test_wrong_spins_give_no_answer(make, encoding, max_spins, strategy):
 
 def test_the_reason_names_the_rule_or_the_atoms():
     model = qdl.compile("e(1,2).\nr(X) :- e(X,_).\np :- q. q :- p.")
-    assert "`r(1) :- e(1,2).` from <program>:2:1" in qdl.solve(model, Spy(np.zeros)).reason
+    reason = qdl.solve(model, Spy(np.zeros)).reason
+    assert "<program>:2:1: r(X) :- e(X,_).\n    with X = 1" in reason
     assert "unfounded atoms: p, q" in qdl.solve(model, Spy(np.ones)).reason
 
 

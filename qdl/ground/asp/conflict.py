@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -31,13 +32,16 @@ class Conflict:
     """Whether it was shown that the others hold together without any one of them."""
 
 
-def find_conflict(program: StableProgram, seconds: float, refute: Refuter | None) -> Conflict:
+def find_conflict(
+    program: StableProgram, seconds: float, refute: Refuter | None, to_trace: float = math.inf
+) -> Conflict:
     """Constraints that cannot hold together; other rules too, if no constraint is needed.
 
     `refute` gets the questions that clingo's solver finds hard, as it does those about counts.
+    Finding the written rules counts against `seconds`, but is given up only after `to_trace`.
     """
     deadline = time.monotonic() + seconds
-    trace, rules = program.trace("values", seconds), program.rules
+    trace, rules = program.trace("values", to_trace), program.rules
     sources = trace.origins.rules
     demands = (rules.heads == CONSTRAINT) & (sources != UNKNOWN)
     if (certain := np.flatnonzero(demands & (program.bodies.bounds == 0)[rules.bodies])).size:

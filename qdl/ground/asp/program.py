@@ -19,6 +19,7 @@ from qdl.ground.asp.rules import CONSTRAINT, Bodies
 from qdl.ground.asp.support import founding_rules
 from qdl.ground.asp.tracing import Trace, Tracer
 from qdl.ground.gringo.marks import Marks
+from qdl.ground.gringo.weighing import maximises
 from qdl.ground.origins import UNKNOWN, Culprit, Origins
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.syntax.asp.outline import Statement
@@ -64,6 +65,8 @@ class StableProgram(ProgramParts, GroundProgram):
         return self.objective.decimals
 
     def maximised_values(self, cost: Sequence[int]) -> list[Number | None]:
+        if not (self.maximised or any(map(maximises, self.statements))):
+            return []
         levels = zip(self.objective.priorities.tolist(), self.user_cost(cost), strict=False)
         return [0 - paid if priority in self.maximised else None for priority, paid in levels]
 

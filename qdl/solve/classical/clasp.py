@@ -10,10 +10,12 @@ import numpy as np
 
 from qdl.arrays import Bools
 from qdl.errors import LimitError, QdlError
+from qdl.executors.clock import Clock
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.backend import add_rules, signed
 from qdl.ground.asp.derivation import derive, find_outputs
 from qdl.ground.program import Derivation
+from qdl.solve.diagnosis import with_conflict
 from qdl.solve.result import Result
 
 if TYPE_CHECKING:
@@ -31,10 +33,12 @@ class _Search:
 
 def evaluate_stable(program: StableProgram, time_limit: float) -> Result:
     """The best stable model that clingo finds in time, once our own checker has accepted it."""
+    clock = Clock.of(time_limit)
     search = _search(program, time_limit)
     if search.best is None and search.finished:
         prover = "grounding" if program.refuted else "clingo's solver"
-        return Result(status="unsatisfiable", reason=f"{prover} shows that there is no answer")
+        result = Result(status="unsatisfiable", reason=f"{prover} shows that there is no answer")
+        return with_conflict(result, program, clock)
     if search.best is None:
         return Result(status="unknown", reason=_out_of_time(time_limit))
     verdict = program.check(search.best)
@@ -44,6 +48,7 @@ def evaluate_stable(program: StableProgram, time_limit: float) -> Result:
         status="optimal" if program.has_objective and search.finished else "verified",
         answer=program.answer(search.best),
         cost=program.user_cost(verdict.cost),
+        maximised=program.maximised_values(verdict.cost),
     )
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Unpack
 
 from qdl.choices import TIME_LIMIT
-from qdl.errors import QdlError
+from qdl.errors import QdlError, listening
 from qdl.ground import evaluate as datalog
 from qdl.ground.asp import ground_asp
 from qdl.ground.program import Derivation
@@ -29,9 +30,9 @@ def evaluate(
     **reading: Unpack[ReadingOptions],
 ) -> Result:
     """A program's answer by a classical engine; the arguments are those of `qdl.compile`."""
-    return evaluate_program(
-        load(source, facts, constants, reading=Reading(**reading)), limits, time_limit
-    )
+    with listening() as remarks:
+        program = load(source, facts, constants, reading=Reading(**reading))
+        return replace(evaluate_program(program, limits, time_limit), warnings=remarks)
 
 
 def evaluate_program(

@@ -1,0 +1,54 @@
+"""What to try next, when a search ends in `unknown`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from qdl.choices import TIME_LIMIT
+
+if TYPE_CHECKING:
+    from qdl.encode.model import Model
+    from qdl.solve.result import Result
+
+_PROOF = (
+    "A sampler cannot show that there is no answer: "
+    "--sampler exact or qdl eval can, and will name the rules that conflict."
+)
+
+
+def advise(args: argparse.Namespace, model: Model, result: Result) -> str:
+    on_device = bool(args.topology or args.embedding or args.sampler == "qpu")
+    ideas = _for_device(args, model) if on_device else _for_search(args, model, result)
+    certain = model.constraints is None  # positive Datalog always has an answer
+    if certain and not on_device and args.sampler != "exact":
+        ideas.append("--sampler exact")
+    listed = f"{', '.join(ideas[:-1])}, or {ideas[-1]}" if len(ideas) > 1 else ideas[0]
+    if certain or args.sampler == "exact":
+        return f"Try {listed}."
+    return f"Try {listed}.\n{_PROOF.replace('--sampler exact or ', '') if on_device else _PROOF}"
+
+
+def _for_device(args: argparse.Namespace, model: Model) -> list[str]:
+    ideas = ["--encoding completion"] if model.encoding != "completion" else []
+    ideas += ["--strategy adaptive"] if args.strategy == "single" else []
+    ideas += ["less --noise"] if args.noise else []
+    return [*ideas, "more --reads", "another --chain-strength"]
+
+
+def _for_search(args: argparse.Namespace, model: Model, result: Result) -> list[str]:
+    if args.sampler == "exact":
+        seconds = args.time_limit or TIME_LIMIT
+        return [f"a --time-limit above {seconds:g} s, which ran out", "--sampler auto"]
+    native = result.sampler == "native"
+    ideas = ["--encoding compact"] if model.encoding == "reference" else []
+    ideas += ["--strategy adaptive"] if args.strategy == "single" else []
+    if args.time_limit:
+        ideas.append("a longer --time-limit")
+    elif native:
+        ideas.append("a --time-limit, such as 60")
+    if not native:
+        stalled = args.time_limit and not result.reads_used
+        ideas.append("fewer --sweeps" if stalled else "more --reads or --sweeps")
+        ideas += ["--sampler native"] if model.constraints is not None else []
+    return ideas
