@@ -31,7 +31,7 @@ from qdl.syntax.terms import (
     constant_order,
 )
 
-_SPELLING = re.compile(f"{SYMBOL.pattern}|{lexemes.STRING}")
+_SPELLING = re.compile(f"{SYMBOL.pattern}|{lexemes.STRING}|-?(?:0|[1-9][0-9]*)[.][0-9]*[1-9]")
 
 
 def dump_horn(program: Program, ground: HornProgram) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def _load_predicates(node: Node) -> frozenset[Predicate]:
 def _load_constant(node: Node) -> Constant:
     if type(node.value) is int:
         return node.value
-    node.require(_SPELLING.fullmatch(node.text()), "is not a symbol or a quoted string")
+    node.require(_SPELLING.fullmatch(node.text()), "is not a decimal, a symbol or a quoted string")
     return node.text()
 
 

@@ -12,6 +12,7 @@ from itertools import accumulate, repeat
 import numpy as np
 
 from qdl.arrays import Bools, Ints, distinct_rows
+from qdl.syntax.decimals import as_number
 from qdl.syntax.program import Program
 from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
 
@@ -24,11 +25,13 @@ class Universe:
 
     @classmethod
     def of(cls, program: Program) -> Universe:
-        integers = sorted(value for value in program.constants if isinstance(value, int))
+        numbers: list[Constant] = [value for value in program.constants if isinstance(value, int)]
         texts = [value for value in program.constants if isinstance(value, str)]
-        symbols = sorted(text for text in texts if text[0] != '"')
+        symbols = sorted(text for text in texts if text[0] not in '"-0123456789')
         strings = sorted((text for text in texts if text[0] == '"'), key=unquote)
-        return cls((*integers, *symbols, *strings))
+        decimals = [text for text in texts if text[0] in "-0123456789"]
+        numbers = sorted(numbers + decimals, key=as_number) if decimals else sorted(numbers)
+        return cls((*numbers, *symbols, *strings))
 
     @cached_property
     def codes(self) -> dict[Constant, int]:

@@ -16,6 +16,7 @@ from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from qdl.errors import Position, SourceError
 from qdl.syntax import lexemes
+from qdl.syntax.decimals import read_decimal
 from qdl.syntax.program import Program, Relation
 from qdl.syntax.safety import require_safe
 from qdl.syntax.source import Source
@@ -31,7 +32,7 @@ _STATEMENT = re.compile(
     rf"""{lexemes.BLANK}*+
     (?: (?P<name>{lexemes.SYMBOL}|{lexemes.CAPITALISED})
         \(\s*+ (?P<arguments>{lexemes.CONSTANT}(?:\s*+,\s*+{lexemes.CONSTANT})*+) \s*+\) \s*+\.
-      | (?P<other>(?:[^."%/]++|{lexemes.STRING}|{lexemes.COMMENT}|[^.])*+\.?) )""",
+      | (?P<other>(?:[^."%/]++|{lexemes.STRING}|{lexemes.COMMENT}|[^.]|(?<=\d)\.(?=\d))*+\.?) )""",
     re.VERBOSE,
 )
 _OPERATORS = {"==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
@@ -79,11 +80,14 @@ def _parser() -> Lark:
     patterns = {name: getattr(lexemes, name).replace("/", r"\/") for name in shared}
     grammar = files("qdl.syntax").joinpath("datalog.lark").read_text("utf-8")
     grammar += "".join(f"{name}: /{pattern}/\n" for name, pattern in patterns.items())
+    grammar += f"DECIMAL.2: /{lexemes.DECIMAL}/\n"
     return Lark(grammar + "%ignore BLANK\n", parser="lalr")
 
 
 def _constant(text: str) -> Constant:
-    return int(text) if text[0] in "-0123456789" else text
+    if text[0] not in "-0123456789":
+        return text
+    return read_decimal(text) if "." in text else int(text)
 
 
 @dataclass

@@ -12,8 +12,9 @@ def _block_comment(depth: int) -> str:
 SYMBOL = rf"(?!not(?![A-Za-z0-9_'])){_ANY_SYMBOL.pattern}+"
 CAPITALISED = r"_*[A-Z][A-Za-z0-9_']*+"
 INTEGER = r"-?(?:0|[1-9][0-9]{0,999}+)"
+DECIMAL = r"-?[0-9]{1,1000}+\.[0-9]{1,1000}+"
 STRING = r'"(?:[^"\\\n]++|\\["\\n])*+"'
-CONSTANT = rf"(?:{INTEGER}|{SYMBOL}|{STRING})"
+CONSTANT = rf"(?:{DECIMAL}|{INTEGER}|{SYMBOL}|{STRING})"
 
 # A `%**` that nothing closes is a banner, and comments out its line alone.
 COMMENT = rf"(?:{_block_comment(4)}|%(?!\*(?!\*))[^\n]*+|//[^\n]*+|/\*[\s\S]*?\*/)"

@@ -9,15 +9,14 @@ from pathlib import Path
 
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.datalog import NotDatalog, parse_datalog
-from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.facts.files import Facts
 from qdl.syntax.facts.reading import EVERY, Reading, ReadingOptions, setting_for
-from qdl.syntax.facts.untyped import read_facts
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.safety import warn_undefined
 from qdl.syntax.souffle.parser import is_souffle
 from qdl.syntax.souffle.translate import load_souffle
 from qdl.syntax.source import Source, read_source, text_source
+from qdl.syntax.units.datalog import type_datalog
 
 __all__ = ["Facts", "Reading", "ReadingOptions", "Sources", "load"]
 
@@ -51,10 +50,7 @@ def load(
         program = parse_datalog(sources, values)
     except NotDatalog as refusal:
         return _load_asp(sources, facts, values, reading, refusal)
-    if facts is not None:
-        known = program.predicates | (program.shown or frozenset())
-        relations = read_facts(facts, known, Spelling(program.constants), reading)
-        program = replace(program, facts=program.facts + relations)
+    program = type_datalog(program, sources, facts, reading)
     warn_undefined(program, frozenset(relation.predicate for relation in program.facts))
     return program
 
@@ -82,6 +78,7 @@ def _load_asp(
     refusal: SourceError,
 ) -> AspProgram:
     from qdl.syntax import asp
+    from qdl.syntax.units.asp import clingo_syntax, type_asp
 
     program = AspProgram(sources, (), constants, refusal.position)
     if any(map(asp.is_aspif, sources)):
@@ -90,13 +87,10 @@ def _load_asp(
                 "aspif is already ground, so it takes no facts; give them to the grounder"
             )
         return program
-    if error := asp.syntax_error(sources):
+    program = replace(program, sources=clingo_syntax(sources))
+    if error := asp.syntax_error(program.sources):
         raise max(refusal, error, key=lambda error: _progress(error, sources)) from None
-    if facts is None:
-        return program
-    predicates, written = asp.vocabulary(sources)
-    spelling = Spelling(written, for_clingo=True)
-    return replace(program, facts=read_facts(facts, predicates, spelling, reading))
+    return type_asp(program, facts, reading)
 
 
 def _progress(error: SourceError, sources: Sequence[Source]) -> tuple[int, int, int]:

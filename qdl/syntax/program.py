@@ -12,6 +12,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.errors import Position, SourceError
+from qdl.syntax.scaling import Scaling
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Constant, GroundAtom, Predicate, Rule, Variable
 
@@ -124,3 +125,5 @@ class AspProgram:
     """Set if the one source is not the user's own text."""
     outputs: tuple[Output, ...] | None = None
     """As in `Program`."""
+    scaling: Scaling | None = None
+    """Set if the sources, facts and constants hold whole numbers for the user's decimals."""

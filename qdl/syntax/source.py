@@ -53,6 +53,10 @@ class Source:
         """A part of the text as its author wrote it."""
         return self.text[start:end]
 
+    def value(self, statement: int, variable: str, text: str) -> str:
+        """What clingo gave a variable of the statement at this offset, in the author's units."""
+        return text
+
 
 def read_source(path: Path, encoding: str | None = None, flag: str = "") -> Source:
     """Read a text file; `-` is standard input.

@@ -42,6 +42,11 @@ def unquote(constant: Constant) -> int | str:
     return _ESCAPE.sub(lambda escape: "\n" if escape[1] == "n" else escape[1], constant[1:-1])
 
 
+def folded(constant: Constant) -> str:
+    """The text of a constant, without its letter case and any quotes around it."""
+    return str(unquote(constant)).strip("\"'").casefold()
+
+
 def constant_order(constant: Constant) -> tuple[int, Number | str]:
     """A sort key for clingo's order: numbers, then symbols, then strings."""
     if isinstance(constant, int) or is_decimal(constant):
@@ -167,11 +172,16 @@ class Rule:
 
     def substitute(self, image: Callable[[Term], Term]) -> Rule:
         """The rule with every term replaced by its image."""
+        return self.with_terms(map(image, self.terms))
+
+    def with_terms(self, terms: Iterable[Term]) -> Rule:
+        """The rule with these in the places of its `terms`."""
+        rest = iter(terms)
 
         def atom(old: Atom) -> Atom:
-            return Atom(old.name, tuple(map(image, old.terms)), old.position)
+            return Atom(old.name, tuple(next(rest) for _ in old.terms), old.position)
 
-        tests = (Comparison(image(c.left), c.operator, image(c.right)) for c in self.comparisons)
+        tests = (Comparison(next(rest), c.operator, next(rest)) for c in self.comparisons)
         return Rule(atom(self.head), tuple(map(atom, self.body)), tuple(tests))
 
     def __str__(self) -> str:

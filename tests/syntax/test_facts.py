@@ -194,11 +194,11 @@ def test_quotes_keep_what_they_hold(read):
         ("ann", "ann", "ann", ""),
         ('"ann"', "ann", '"ann"', ""),
         ('"Ann"', "Ann", '"Ann"', ""),
-        ("7", "007", '"007"', ""),
+        ("7", "007", '"007"', "keeps its spelling, since the program only matches it"),
         ('"7"', "7", '"7"', "read as that text and not as a number"),
         ('ann), q("ann"', "ann", "ann", 'writes both ann and "ann"'),
         ('7), q("7"', "7", "7", 'writes both 7 and "7"'),
-        ("1", "2.0", '"2.0"', "edge.csv:1: warning: the cell '2.0' is read as text"),
+        ("2", "2.0", "2", ""),
         ("1", "#N/A", '"#N/A"', "no missing value"),
     ],
 )
@@ -210,7 +210,7 @@ def test_a_cell_matches_the_constant_of_its_spelling(read, extra, written, cell,
 
 
 @pytest.mark.parametrize("program", [PROGRAM, LOWER])
-@pytest.mark.parametrize("cell", ["12 kg", "$3", "(4)", "4-", "5%", "about 3", "nan", "inf", "-"])
+@pytest.mark.parametrize("cell", ["12 kg", "about 3", "nan", "inf", "-"])
 def test_a_column_of_integers_reports_what_is_none(read, program, cell):
     facts, notes = read(f"a,1\nb,2\nc,{cell}\n", program)
     assert len(facts) == 3

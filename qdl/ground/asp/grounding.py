@@ -11,9 +11,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from qdl.errors import LimitError, Position, QdlError, SourceError, warn
+from qdl.errors import LimitError, Position, QdlError, QdlWarning, SourceError, warn
 from qdl.ground.asp.aspif import Aspif, no_effect, read_aspif
 from qdl.ground.asp.blame import blame_growth, blame_head_cycle
+from qdl.ground.asp.decimals import in_users_units
 from qdl.ground.asp.facts import spell_facts
 from qdl.ground.asp.normalize import HeadCycle, normalize
 from qdl.ground.asp.program import StableProgram
@@ -68,6 +69,7 @@ def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> Stabl
         raise blame_growth(error, statements) from None
     except HeadCycle as cycle:
         raise blame_head_cycle(cycle, statements) from None
+    ground = in_users_units(ground, program.scaling)
     for directive in "#heuristic", "#project":
         if found := next((s for s in statements if s.mask.startswith(directive)), None):
             warn(no_effect(directive), found.position())
@@ -85,7 +87,8 @@ def _ground_marked(
         max_ground_rules=_MARKED_GROWTH * limits.max_ground_rules,
         max_ground_seconds=min(seconds, _MARKED_GROWTH * limits.max_ground_seconds),
     )
-    return normalize(_run_grounder(program, outlines, roomier, False, marks), roomier)
+    marked = normalize(_run_grounder(program, outlines, roomier, False, marks), roomier)
+    return in_users_units(marked, program.scaling)
 
 
 def _maximised(ground: StableProgram) -> tuple[int, ...]:
@@ -166,10 +169,20 @@ def _run_grounder(
             f"cannot write the ground program to {Path(folder).parent}; is the disk full?"
         )
     for message in messages if program.translation is None and not marks else ():
-        warn(message.message, message.position)
+        _pass_on(message)
     if data.endswith(b"\r\n"):  # as on Windows
         data = data.replace(b"\r\n", b"\n")
     return read_aspif(data, "<ground program>", sections=True)
+
+
+def _pass_on(note: QdlWarning) -> None:
+    """clingo drops a weight that is no number, and would call the cheaper answer optimal."""
+    dropped = note.message.removeprefix("tuple ignored: ")
+    is_negative = re.fullmatch(r"-\d+(?:,.*)?", dropped)  # in a #sum+
+    if dropped and dropped != note.message and not is_negative:
+        message = f"the weight or the priority in the tuple {dropped} is not a number"
+        raise SourceError(f"{message}; correct it, or keep it out by a condition", note.position)
+    warn(note.message, note.position)
 
 
 def _is_ours(statement: Statement) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,8 @@ class ProgramParts:
     bodies: Bodies
     objective: Objective
     outputs: Outputs
+    sum_decimals: int | None = field(default=0, kw_only=True)
+    """The decimal places by which the weights of all sums are scaled, if they agree."""
 
     @cached_property
     def _names(self) -> Ints:

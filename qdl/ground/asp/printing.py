@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from qdl.arrays import Ints
 from qdl.ground.asp.outputs import read_atom
 from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.rules import CONSTRAINT, Bodies
+from qdl.syntax.decimals import unscaled
 
 _BRIEF_LITERALS = 8
 _BRIEF_DEPTH = 3
@@ -48,9 +49,11 @@ class Printer:
     def _objective(self, spell: Callable[[int], str]) -> Iterator[str]:
         objective = self.program.objective
         priorities = objective.priorities[objective.levels]
+        places = dict(zip(objective.priorities.tolist(), objective.decimals, strict=False))
         columns = objective.atoms, objective.negated, objective.weights, priorities
         for term, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
             atom, negated, weight, priority = row
+            weight = unscaled(weight, places.get(priority, 0))
             yield f":~ {'not ' * negated}{spell(atom)}. [{weight}@{priority},{term}]"
         for priority in np.setdiff1d(objective.priorities, priorities).tolist():
             yield f":~ #true. [0@{priority}]"
@@ -84,9 +87,8 @@ class Printer:
 
     def _brief_body(self, rule: int, depth: int) -> str:
         body = self.program.rules.bodies[rule]
-        return _body(
-            self.program.bodies, body, lambda atom: self.brief_atom(atom, depth), _BRIEF_LITERALS
-        )
+        spell, places = partial(self.brief_atom, depth=depth), self.program.sum_decimals
+        return _body(self.program.bodies, body, spell, _BRIEF_LITERALS, places)
 
     @cached_property
     def _auxiliary_rules(self) -> tuple[Ints, Ints]:
@@ -102,7 +104,13 @@ class Printer:
         return rules[start:end]
 
 
-def _body(bodies: Bodies, body: int, spell: Callable[[int], str], most: int | None = None) -> str:
+def _body(
+    bodies: Bodies,
+    body: int,
+    spell: Callable[[int], str],
+    most: int | None = None,
+    places: int | None = 0,
+) -> str:
     start, end = bodies.starts[body : body + 2].tolist()
     span = slice(start, end if most is None else min(end, start + most))
     signed = zip(bodies.atoms[span].tolist(), bodies.negated[span].tolist(), strict=True)
@@ -113,8 +121,10 @@ def _body(bodies: Bodies, body: int, spell: Callable[[int], str], most: int | No
     weights = bodies.weights[span].tolist()
     if (bodies.weights[start:end] == 1).all() and len(set(literals)) == len(literals):
         return f"{bodies.bounds[body]} {{{'; '.join(literals + more)}}}"
+    if places is None:
+        return f"#sum {{{'; '.join(literals + more)}}} reaches its bound"
     terms = [
-        f"{weight}: {literal}" if most else f"{weight},{term}: {literal}"
+        f"{unscaled(weight, places)}: {literal}" if most else f"{weight},{term}: {literal}"
         for term, (weight, literal) in enumerate(zip(weights, literals, strict=True))
     ]
-    return f"{bodies.bounds[body]} #sum {{{'; '.join(terms + more)}}}"
+    return f"{unscaled(int(bodies.bounds[body]), places)} #sum {{{'; '.join(terms + more)}}}"

@@ -32,12 +32,15 @@ class Trace:
     """The text of each mark."""
     instances: Ints | None = None
     """The mark of each ground rule, or `UNKNOWN`."""
+    statements: Sequence[Statement] = ()
 
     def bindings(self, rule: int) -> dict[str, str]:
         if self.instances is None or UNKNOWN in (rule, self.instances[rule]):
             return {}
-        _, names, *values = *read_atom(self.marks[self.instances[rule]]).terms, ""
-        return dict(zip(str(names).strip('"').split(), map(str, values), strict=False))
+        number, names, *values = *read_atom(self.marks[self.instances[rule]]).terms, ""
+        statement = self.statements[int(number)]
+        pairs = zip(str(names).strip('"').split(), map(str, values), strict=False)
+        return {pair[0]: statement.outline.source.value(statement.start, *pair) for pair in pairs}
 
     def culprits(self, rules: Ints) -> list[Culprit]:
         """The sources of some ground rules, in the order of the text. Unknown ones are left out."""
@@ -80,7 +83,9 @@ class Tracer:
         used, places = np.unique(np.array(numbers, np.int64), return_inverse=True)
         sources = tuple(_as_written(self.statements[number]) for number in used.tolist())
         of_mark = np.append(places, UNKNOWN)
-        return Trace(Origins(sources, of_mark[rules], of_mark[costs]), marks, rules)
+        return Trace(
+            Origins(sources, of_mark[rules], of_mark[costs]), marks, rules, self.statements
+        )
 
 
 def _as_written(statement: Statement) -> SourceRule:

@@ -14,7 +14,6 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
-from qdl.syntax.facts.doubts import warn_of_text
 from qdl.syntax.facts.grid import TEXT, Table
 from qdl.syntax.terms import Constant, quote, unquote
 
@@ -99,13 +98,12 @@ class Spelling:
         plain = plain_constant(cell)
         return plain if plain in self.constants else self._written.get(cell, plain)
 
-    def read(self, table: Table) -> list[Constant]:
-        """The constant of each cell, with a warning for what may not be meant."""
+    def read(self, table: Table) -> tuple[list[Constant], Ints]:
+        """The constant of each cell, and the indices of those that may be doubtful."""
         values, odd = plain_constants(table.cells)
         if written := self._written:
             for code in [code for code, cell in enumerate(table.cells) if cell in written]:
                 values[code] = self._match(table, code)
-        warn_of_text(table, values, odd, self.constants, terms=self.for_clingo)
         if self.for_clingo:
             numbers = [value for value in values if type(value) is int]
             for extreme in (min(numbers, default=0), max(numbers, default=0)):
@@ -115,7 +113,7 @@ class Spelling:
                         "beyond positive Datalog; to keep it as a name, put a letter before it",
                         table.position(values.index(extreme)),
                     )
-        return values
+        return values, odd
 
     def _match(self, table: Table, code: int) -> Constant:
         cell = table.cells[code]

@@ -10,25 +10,17 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.errors import warn
+from qdl.syntax.facts.amounts import read_amount
 from qdl.syntax.facts.grid import Table, excerpt
 from qdl.syntax.terms import Constant, unquote
 
 _SAMPLE = 200
-_AMOUNT = r"[-+\N{MINUS SIGN}]?\d+(?:[.,]\d+|(?:[,.\s']\d{3})+(?:[.,]\d+)?)?(?:[eE][-+]?\d+)?"
-_DOUBTFUL = re.compile(
-    rf"""\n"(?:
-        (?P<number> -?[$€£¥]?\s?{_AMOUNT}(?:\s?[$€£¥%]|-)? | \(\d+\) )
-      | (?P<missing> \#[A-Z/0]+[!?] | \#N/A | [nN]/[aA] | NaN | NULL )
-    )"(?=\n)""",
-    re.VERBOSE,
-)
-_MEANT_AS_TEXT = re.compile(r'"-?[0-9]{1,1000}"')
+_MISSING = re.compile(r'\n"(?:#[A-Z/0]+[!?]|#N/A|[nN]/[aA]|NaN|NULL)"(?=\n)')
 _NO_INTEGER = re.compile(
     r'"(?:.*\d.*|[-?.\u2013\u2014]+)"|"?-?(?:inf|infinity|na|nan|none|null)"?', re.I
 )
 _COMPOUND = re.compile(r'"(?:[a-z]\w*\(.+\)|\(.+,.*\))"')
 
-_NOT_PLAIN = "a number must be an integer in plain digits"
 _Doubt = tuple[Constant, str]
 
 
@@ -47,15 +39,15 @@ def warn_of_text(
     if terms:
         doubts = chain(doubts, _like_terms(table, values))
     for value, reason in doubts:
-        if value not in written and not _MEANT_AS_TEXT.fullmatch(str(value)):
+        if value not in written:
             place = table.position(values.index(value))
             warn(f"the cell {excerpt([str(unquote(value))])} is read as text: {reason}", place)
             return
 
 
 def _by_spelling(strings: Sequence[str]) -> Iterator[_Doubt]:
-    for match in _DOUBTFUL.finditer("\n".join(["", *strings, ""])):
-        yield match[0][1:], _NOT_PLAIN if match["number"] else "there is no missing value"
+    for match in _MISSING.finditer("\n".join(["", *strings, ""])):
+        yield match[0][1:], "there is no missing value"
 
 
 def _among_integers(table: Table, values: Sequence[Constant]) -> Iterator[_Doubt]:
@@ -71,7 +63,7 @@ def _among_integers(table: Table, values: Sequence[Constant]) -> Iterator[_Doubt
     textual = np.fromiter(map(isinstance, values, repeat(str)), bool, len(values))
     for column in numeric:
         for code in dict.fromkeys(column[textual[column]].tolist()):
-            if _NO_INTEGER.fullmatch(str(values[code])):
+            if _NO_INTEGER.fullmatch(str(values[code])) and not read_amount(table.cells[code]):
                 yield values[code], "its column holds integers, and this is none"
 
 

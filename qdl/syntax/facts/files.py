@@ -156,10 +156,17 @@ def _supply(name: str, path: Path, listed: bool) -> Supply:
     return Supply(name, path, None, listed)
 
 
-def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
+def _entries(folder: Path) -> list[Path]:
     # Editors and office programs leave hidden files and locks beside what they have open.
-    paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    read = [path for path in paths if path.suffix.lower() in SUFFIXES and not path.is_dir()]
+    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+
+
+def tables_in(folder: Path) -> list[Path]:
+    return [p for p in _entries(folder) if p.suffix.lower() in SUFFIXES and not p.is_dir()]
+
+
+def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
+    paths, read = _entries(folder), tables_in(folder)
     unread = {name.casefold() for name in names} - {path.stem.casefold() for path in read}
     for path in paths:
         stem = path.name.partition(".")[0].casefold()

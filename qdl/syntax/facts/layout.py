@@ -6,6 +6,7 @@ import re
 import shlex
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class Expectation:
 
     @classmethod
     def stated(cls, name: str, arities: Collection[int], reading: Reading) -> Expectation:
-        columns: Sequence[str | int] | None = setting_for(name, reading.columns or None)
+        columns = cast(Sequence[str | int] | None, setting_for(name, reading.columns or None))
         return cls(
             name,
             arities,

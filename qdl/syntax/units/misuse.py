@@ -1,0 +1,156 @@
+"""Refuses text where a rule needs a number or a date.
+
+clingo would drop such a weight, and would put the text above every number.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+
+from qdl.errors import SourceError, warn
+from qdl.syntax.facts.amounts import is_missing, read_amount
+from qdl.syntax.facts.moments import read_moment
+from qdl.syntax.terms import Constant
+from qdl.syntax.units.columns import Column, FactColumn, Origin
+from qdl.syntax.units.families import Family
+from qdl.syntax.units.graph import Graph, Node, Use
+
+_NUMBER = 0
+"""Stands for all numbers among the values that reach a node."""
+_SENTINEL = re.compile(r'"?(?:-?inf.*|none|nil|null|[-?.]+)"?', re.IGNORECASE)
+_NEARLY_NUMBER = re.compile(r"\W{0,2}\d[\d.,]*(?:\s.*|[-/+?*]\W*\d*)?")
+_QUANTITY = re.compile(r"\d[\d.,]*(?:[\s/:-]|[a-z]{2}|[ghmsk]\Z)")
+_DIGITS = re.compile(r"\d+(?:[.,]\d+)?")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?")
+_DOES = {
+    "weight": "uses it as a weight",
+    "arithmetic": "computes with it",
+    "order": "compares it with a number",
+}
+
+
+def require_numbers(graph: Graph, families: Collection[Family]) -> None:
+    suspects = [family for family in families if _is_mixed(family)]
+    seeds: dict[Node, frozenset[Constant]] = {}
+    for column in (column for family in suspects for column in family.columns):
+        held = [*map(column.values.__getitem__, column.texts), *[_NUMBER] * column.has_numbers]
+        seeds[column.node] = seeds.get(column.node, frozenset()).union(held)
+    numbers = frozenset[Constant]([_NUMBER])
+    reached = graph.spread(dict.fromkeys(graph.computed, numbers) | seeds) if suspects else {}
+    for family in suspects:
+        doubts = list(_doubts(family, reached))
+        if doubts:
+            grave, use, column, index = max(doubts, key=lambda d: (d[0], d[1].kind == "weight"))
+            _report(grave, column, index, use, f"is not a number, but {{}} {_DOES[use.kind]}")
+    for family in families:
+        if family.dated:
+            _require_dates(family)
+        elif family.uses and family not in suspects:
+            _require_text_order(family)
+
+
+def _is_mixed(family: Family) -> bool:
+    if not family.uses or not any(column.texts for column in family.columns):
+        return False
+    return family.is_counted or any(column.has_numbers for column in family.columns)
+
+
+def _known(family: Family) -> set[Constant]:
+    """Text that a rule names, as in `W != none`, is text that the program deals with."""
+    in_rules = (column for column in family.columns if column.origin is Origin.RULE)
+    return {
+        c.values[0] for c in in_rules if not (read_amount(c.cells[0]) or read_moment(c.cells[0]))
+    }
+
+
+def _doubts(
+    family: Family, reached: dict[Node, frozenset[Constant]]
+) -> Iterator[tuple[bool, Use, Column, int]]:
+    """For each use and each column, the first text that gets there, and whether it is an error."""
+    known = _known(family)
+    # Names such as 1, 2 and `sink` are put in order only to break a symmetry.
+    keyed = any(isinstance(c, FactColumn) and c.index == 0 for c in family.columns)
+    naming = (keyed or family.joined) and not family.is_counted
+    for use in family.uses:
+        if use.other is not None and _NUMBER not in reached[use.other]:
+            continue
+        for column in family.columns if (texts := reached[use.node] - known - {_NUMBER}) else ():
+            indices = [index for index in column.texts if column.values[index] in texts]
+            if use.kind == "weight" or (column.origin is Origin.TABLE and not naming):
+                grave = indices
+            else:
+                grave = [index for index in indices if _lacks_a_number(column, index)]
+            if grave or (indices and use.kind == "order"):  # clingo warns of the arithmetic
+                yield bool(grave), use, column, _first(column, grave or indices)
+
+
+def _lacks_a_number(column: Column, index: int) -> bool:
+    cell = column.cells[index]
+    if column.origin is Origin.TABLE:
+        return is_missing(cell) or bool(_NEARLY_NUMBER.fullmatch(cell))
+    return is_missing(cell) and not _SENTINEL.fullmatch(cell)
+
+
+def _first(column: Column, indices: list[int]) -> int:
+    return column.first(indices) if isinstance(column, FactColumn) else indices[0]
+
+
+def _require_dates(family: Family) -> None:
+    known, use = _known(family), next(use for use in family.uses if use.kind == "order")
+    for column in family.columns:
+        values, cells = column.values, column.cells
+        odd = [i for i in column.texts if values[i] not in known and not _is_dated(cells[i])]
+        if odd:
+            grave = column.origin is Origin.TABLE or any(_lacks_a_number(column, i) for i in odd)
+            complaint = "is not a date or a time, but {} puts it in order with them"
+            _report(grave, column, _first(column, odd), use, complaint)
+
+
+def _is_dated(cell: str) -> bool:
+    return bool(_ISO_DAY.fullmatch(cell) or read_moment(cell))
+
+
+def _require_text_order(family: Family) -> None:
+    """`9 kg` and `10 kg`, or `3/1` and `11/15`, are not in the order of their text."""
+    for column in family.tables:
+        cells = column.sample()
+        if cells and len({_DIGITS.sub("0", c) for c in cells}) == 1 and _QUANTITY.match(cells[0]):
+            by_value = sorted(cells, key=lambda cell: _DIGITS.sub(_widened, cell))
+            if by_value != sorted(cells):
+                complaint = "is neither a number nor a date, so {} would order it as text"
+                index = column.first(column.texts)
+                _report(column.index > 0, column, index, family.uses[0], complaint)
+                return
+
+
+def _widened(number: re.Match[str]) -> str:
+    whole, _, fraction = number[0].replace(",", ".").partition(".")
+    return whole.zfill(20) + fraction.ljust(20, "0")
+
+
+def _report(grave: bool, column: Column, index: int, use: Use, complaint: str) -> None:
+    rule = f"the rule at {use.site.position}"
+    message = f"{column.describe(index)} {complaint.format(rule)}"
+    place, cell = column.position(index), column.cells[index]
+    if not grave:
+        order = "; all text comes after all numbers" if "with a number" in complaint else ""
+        warn(message + order, place)
+        return
+    if read_moment(cell):
+        advice = "dates and times can be compared with each other; to compute, use plain numbers"
+    elif column.origin is not Origin.TABLE:
+        advice = "write it without quotes" if read_amount(cell) else "correct it, or remove it"
+    elif isinstance(column, FactColumn) and _may_be_header(column, index):
+        advice = (
+            f"if the row names the columns, pass --header-in {column.block.relation.predicate.name}"
+        )
+    else:
+        advice = "correct the cell, or delete its row"
+    raise SourceError(f"{message}; {advice}", place)
+
+
+def _may_be_header(column: FactColumn, index: int) -> bool:
+    block, place = column.block, column.position(index)
+    is_first = place is not None and place.line == 1 and block.relation.file is not None
+    return is_first and not is_missing(column.cells[index])

@@ -1,0 +1,67 @@
+"""The steps that Datalog and ASP share: from traced rules and fact files to typed columns."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from qdl.errors import Position
+from qdl.syntax.facts.cells import Spelling
+from qdl.syntax.facts.doubts import warn_of_text
+from qdl.syntax.facts.files import Facts
+from qdl.syntax.facts.grid import Table
+from qdl.syntax.facts.reading import Reading
+from qdl.syntax.facts.untyped import read_tables
+from qdl.syntax.terms import Predicate
+from qdl.syntax.units.columns import Block, Column, Written
+from qdl.syntax.units.dates import read_dates
+from qdl.syntax.units.families import families_of
+from qdl.syntax.units.graph import Graph
+from qdl.syntax.units.misuse import require_numbers
+from qdl.syntax.units.names import match_names
+from qdl.syntax.units.numbers import read_numbers
+
+
+def read_blocks(
+    facts: Facts | None,
+    predicates: Iterable[Predicate],
+    spelling: Spelling,
+    reading: Reading,
+    graph: Graph,
+) -> list[Block]:
+    """The tables on offer, with each cell as the constant of its own spelling."""
+    families = families_of(graph, [Written(site, node) for site, node in graph.literals])
+    numeric = defaultdict(set)
+    for (predicate, _, index), node in graph.slots.items():
+        family = families[node.family]
+        if predicate not in graph.tagged and family.uses and family.is_counted:
+            numeric[predicate.name].add(index)
+    tables = read_tables(facts, predicates, spelling, reading, numeric)
+    return [
+        Block(read.relation, partial(_row, read.table), read.table, read.odd) for read in tables
+    ]
+
+
+def _row(table: Table, row: int) -> Position:
+    return Position(table.file, int(table.lines[row]))
+
+
+def type_columns(
+    graph: Graph, blocks: Sequence[Block], spelling: Spelling, reading: Reading
+) -> list[Column]:
+    """Every constant that enters the program, read as its family's type."""
+    columns: list[Column] = [column for block in blocks for column in block.enter(graph)]
+    columns += [Written(site, node) for site, node in graph.literals]
+    families = list(families_of(graph, columns).values())
+    for family in families:
+        if family.tables:
+            match_names(family)
+            read_numbers(family, reading, spelling.for_clingo)
+        read_dates(family, reading)
+    require_numbers(graph, families)
+    for block in blocks:
+        if block.table is not None:
+            values, terms = block.relation.values, spelling.for_clingo
+            warn_of_text(block.table, values, block.odd, spelling.constants, terms)
+    return columns
