@@ -1,4 +1,4 @@
-import QDL.Audit
-import QDL.Checker.Json
+import QDL.Checker.Main
+import QDL.Proofs.Examples
 
-/-! QDL: the specification is in `QDL/Spec`, and `QDL/Audit.lean` lists what is proved of it. -/
+/-! QDL's proofs and its checker. The specification is in `QDL/Spec`. -/

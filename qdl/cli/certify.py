@@ -6,81 +6,134 @@ import argparse
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qdl.choices import MAX_WITNESS_SIZE
+from qdl.choices import AUTO_KERNEL_SIZE, MAX_WITNESS_SIZE
 from qdl.cli import options, printing
-from qdl.errors import QdlError, plural
+from qdl.errors import LimitError, QdlError
 from qdl.files import require_writable, write_file
 
 if TYPE_CHECKING:
+    from qdl.certify.certificate import Certificate
     from qdl.encode.model import Model
 
-HELP = "write a Lean proof that the model's ground states are the program's answer"
+HELP = "have Lean prove that the model's ground states are the program's answers"
 EXAMPLE = "qdl certify examples/reach.dl --facts examples/edge.csv -o witness.lean --check"
 
 EXIT_REJECTED = 1
 
 
+@dataclass
+class _Report:
+    """The command's own JSON keys."""
+
+    status: str = "unchecked"
+    reason: str = ""
+    failed_checks: list[str] = field(default_factory=list)
+    checker: str | None = None
+    witness: str | None = None
+    witness_size: int | None = None
+    least_model_atoms: int | None = None
+    lean: str | None = None
+    library: str | None = None
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_program(parser)
     add = parser.add_argument
-    text = "the file to write; - is standard output"
+    add("--check", action="store_true", help="have Lean check; the next three imply it")
+    text = "certify this file from qdl compile: ir, bqm, qubo or wcnf"
+    add("--model", type=Path, metavar="EXPORT", help=text)
+    text = "certify the answer and the cost in this output of qdl solve --json"
+    add("--answer", type=Path, metavar="REPORT.json", help=text)
+    text = "auto, the default, takes Lean's kernel for a small model or with -o"
+    add("--checker", choices=("auto", "kernel", "compiled"), help=text)
+    text = "write the witness, a Lean file; - is standard output"
     add("-o", "--out", type=Path, metavar="WITNESS.lean", help=text)
-    add("--check", action="store_true", help="have Lean check the witness")
-    text = (
-        f"atoms, clauses, couplers, rule matches and text together (default {MAX_WITNESS_SIZE:,})"
-    )
+    text = f"the largest witness to write or to give the kernel (default {MAX_WITNESS_SIZE:,})"
     add("--max-witness-size", type=options.count, default=MAX_WITNESS_SIZE, metavar="N", help=text)
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.formats.witness.check import built_library, refuted_checks
-    from qdl.formats.witness.content import witness_of
-    from qdl.formats.witness.text import CHECKS, to_lean
-    from qdl.formats.witness.toolchain import find_lean
+    from qdl.certify.certificate import Rejection
+    from qdl.certify.exports import read_export
+    from qdl.certify.reports import read_answers
+    from qdl.certify.select import certificate_of
 
+    args.check = bool(args.check or args.model or args.answer or args.checker)
     to_stdout = str(args.out) == "-"
     _require_sensible(args, to_stdout)
-    witness = witness_of(_load_model(args), args.max_witness_size)
-    text = to_lean(witness)
-    lean, library, refuted = None, None, []
+    answers = read_answers(args.answer) if args.answer else []
+    export = read_export(args.model) if args.model else None
+    models = _models(args, export.encoding if export else None)
+    model = next(models)
+    try:
+        model = export.match(model, models) if export else model
+        with _waiting("gathering hints for Lean"):
+            certificate = certificate_of(model, answers, answers_only=bool(answers and not export))
+        report = _certify(certificate, args)
+    except Rejection as rejection:
+        report = _Report("rejected", str(rejection), [rejection.check])
+
+    if args.json:
+        printing.print_json(asdict(report) | printing.model_fields(model))
+    else:
+        printing.note(printing.describe_model(model))
+        if report.status == "rejected":
+            line = f"{report.reason} (failed: {', '.join(report.failed_checks)})"
+        elif report.status == "certified":
+            by = "Lean's kernel" if report.checker == "kernel" else "the compiled checker"
+            line = f"{certificate.claim} (by {by})"
+        else:
+            line = "the witness is written; add --check to have Lean check it"
+        (printing.note if to_stdout else print)(f"{report.status}: {line}")
+    return EXIT_REJECTED if report.failed_checks else 0
+
+
+def _certify(certificate: Certificate, args: argparse.Namespace) -> _Report:
+    """Check the certificate and write its witness, as far as each was asked for."""
+    from qdl.formats.witness.check import built_library, refuted_checks
+    from qdl.formats.witness.compiled import Checker
+    from qdl.formats.witness.toolchain import find_lean
+
+    size = _witness_size(certificate, args)
+    text = "" if size is None else certificate.to_lean()
+    report = _Report(witness_size=size, least_model_atoms=certificate.least_model_atoms)
     if args.check:
         with _waiting("starting Lean; elan downloads it the first time"):
             lean = find_lean()
-        library = built_library(lean, printing.note)
-        with _waiting(f"Lean is checking a witness of size {witness.size:,}"):
-            refuted = refuted_checks(text, lean, library)
-    if to_stdout:
+        if size is None or args.checker == "compiled":
+            checker = Checker.built(lean, printing.note)
+            report.checker, library = "compiled", checker.library
+            with _waiting("the compiled checker is running"):
+                failed = certificate.refuted_by(checker)
+        else:
+            report.checker, library = "kernel", built_library(lean, printing.note)
+            with _waiting(f"Lean's kernel is checking a witness of size {size:,}"):
+                failed = refuted_checks(text, lean, library)
+        report.status, report.failed_checks = "rejected" if failed else "certified", failed
+        report.reason = "; ".join(certificate.checks[name] for name in failed)
+        report.lean, report.library = lean.version, str(library)
+    if str(args.out) == "-":
         sys.stdout.write(text)
     elif args.out:
         write_file(args.out, text)
+    report.witness = args.out and str(args.out)
+    return report
 
-    status = "rejected" if refuted else "certified" if lean else "unchecked"
-    reason = "; ".join(CHECKS[name][1] for name in refuted)
-    if args.json:
-        fields = {
-            "status": status,
-            "reason": reason,
-            "failed_checks": refuted,
-            "witness": args.out and str(args.out),
-            "witness_size": witness.size,
-            "least_model_atoms": len(witness.answer),
-            "lean": lean and lean.version,
-            "library": library and str(library),
-        }
-        printing.print_json(fields | printing.model_fields(witness.model))
-    else:
-        claim = (
-            f"the least model has {plural(len(witness.answer), 'atom')}, "
-            "and every ground state projects onto it"
-        )
-        report = printing.note if to_stdout else print
-        printing.note(printing.describe_model(witness.model))
-        unchecked = "the witness is written; add --check to have Lean check it"
-        report(f"{status}: {reason or (claim if lean else unchecked)}")
-    return EXIT_REJECTED if refuted else 0
+
+def _witness_size(certificate: Certificate, args: argparse.Namespace) -> int | None:
+    """`None` if the compiled checker will do, and no witness is wanted."""
+    if args.out or args.checker == "kernel":
+        return certificate.size(args.max_witness_size)
+    if args.checker == "compiled":
+        return None
+    try:
+        return certificate.size(min(args.max_witness_size, AUTO_KERNEL_SIZE))
+    except LimitError:
+        return None
 
 
 @contextmanager
@@ -104,19 +157,22 @@ def _require_sensible(args: argparse.Namespace, to_stdout: bool) -> None:
         raise QdlError("the witness cannot share standard output with --json; give -o a file")
     if args.out and not to_stdout:
         require_writable(args.out)
+    for path in filter(None, (args.model, args.answer)):
+        if args.out and args.out.exists() and path.exists() and args.out.samefile(path):
+            raise QdlError(f"{args.out} is an input of this command; choose another output")
     options.require_fresh_output(args, args.out)
 
 
-def _load_model(args: argparse.Namespace) -> Model:
-    """As `options.load_model`, but the lower route is refused before clingo grounds anything."""
-    from qdl.formats.witness.content import uncertifiable
+def _models(args: argparse.Namespace, exported: str | None) -> Iterator[Model]:
+    """The command's model, then those that an export may be if no encoding was named."""
+    from qdl.pipeline import compile_program
     from qdl.syntax.program import AspProgram
 
-    if args.encoding == "completion":
-        raise uncertifiable("a completion model")
     if model := options.stored_model(args):
-        return model
-    program = options.load_program(args)
-    if isinstance(program, AspProgram):
-        raise uncertifiable("a program that goes beyond Datalog", program.beyond_datalog)
-    return options.compile_loaded(args, program)
+        yield model
+        return
+    program, encodings = options.load_program(args), [args.encoding]
+    if args.encoding == "auto" and not isinstance(program, AspProgram):
+        encodings = [exported] if exported else ["compact", "reference", "completion"]
+    for encoding in encodings:
+        yield compile_program(program, encoding, options.limits(args), args.without)

@@ -22,6 +22,9 @@ namespace Read
 
 variable {α : Type}
 
+/-- The value that a JSON text holds. -/
+def document (value : Reader α) (text : String) : Parsed α := Lean.Json.parse text >>= value
+
 def nat : Reader Nat := Lean.Json.getNat?
 
 def int : Reader Int := Lean.Json.getInt?
@@ -41,6 +44,10 @@ def scaled (scale : Nat) : Reader Int := fun json => do
 def array (item : Reader α) : Reader (Array α) := fun json => do (← json.getArr?).mapM item
 
 def list (item : Reader α) : Reader (List α) := fun json => Array.toList <$> array item json
+
+/-- The entry of a table at a place. -/
+def entry (table : Array α) : Reader α := fun json => do
+  table[← nat json]?.elim (throw s!"a place below {table.size} expected") pure
 
 /-- `null` is `none`. -/
 def optional (value : Reader α) : Reader (Option α)

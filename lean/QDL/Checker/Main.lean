@@ -1,21 +1,24 @@
 import Lean.Data.Json.Printer
-import QDL.Checker.Json
+import QDL.Checker.Datalog
+import QDL.Checker.Twins
 
-/-! `qdl-check COMMAND FILE.json...`, the compiled checker. It prints one JSON value. Trusted. -/
+/-! `qdl-check COMMAND FILE...`, the compiled checker. It prints one JSON value. Trusted. -/
 
 open QDL.Checker
+open Lean.Json (parse)
 
 def report (verdict : Verdict) : Json :=
-  .mkObj [("failed", .arr (verdict.failed.map .str).toArray)]
+  .mkObj [("failed", Lean.toJson verdict.failed.eraseDups)]
 
-def dispatch : String → List Json → Parsed Json
+/-- A command, on the texts of its files. -/
+def dispatch : String → List String → Parsed Json
+  | "datalog", [model, hints] => do report <$> checkDatalog (← parse model) (← parse hints)
+  | "twins", [model] => parse model >>= runTwins
   | command, files => throw s!"there is no command {command} on {files.length} files"
 
 def main (arguments : List String) : IO UInt32 := do
   let command :: paths := arguments
-    | IO.eprintln "usage: qdl-check COMMAND FILE.json..." *> pure 2
-  let files ← paths.mapM fun (path : String) => do
-    IO.ofExcept ((Lean.Json.parse (← IO.FS.readFile path)).mapError (s!"{path}: {·}"))
-  match dispatch command files with
+    | IO.eprintln "usage: qdl-check COMMAND FILE..." *> pure 2
+  match dispatch command (← paths.mapM fun path => IO.FS.readFile ⟨path⟩) with
   | .ok reply => IO.println reply.compress *> pure 0
   | .error problem => IO.eprintln problem *> pure 2

@@ -5,10 +5,10 @@ import QDL.Witness.Grounding
 namespace QDL.Witness
 
 /-- A false atom has rank 0. A true one has a higher rank than the atoms that derive it. -/
-noncomputable def isTrue (rank : Nat → Nat) (i : Nat) : Bool := Nat.ble 1 (rank i)
+def isTrue (rank : Nat → Nat) (i : Nat) : Bool := Nat.ble 1 (rank i)
 
 /-- No clause is violated, and every true head has a clause whose body is true and earlier. -/
-noncomputable def checkRanks (n : Nat) (rank : Nat → Nat) (G : GroundProgram Nat) : Bool :=
+def checkRanks (n : Nat) (rank : Nat → Nat) (G : GroundProgram Nat) : Bool :=
   every G (fun r => branch (every r.body (isTrue rank)) (isTrue rank r.head) true) &&
     sameSets (image ([·]) (those (isTrue rank) (List.range n))) (image ([·.head]) (those (fun r =>
       every r.body fun b => branch (isTrue rank b) (Nat.ble (rank b).succ (rank r.head)) false) G))
@@ -32,16 +32,16 @@ theorem checkRanks_sound {n : Nat} {rank : Nat → Nat} {G : GroundProgram Nat}
     exact ih (rank b) (e ▸ below) (List.mem_range.1 ((covers r hr).2 b hb)) rfl up
 
 /-- The answer's atoms are those rows that are true or folded, and not auxiliary. -/
-noncomputable def checkAnswer (n : Nat) (rank : Nat → Nat) (rows : List Row)
+def checkAnswer (n : Nat) (rank : Nat → Nat) {rows : List Row} (index : Index rows)
     (answer : List GroundAtom) : Bool :=
-  sameSets (image (fun a => (numberOf rows a).toList) answer) <| image ([·.2]) <|
+  sameSets (image (fun a => (numberOf index a).toList) answer) <| image ([·.2]) <|
     those (fun row => branch row.1.name.isAux false
       (branch (Nat.ble n row.2) true (isTrue rank row.2)))
       rows
 
 theorem checkAnswer_sound {n : Nat} {rank : Nat → Nat} {m : CompiledModel} {D : Database}
-    {answer : List GroundAtom} (h : checkAnswer n rank (rowsOf m D) answer = true)
-    (a : GroundAtom) :
+    {answer : List GroundAtom} {index : Index (rowsOf m D)}
+    (h : checkAnswer n rank index answer = true) (a : GroundAtom) :
     a ∈ answer ↔ a.name.isAux = false ∧ Named (rowsOf m D) (Live n (isTrue rank · = true)) a := by
   have same := mem_of_sameSets h
   have wanted (row : Row) :
@@ -49,9 +49,9 @@ theorem checkAnswer_sound {n : Nat} {rank : Nat → Nat} {m : CompiledModel} {D 
         row.1.name.isAux = false ∧ Live n (isTrue rank · = true) row.2 := by
     by_cases spin : row.2 < n <;> simp [Live, spin, ← Nat.not_lt]
   simp only [image_eq, those_eq, List.mem_map, List.mem_filter, wanted] at same
-  have row_of {b : GroundAtom} {i : Nat} (h : (numberOf (rowsOf m D) b).toList = [i]) :
+  have row_of {b : GroundAtom} {i : Nat} (h : (numberOf index b).toList = [i]) :
       (b, i) ∈ rowsOf m D := by
-    cases found : numberOf (rowsOf m D) b <;> rw [found] at h <;> cases h
+    cases found : numberOf index b <;> rw [found] at h <;> cases h
     exact mem_of_numberOf found
   constructor
   · intro ha

@@ -1,5 +1,5 @@
 import QDL.Proofs.Split
-import QDL.Witness.Kernel
+import QDL.Witness.Compiled
 
 /-! The check that one program arises from another by splits. -/
 
@@ -7,7 +7,7 @@ namespace QDL.Witness
 
 variable {α : Type} [DecidableEq α]
 
-noncomputable def isIn (x : α) (ys : List α) : Bool :=
+def isIn (x : α) (ys : List α) : Bool :=
   fold (fun y rest => branch (decide (x = y)) true rest) false ys
 
 @[simp] theorem isIn_eq (x : α) (ys : List α) : isIn x ys = decide (x ∈ ys) := by
@@ -18,17 +18,17 @@ noncomputable def isIn (x : α) (ys : List α) : Bool :=
     simp [ih]
 
 /-- The atoms and comparisons of `inner` are among those of `r`. -/
-noncomputable def isBlock (inner r : Rule) : Bool :=
+def isBlock (inner r : Rule) : Bool :=
   every inner.body (isIn · r.body) && every inner.comparisons (isIn · r.comparisons)
 
 theorem isBlock_iff {inner r : Rule} : isBlock inner r = true ↔
     (∀ a ∈ inner.body, a ∈ r.body) ∧ ∀ c ∈ inner.comparisons, c ∈ r.comparisons := by
   simp [isBlock]
 
-noncomputable def remainder (r inner : Rule) : Rule :=
+def remainder (r inner : Rule) : Rule :=
   ⟨r.head, those (!isIn · inner.body) r.body, those (!isIn · inner.comparisons) r.comparisons⟩
 
-noncomputable def checkSplit (r inner : Rule) : Bool :=
+def checkSplit (r inner : Rule) : Bool :=
   isBlock inner r && every (variablesIn inner.terms) fun v =>
     isIn (.var v) inner.head.terms || !isIn (.var v) (remainder r inner).terms
 
@@ -43,11 +43,11 @@ theorem checkSplit_sound {r inner : Rule} (h : checkSplit r inner = true) :
 
 /-- Each rule of `B` either defines the next auxiliary name, `aux k`, from a block of the first rule
 of `P`, or is what the splits before it have left of that rule. -/
-noncomputable def checkSplits (B : Program) : Nat → Program → Bool :=
-  fold (fun b later k P => List.rec false (fun r P _ =>
+def checkSplits (B : Program) : Nat → Program → Bool :=
+  fold (fun b later k P => List.casesOn P false fun r P =>
     branch (decide (b.head.name = .aux k))
       (branch (checkSplit r b) (force k.succ fun k => later k ((remainder r b).join b :: P)) false)
-      (branch (decide (b.head = r.head) && isBlock b r && isBlock r b) (later k P) false)) P)
+      (branch (decide (b.head = r.head) && isBlock b r && isBlock r b) (later k P) false))
     (fun _ P => P.isEmpty) B
 
 /-- No name from `aux k` on is in use. -/
@@ -112,12 +112,12 @@ theorem checkSplits_sound {B P done : Program} {D : Database} {k : Nat} {g : Gro
           simp only [after, List.cons_append, List.forall_mem_cons, alike]
         exact ⟨fun h => ⟨h.facts, rules.1 h.rules⟩, fun h => ⟨h.facts, rules.2 h.rules⟩⟩
 
-noncomputable def isPlain (name : Name) : Bool := Name.rec (fun _ => true) (fun _ => false) name
+def isPlain (name : Name) : Bool := Name.casesOn name (fun _ => true) fun _ => false
 
 @[simp] theorem isPlain_iff {name : Name} : isPlain name = true ↔ name.isAux = false := by
   cases name <;> simp [isPlain, Name.isAux]
 
-noncomputable def checkBinarization (P : Program) (D : Database) (B : Program) : Bool :=
+def checkBinarization (P : Program) (D : Database) (B : Program) : Bool :=
   every P (fun r => every r.atoms (isPlain ·.name)) && every D (isPlain ·.name) && checkSplits B 1 P
 
 /-- The least model of `P` is that of `B` without its auxiliary atoms. -/

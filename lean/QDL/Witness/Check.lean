@@ -1,9 +1,10 @@
 import QDL.Witness.Answer
 import QDL.Witness.Binarization
 import QDL.Witness.Coefficients
+import QDL.Witness.LazyIndex
 import QDL.Witness.Weights
 
-/-! The checker of witnesses, and its soundness: five checks that the kernel evaluates. -/
+/-! The checker of witnesses, and its soundness: five checks, for the kernel or compiled. -/
 
 namespace QDL.Witness
 
@@ -16,29 +17,30 @@ structure Hints where
   /-- The strength of a fact's gate. -/
   pin : Nat
   /-- Each atom's place in the derivation, from 1; 0 if it is false. -/
-  rank : Table
+  rank : Nat → Nat
   reach : Reach
+  index : ∀ rows, Index rows
 
 namespace Hints
 
 variable (H : Hints) (P : Program) (D : Database) (m : CompiledModel) (answer : List GroundAtom)
 
 /-- The binarized program arises from the source by splits. -/
-noncomputable def binarization : Bool := checkBinarization P D (image Plan.rule H.plans)
+def binarization : Bool := checkBinarization P D (image Plan.rule H.plans)
 
 /-- The clauses are all of its instances over the model's atoms, and nothing else. -/
-noncomputable def grounding : Bool := checkGrounding H.plans D m (rulesIn H.gates)
+def grounding : Bool := checkGrounding H.plans D m (H.index _) (rulesIn H.gates)
 
 /-- The answer is closed under the clauses, and founded. -/
-noncomputable def derivation : Bool :=
+def derivation : Bool :=
   force (size m.atoms) fun n =>
-    checkRanks n H.rank.get (rulesIn H.gates) && checkAnswer n H.rank.get (rowsOf m D) answer
+    checkRanks n H.rank (rulesIn H.gates) && checkAnswer n H.rank (H.index (rowsOf m D)) answer
 
 /-- No violation of a gate pays. -/
-noncomputable def weights : Bool := force (size m.atoms) (checkWeights H.pin · H.gates H.reach)
+def weights : Bool := force (size m.atoms) (checkWeights H.pin · H.gates H.reach)
 
 /-- The coefficients are the sum of the gates and the field. -/
-noncomputable def coefficients : Bool :=
+def coefficients : Bool :=
   force (size m.atoms) (checkCoefficients H.pin · H.gates m.ising)
 
 variable {H P D m answer}

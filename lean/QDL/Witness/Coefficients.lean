@@ -10,7 +10,7 @@ def product (σ : Nat → Bool) : List Nat → Int
   | [] => 1
   | i :: others => spin (σ i) * product σ others
 
-noncomputable def pair (i j : Nat) : List Nat := branch (Nat.ble i j) [i, j] [j, i]
+def pair (i j : Nat) : List Nat := branch (Nat.ble i j) [i, j] [j, i]
 
 theorem product_pair (σ : Nat → Bool) (i j : Nat) :
     product σ (pair i j) = spin (σ i) * spin (σ j) := by
@@ -18,8 +18,8 @@ theorem product_pair (σ : Nat → Bool) (i j : Nat) :
   cases Nat.ble i j <;> simp [product, Int.mul_comm]
 
 /-- A literal term, moved to the other side of the equation. -/
-noncomputable def opposite (label : List Nat) (c : Int) : Entry :=
-  Int.rec (entry label 0) (fun k => entry label k.succ 0) c
+def opposite (label : List Nat) (c : Int) : Entry :=
+  Int.casesOn c (entry label 0) fun k => entry label k.succ 0
 
 theorem net_opposite (value : List Nat → Int) (label : List Nat) (c : Int) :
     (opposite label c).net value = -(c * value label) := by
@@ -31,13 +31,13 @@ theorem net_opposite (value : List Nat → Int) (label : List Nat) (c : Int) :
     omega
 
 /-- The terms of the gates, with ancillas from the spin `z` on. -/
-noncomputable def gateTerms (pin : Nat) (gates : List (Gate Nat)) : Nat → List Entry :=
-  fold (fun g rest z => Gate.rec (fun clause w => Clause.rec
+def gateTerms (pin : Nat) (gates : List (Gate Nat)) : Nat → List Entry :=
+  fold (fun g rest z => Gate.casesOn g fun clause w => Clause.casesOn clause
     (fun h => entry [h] 0 (Nat.mul pin w) :: rest z)
     (fun h b => entry [b] w 0 :: entry [h] 0 w :: entry (pair b h) 0 w :: rest z)
     (fun h l r => entry [h] 0 w :: entry (pair l r) w 0 :: entry [z] w 0 ::
-      entry (pair z h) 0 w :: entry (pair z l) 0 w :: entry (pair z r) 0 w :: force z.succ rest)
-    clause) g) (fun _ => []) gates
+      entry (pair z h) 0 w :: entry (pair z l) 0 w :: entry (pair z r) 0 w :: force z.succ rest))
+    (fun _ => []) gates
 
 theorem net_gateTerms (σ : Nat → Bool) (pin n z : Nat) (gates : List (Gate Nat)) :
     total (Entry.net (product σ)) (gateTerms pin gates (n + z))
@@ -52,7 +52,7 @@ theorem net_gateTerms (σ : Nat → Bool) (pin n z : Nat) (gates : List (Gate Na
         Ising.energy, Spin.number, Int.neg_mul, Nat.add_assoc] <;> omega
 
 /-- The gates, and a field of 1 on each of `n` atoms, less the literal terms, leave nothing. -/
-noncomputable def checkCoefficients (pin n : Nat) (gates : List (Gate Nat)) (m : Ising Nat) :
+def checkCoefficients (pin n : Nat) (gates : List (Gate Nat)) (m : Ising Nat) :
     Bool :=
   balanced <| append (image (entry [·] 1 0) (List.range n)) <| append (gateTerms pin gates n) <|
     append (image (fun t => opposite [t.1] t.2) m.fields)

@@ -9,7 +9,7 @@ import QDL.Witness.Tally
 namespace QDL.Witness
 
 /-- The atoms of the spins under their own numbers, then the folded facts. -/
-noncomputable def rowsOf (m : CompiledModel) (D : Database) : List Row :=
+def rowsOf (m : CompiledModel) (D : Database) : List Row :=
   numbered (append m.atoms (branch m.foldsFacts D [])) 0
 
 variable {m : CompiledModel} {D : Database} {a : GroundAtom} {i : Nat}
@@ -45,10 +45,10 @@ theorem named_live {J : Nat → Prop} : Named (rowsOf m D) (Live m.atoms.length 
         by simpa only [beyond, ↓reduceIte, Nat.add_sub_cancel_left] using row,
         fun h => absurd h beyond⟩
 
-noncomputable def instances (rows : List Row) (plans : List Plan) (D : Database) : Instances :=
-  append (image (conclude rows · []) D) (gather plans fun p => join rows p.head p.steps [] [])
+def instances {rows : List Row} (index : Index rows) (plans : List Plan) (D : Database) : Instances :=
+  append (image (conclude index · []) D) (gather plans fun p => join index p.head p.steps [] [])
 
-noncomputable def insertSorted (x : Nat) (ys : List Nat) : List Nat :=
+def insertSorted (x : Nat) (ys : List Nat) : List Nat :=
   List.rec [x] (fun y ys rest =>
     branch (Nat.ble x y) (branch (Nat.beq x y) (y :: ys) (x :: y :: ys)) (y :: rest)) ys
 
@@ -63,7 +63,7 @@ theorem mem_insertSorted {x z : Nat} {ys : List Nat} : z ∈ insertSorted x ys �
     · simp [ih, or_left_comm]
 
 /-- A body as a sorted set, without its folded facts. -/
-noncomputable def spinsIn (n : Nat) (body : List Nat) : List Nat :=
+def spinsIn (n : Nat) (body : List Nat) : List Nat :=
   fold (fun b rest => branch (Nat.ble n b) rest (insertSorted b rest)) [] body
 
 theorem mem_spinsIn {n b : Nat} {body : List Nat} : b ∈ spinsIn n body ↔ b ∈ body ∧ b < n := by
@@ -76,15 +76,15 @@ theorem mem_spinsIn {n b : Nat} {body : List Nat} : b ∈ spinsIn n body ↔ b �
 
 /-- The clause of an instance, as its head and then its body. It needs none if its head is a folded
 fact or in its own body. A failure gives `[]`, which is no clause. -/
-noncomputable def clauseOf (n : Nat) (found : Option (GroundRule Nat)) : List (List Nat) :=
+def clauseOf (n : Nat) (found : Option (GroundRule Nat)) : List (List Nat) :=
   onSome found [[]] fun g =>
     branch (Nat.ble n g.head) [] <|
       branch (every g.body fun b => !Nat.beq b g.head) [g.head :: spinsIn n g.body] []
 
-noncomputable def checkGrounding (plans : List Plan) (D : Database) (m : CompiledModel)
-    (G : GroundProgram Nat) : Bool :=
+def checkGrounding (plans : List Plan) (D : Database) (m : CompiledModel)
+    (index : Index (rowsOf m D)) (G : GroundProgram Nat) : Bool :=
   force (size m.atoms) fun n =>
-    sameSets (gather (instances (rowsOf m D) plans D) (clauseOf n))
+    sameSets (gather (instances index plans D) (clauseOf n))
       (image (fun r => r.head :: r.body) G)
 
 theorem closed_iff_closedUnder {n : Nat} {found : Instances} {G : GroundProgram Nat}
@@ -120,13 +120,13 @@ theorem closed_iff_closedUnder {n : Nat} {found : Instances} {G : GroundProgram 
 
 /-- The least model of the clauses, with the folded facts, is that of the program. -/
 theorem checkGrounding_sound {plans : List Plan} {G : GroundProgram Nat}
-    (h : checkGrounding plans D m G = true) (a : GroundAtom) :
+    {index : Index (rowsOf m D)} (h : checkGrounding plans D m index G = true) (a : GroundAtom) :
     leastModel (plans.map Plan.rule) D a ↔
       Named (rowsOf m D) (Live m.atoms.length (least G)) a := by
   simp only [checkGrounding, force_eq, size_eq, gather_eq, image_eq] at h
   have closed_iff := fun J => closed_iff_closedUnder (J := J) (mem_of_sameSets h)
-  have mem (o) : o ∈ instances (rowsOf m D) plans D ↔ (∃ a ∈ D, conclude (rowsOf m D) a [] = o) ∨
-      ∃ p ∈ plans, o ∈ join (rowsOf m D) p.head p.steps [] [] := by
+  have mem (o) : o ∈ instances index plans D ↔ (∃ a ∈ D, conclude index a [] = o) ∨
+      ∃ p ∈ plans, o ∈ join index p.head p.steps [] [] := by
     simp only [instances, append_eq, image_eq, gather_eq, List.mem_append, List.mem_map,
       List.mem_flatMap]
   have closed := (closed_iff _).1 least_closed

@@ -40,31 +40,33 @@ theorem Plan.satisfies_iff {I : Interpretation} {p : Plan} :
 /-- `none` is a failure: a head that has no number, or a plan that reads an unknown variable. -/
 abbrev Instances := List (Option (GroundRule Nat))
 
-noncomputable def conclude (rows : List Row) (head : GroundAtom) (body : List Nat) :
+variable {rows : List Row}
+
+def conclude (index : Index rows) (head : GroundAtom) (body : List Nat) :
     Option (GroundRule Nat) :=
-  onSome (numberOf rows head) none fun i => some ⟨i, body⟩
+  onSome (numberOf index head) none fun i => some ⟨i, body⟩
 
-noncomputable def Step.run (rows : List Row) (s : Step) (next : Bindings → List Nat → Instances)
+def Step.run (index : Index rows) (s : Step) (next : Bindings → List Nat → Instances)
     (known : Bindings) (body : List Nat) : Instances :=
-  Step.rec
+  Step.casesOn s
     (fun atom skip => onSome (valuesOf known (without skip atom.terms)) [none] fun key =>
-      gather (candidates rows atom.name skip key) fun row =>
+      gather (index.candidates atom.name skip key) fun row =>
         onSome (bindAll atom.terms row.1.args known) [] (next · (row.2 :: body)))
-    (fun comparison => onSome (assume known comparison) [none] (onSome · [] (next · body))) s
+    (fun comparison => onSome (assume known comparison) [none] (onSome · [] (next · body)))
 
-noncomputable def join (rows : List Row) (head : Atom) (steps : List Step) :
+def join (index : Index rows) (head : Atom) (steps : List Step) :
     Bindings → List Nat → Instances :=
-  fold (Step.run rows) (fun known body =>
+  fold (Step.run index) (fun known body =>
     [onSome (valuesOf known head.terms) none fun args =>
-      conclude rows ⟨head.name, args⟩ body]) steps
+      conclude index ⟨head.name, args⟩ body]) steps
 
-variable {rows : List Row} {head : Atom} {steps : List Step} {known : Bindings} {body : List Nat}
-  {θ : Substitution} {g : GroundRule Nat}
+variable {index : Index rows} {head : Atom} {steps : List Step} {known : Bindings}
+  {body : List Nat} {θ : Substitution} {g : GroundRule Nat}
 
-theorem of_conclude {a : GroundAtom} (h : conclude rows a body = some g) :
+theorem of_conclude {a : GroundAtom} (h : conclude index a body = some g) :
     (a, g.head) ∈ rows ∧ g.body = body := by
   unfold conclude at h
-  cases found : numberOf rows a <;> rw [found] at h <;> cases h
+  cases found : numberOf index a <;> rw [found] at h <;> cases h
   exact ⟨mem_of_numberOf found, rfl⟩
 
 /-- The atoms that have a number in `J`. -/
@@ -75,7 +77,7 @@ def ClosedUnder (found : Instances) (J : Nat → Prop) : Prop :=
   ∀ o ∈ found, ∃ g, o = some g ∧ ((∀ b ∈ g.body, J b) → J g.head)
 
 /-- The join misses no instance. -/
-theorem join_complete {J : Nat → Prop} (closed : ClosedUnder (join rows head steps known body) J)
+theorem join_complete {J : Nat → Prop} (closed : ClosedUnder (join index head steps known body) J)
     (fits : Extends θ known) (sofar : ∀ b ∈ body, J b)
     (holds : ∀ s ∈ steps, s.Holds (Named rows J) θ) : Named rows J (head.apply θ) := by
   have failure (h : ClosedUnder [none] J) : False :=
@@ -90,7 +92,7 @@ theorem join_complete {J : Nat → Prop} (closed : ClosedUnder (join rows head s
       exact ⟨g.head, by rwa [Atom.apply, fits.values args], fires (same ▸ sofar)⟩
   | cons s steps ih =>
     have ⟨here, rest⟩ := List.forall_mem_cons.1 holds
-    have closed : ClosedUnder (s.run rows (join rows head steps) known body) J := closed
+    have closed : ClosedUnder (s.run index (join index head steps) known body) J := closed
     cases s with
     | scan atom skip =>
       have ⟨i, row, hi⟩ := here
@@ -101,7 +103,7 @@ theorem join_complete {J : Nat → Prop} (closed : ClosedUnder (join rows head s
       refine ih (fun o ho => closed o (List.mem_flatMap.2 ⟨(atom.apply θ, i), ?_, ?_⟩)) extended
         (List.forall_mem_cons.2 ⟨hi, sofar⟩) rest
       · rw [← fits.values key, ← without_map]
-        exact mem_candidates row
+        exact index.complete row
       · simp only [Atom.apply, bound]
         exact ho
     | test comparison =>
@@ -112,7 +114,7 @@ theorem join_complete {J : Nat → Prop} (closed : ClosedUnder (join rows head s
       exact ih closed extended sofar rest
 
 /-- The join finds nothing but instances. -/
-theorem join_sound {I : Interpretation} (found : some g ∈ join rows head steps known body)
+theorem join_sound {I : Interpretation} (found : some g ∈ join index head steps known body)
     (fires : ∀ b ∈ g.body, ∀ a, (a, b) ∈ rows → I a) :
     (∀ b ∈ body, b ∈ g.body) ∧
       ∃ θ, Extends θ known ∧ (∀ s ∈ steps, s.Holds I θ) ∧ (head.apply θ, g.head) ∈ rows := by
@@ -126,14 +128,14 @@ theorem join_sound {I : Interpretation} (found : some g ∈ join rows head steps
     exact ⟨fun _ h => same ▸ h, θ, fits, fun _ h => (nomatch h),
       by rwa [Atom.apply, fits.values args]⟩
   | cons s steps ih =>
-    have found : some g ∈ s.run rows (join rows head steps) known body := found
+    have found : some g ∈ s.run index (join index head steps) known body := found
     cases s with
     | scan atom skip =>
       simp only [Step.run, gather_eq] at found
       cases key : valuesOf known (without skip atom.terms) <;> rw [key] at found
       · cases List.mem_singleton.1 found
       obtain ⟨⟨a, i⟩, candidate, found⟩ := List.mem_flatMap.1 found
-      have ⟨row, name⟩ := of_mem_candidates candidate
+      have ⟨row, name⟩ := index.sound candidate
       cases bound : bindAll atom.terms a.args known <;> simp only [bound] at found
       · cases found
       have ⟨inside, θ, fits, rest, concluded⟩ := ih found

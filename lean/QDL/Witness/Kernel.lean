@@ -3,16 +3,19 @@
 The kernel evaluates by name, remembers the value of every term that it meets, and computes
 `Nat.add`, `Nat.beq` and their like directly. So these use bare recursors, which take a fraction
 of the steps of compiled pattern matching. A loop that passes through a definition such as
-`branch` on each turn needs no stack. -/
+`branch` on each turn needs no stack.
+
+The compiler wants just the opposite. `Compiled.lean` lets it put the standard function in the
+place of each, so that one checker, with one proof, runs both in the kernel and compiled. -/
 
 namespace QDL.Witness
 
 variable {α β : Type}
 
-noncomputable def branch (c : Bool) (yes no : α) : α := Bool.rec no yes c
+@[macro_inline] def branch (c : Bool) (yes no : α) : α := Bool.casesOn c no yes
 
-noncomputable def onSome (o : Option α) (absent : β) (present : α → β) : β :=
-  Option.rec absent present o
+@[macro_inline] def onSome (o : Option α) (absent : β) (present : α → β) : β :=
+  Option.casesOn o absent present
 
 /-- Evaluate `n` first, so that `k` sees the same term whenever it sees the same number. -/
 noncomputable def force (n : Nat) (k : Nat → α) : α := Nat.rec (k 0) (fun m _ => k m.succ) n
@@ -108,6 +111,12 @@ noncomputable def sameLists (same : α → α → Bool) (xs : List α) : List α
       rw [fold_cons, force_eq, ih, List.length_cons]
       omega
   exact this 0
+
+theorem sameLists_eq (same : α → α → Bool) : ∀ xs ys, sameLists same xs ys = xs.isEqv ys same
+  | [], [] | [], _ :: _ | _ :: _, [] => rfl
+  | x :: xs, y :: ys => by
+    show branch (same x y) (sameLists same xs ys) false = _
+    simp [List.isEqv, sameLists_eq same xs ys]
 
 theorem eq_of_sameLists {same : α → α → Bool} (sound : ∀ x y, same x y = true → x = y) :
     ∀ {xs ys : List α}, sameLists same xs ys = true → xs = ys

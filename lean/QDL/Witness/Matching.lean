@@ -7,29 +7,29 @@ namespace QDL.Witness
 
 abbrev Bindings := List (Var × Const)
 
-noncomputable def valueOf (known : Bindings) (t : Term) : Option Const :=
-  Term.rec (fun v => List.rec none
-    (fun pair _ rest => Prod.rec (fun w c => Bool.rec rest (some c) (Nat.beq v w)) pair) known)
-    some t
+def valueOf (known : Bindings) (t : Term) : Option Const :=
+  Term.casesOn t (fun v => List.rec none
+    (fun pair _ rest => Prod.casesOn pair fun w c => branch (Nat.beq v w) (some c) rest) known)
+    some
 
-noncomputable def valuesOf (known : Bindings) (terms : List Term) : Option (List Const) :=
+def valuesOf (known : Bindings) (terms : List Term) : Option (List Const) :=
   List.rec (some [])
     (fun t _ rest => onSome (valueOf known t) none fun c =>
       onSome rest none fun cs => some (c :: cs))
     terms
 
 /-- Give a term the value `c`, unless it has another. -/
-noncomputable def bind (known : Bindings) (t : Term) (c : Const) : Option Bindings :=
-  onSome (valueOf known t) (Term.rec (fun v => some ((v, c) :: known)) (fun _ => none) t)
+def bind (known : Bindings) (t : Term) (c : Const) : Option Bindings :=
+  onSome (valueOf known t) (Term.casesOn t (fun v => some ((v, c) :: known)) fun _ => none)
     fun d => branch (sameConst d c) (some known) none
 
-noncomputable def bindAll (terms : List Term) : List Const → Bindings → Option Bindings :=
+def bindAll (terms : List Term) : List Const → Bindings → Option Bindings :=
   List.rec (fun args known => branch args.isEmpty (some known) none)
     (fun t _ rest args known =>
-      List.rec none (fun c args _ => onSome (bind known t c) none (rest args)) args) terms
+      List.casesOn args none fun c args => onSome (bind known t c) none (rest args)) terms
 
 /-- Test a comparison, or bind one side of an `=`. The outer `none`: too little is known. -/
-noncomputable def assume (known : Bindings) (c : Comparison) : Option (Option Bindings) :=
+def assume (known : Bindings) (c : Comparison) : Option (Option Bindings) :=
   match c.operator, valueOf known c.left, valueOf known c.right with
   | operator, some a, some b => some (branch (operator.holds a b) (some known) none)
   | .eq, some a, none => some (bind known c.right a)

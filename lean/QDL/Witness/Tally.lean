@@ -1,5 +1,5 @@
 import QDL.Proofs.Lists
-import QDL.Witness.Kernel
+import QDL.Witness.Compiled
 
 /-! Comparing two sums, or two sets, by a merge sort that adds up the entries of each label.
 Only completeness depends on the order, so nothing is proved about it. -/
@@ -13,10 +13,10 @@ structure Entry where
   left : Nat
   right : Nat
 
-noncomputable def entry (label : List Nat) (left right : Nat) : Entry :=
-  ⟨fold (fun x key => Nat.add (Nat.mul key 1000003) x.succ) 0 label, label, left, right⟩
+def entry (label : List Nat) (left right : Nat) : Entry :=
+  ⟨fold (fun x key => Nat.add (Nat.mul key 4294967296) x.succ) 0 label, label, left, right⟩
 
-noncomputable def Entry.add (x y : Entry) : Entry :=
+def Entry.add (x y : Entry) : Entry :=
   ⟨x.key, x.label, Nat.add x.left y.left, Nat.add x.right y.right⟩
 
 /-- Put the smaller entry before the merge of what it leaves, or else the sum of the two. -/
@@ -34,15 +34,55 @@ noncomputable def mergeInto (x : Entry) (xs : List Entry) (rest : List Entry →
 noncomputable def merge (xs : List Entry) : List Entry → List Entry :=
   List.rec id mergeInto xs
 
+/-- `merge` as a loop, which the compiled checker runs. -/
+def mergeOnto (done : List Entry) : List Entry → List Entry → List Entry
+  | [], rest | rest, [] => done.reverseAux rest
+  | x :: xs, y :: ys =>
+    if !Nat.ble y.key x.key then mergeOnto (x :: done) xs (y :: ys)
+    else if Nat.beq x.key y.key && sameLists Nat.beq x.label y.label then
+      mergeOnto (x.add y :: done) xs ys
+    else mergeOnto (y :: done) (x :: xs) ys
+termination_by xs ys => xs.length + ys.length
+
+theorem mergeOnto_eq (done xs ys : List Entry) :
+    mergeOnto done xs ys = done.reverseAux (merge xs ys) := by
+  have step (x y xs ys) : merge (x :: xs) (y :: ys) =
+    pick x y (merge xs (y :: ys)) (merge (x :: xs) ys) (merge xs ys) := rfl
+  fun_induction mergeOnto done xs ys
+  case case1 => rfl
+  case case2 xs _ => cases xs <;> rfl
+  all_goals
+    simp only [*, pick, List.reverseAux_cons]
+    generalize Nat.ble _ _ = a, Nat.beq _ _ = b, sameLists _ _ _ = c at *
+    cases a <;> cases b <;> cases c <;> simp_all
+
 /-- Merge each run with its neighbour. -/
 noncomputable def mergePairs (runs : List (List Entry)) : Option (List Entry) → List (List Entry) :=
   fold (fun run rest waiting => onSome waiting (rest (some run)) (merge · run :: rest none))
     Option.toList runs
 
-noncomputable def mergeRounds (rounds : Nat) (runs : List (List Entry)) : List (List Entry) :=
+def mergePairsOnto (done : List (List Entry)) :
+    List (List Entry) → Option (List Entry) → List (List Entry)
+  | [], waiting => done.reverseAux waiting.toList
+  | run :: runs, none => mergePairsOnto done runs (some run)
+  | run :: runs, some first => mergePairsOnto (mergeOnto [] first run :: done) runs none
+
+def Compiled.mergePairs := mergePairsOnto []
+
+@[csimp] theorem Compiled.mergePairs_eq : @Witness.mergePairs = @mergePairs := by
+  have loop (done : List (List Entry)) (runs : List (List Entry)) (waiting : Option (List Entry)) :
+      mergePairsOnto done runs waiting = done.reverseAux (Witness.mergePairs runs waiting) := by
+    fun_induction mergePairsOnto done runs waiting
+    case case1 => rfl
+    case case2 ih => exact ih
+    case case3 ih => exact ih.trans (by rw [mergeOnto_eq]; rfl)
+  funext runs waiting
+  exact (loop [] runs waiting).symm
+
+def mergeRounds (rounds : Nat) (runs : List (List Entry)) : List (List Entry) :=
   Nat.rec runs (fun _ merged => mergePairs merged none) rounds
 
-noncomputable def tally (xs : List Entry) : List Entry :=
+def tally (xs : List Entry) : List Entry :=
   gather (mergeRounds 32 (image ([·]) xs)) id
 
 section Additive
@@ -93,7 +133,7 @@ theorem total_tally (xs : List Entry) : total φ (tally xs) = total φ xs := by
 end Additive
 
 /-- Each label stands as often on the left as on the right. -/
-noncomputable def balanced (xs : List Entry) : Bool :=
+def balanced (xs : List Entry) : Bool :=
   every (tally xs) fun x => Nat.beq x.left x.right
 
 /-- What an entry adds to the left side less the right side, if each label has a value. -/
@@ -109,7 +149,7 @@ theorem net_of_balanced {xs : List Entry} (h : balanced xs = true) (value : List
     simp only [Entry.net, Entry.add, Nat.add_eq, Int.natCast_add, Int.add_mul, same]
     omega
 
-noncomputable def sameSets (xs ys : List (List Nat)) : Bool :=
+def sameSets (xs ys : List (List Nat)) : Bool :=
   every (tally (append (image (entry · 1 0) xs) (image (entry · 0 1) ys)))
     fun x => branch (Nat.ble 1 x.left) (Nat.ble 1 x.right) false
 

@@ -1,6 +1,6 @@
 import QDL.Proofs.Reach
 import QDL.Proofs.Weights
-import QDL.Witness.Kernel
+import QDL.Witness.Compiled
 
 /-! The check that each gate outweighs the atoms that depend on its head. -/
 
@@ -10,44 +10,43 @@ namespace QDL.Witness
 spans, so that a span ends where the next begins. -/
 structure Reach where
   components : Nat
-  component : Table
-  position : Table
-  atomAt : Table
-  componentStart : Table
-  island : Table
-  islandStart : Table
-  bound : Table
-  feedsStart : Table
+  component : Nat → Nat
+  position : Nat → Nat
+  atomAt : Nat → Nat
+  componentStart : Nat → Nat
+  island : Nat → Nat
+  islandStart : Nat → Nat
+  bound : Nat → Nat
+  feedsStart : Nat → Nat
   /-- For each component in turn, those that it feeds, in ascending order. -/
-  feeds : Table
+  feeds : Nat → Nat
 
-noncomputable def spanOf (starts : Table) (i : Nat) : Nat × Nat :=
-  (starts.get i, Nat.sub (starts.get i.succ) (starts.get i))
+def spanOf (starts : Nat → Nat) (i : Nat) : Nat × Nat :=
+  (starts i, Nat.sub (starts i.succ) (starts i))
 
-noncomputable def Reach.condensation (R : Reach) : Condensation Nat where
+def Reach.condensation (R : Reach) : Condensation Nat where
   components := R.components
-  component := R.component.get
-  feeds c := image (fun k => R.feeds.get (Nat.add (spanOf R.feedsStart c).1 k))
+  component := R.component
+  feeds c := image (fun k => R.feeds (Nat.add (spanOf R.feedsStart c).1 k))
     (List.range (spanOf R.feedsStart c).2)
-  island := R.island.get
-  bound := R.bound.get
+  island := R.island
+  bound := R.bound
 
-noncomputable def Reach.layout (R : Reach) : Layout Nat :=
-  ⟨R.position.get, R.atomAt.get, spanOf R.componentStart, spanOf R.islandStart⟩
+def Reach.layout (R : Reach) : Layout Nat :=
+  ⟨R.position, R.atomAt, spanOf R.componentStart, spanOf R.islandStart⟩
 
 /-- Where `x` should be among `count` ascending entries from `start` on. -/
-noncomputable def bisect (t : Table) (x start count : Nat) : Nat :=
+def bisect (t : Nat → Nat) (x start count : Nat) : Nat :=
   Nat.rec (motive := fun _ => Nat → Nat → Nat) (fun low _ => low)
     (fun _ narrow low count => branch (Nat.ble count 1) low <|
       force (Nat.div count 2) fun half => force (Nat.add low half) fun middle =>
-        branch (Nat.ble (t.get (Nat.add start middle)) x)
+        branch (Nat.ble (t (Nat.add start middle)) x)
           (force (Nat.sub count half) (narrow middle)) (narrow low half)) 24 0 count
 
-noncomputable def Reach.leads (R : Reach) (c d : Nat) : Bool :=
-  branch (Nat.beq d c) true <| Prod.rec (fun start count =>
+def Reach.leads (R : Reach) (c d : Nat) : Bool :=
+  branch (Nat.beq d c) true <| Prod.casesOn (spanOf R.feedsStart c) fun start count =>
     force (bisect R.feeds d start count) fun k =>
-      branch (Nat.ble k.succ count) (Nat.beq (R.feeds.get (Nat.add start k)) d) false)
-    (spanOf R.feedsStart c)
+      branch (Nat.ble k.succ count) (Nat.beq (R.feeds (Nat.add start k)) d) false
 
 theorem Reach.of_leads {R : Reach} {c d : Nat} (h : R.leads c d = true) :
     d = c ∨ d ∈ R.condensation.feeds c := by
@@ -56,23 +55,23 @@ theorem Reach.of_leads {R : Reach} {c d : Nat} (h : R.leads c d = true) :
   generalize spanOf R.feedsStart c = span at h
   obtain ⟨start, count⟩ := span
   have h : d = c ∨ bisect R.feeds d start count + 1 ≤ count ∧
-    R.feeds.get (start + bisect R.feeds d start count) = d := by simpa using h
+    R.feeds (start + bisect R.feeds d start count) = d := by simpa using h
   exact h.imp_right fun found => ⟨_, found⟩
 
 /-- The rules of the gates. -/
-noncomputable def rulesIn (gates : List (Gate Nat)) : GroundProgram Nat :=
-  image (fun g => Clause.rec (⟨·, []⟩) (⟨·, [·]⟩) (⟨·, [·, ·]⟩) g.clause) gates
+def rulesIn (gates : List (Gate Nat)) : GroundProgram Nat :=
+  image (fun g => Clause.casesOn g.clause (⟨·, []⟩) (⟨·, [·]⟩) (⟨·, [·, ·]⟩)) gates
 
 @[simp] theorem rulesIn_eq (gates : List (Gate Nat)) : rulesIn gates = rulesOf gates :=
   (image_eq ..).trans (List.map_congr_left fun ⟨c, _⟩ _ => by cases c <;> rfl)
 
-noncomputable def checkWeights (pin n : Nat) (gates : List (Gate Nat)) (R : Reach) : Bool :=
+def checkWeights (pin n : Nat) (gates : List (Gate Nat)) (R : Reach) : Bool :=
   R.condensation.check R.layout (List.range n) [] &&
     every (rulesIn gates) (fun r => branch (Nat.ble r.head.succ n) (every r.body fun b =>
       branch (Nat.ble b.succ n)
-        (force (R.component.get b) (R.leads · (R.component.get r.head))) false)
+        (force (R.component b) (R.leads · (R.component r.head))) false)
       false) &&
-    every gates fun g => Nat.ble (Nat.mul 2 (R.bound.get (R.component.get g.clause.rule.head))).succ
+    every gates fun g => Nat.ble (Nat.mul 2 (R.bound (R.component g.clause.rule.head))).succ
       (Nat.mul g.weight (g.clause.gap pin))
 
 theorem checkWeights_sound {pin n : Nat} {gates : List (Gate Nat)} {R : Reach}
@@ -81,7 +80,7 @@ theorem checkWeights_sound {pin n : Nat} {gates : List (Gate Nat)} {R : Reach}
   simp only [checkWeights, Bool.and_eq_true, rulesIn_eq] at h
   obtain ⟨⟨components, edges⟩, heavy⟩ := h
   have edges : ∀ r ∈ rulesOf gates, r.head + 1 ≤ n ∧ ∀ b ∈ r.body,
-      b + 1 ≤ n ∧ R.leads (R.component.get b) (R.component.get r.head) = true := by
+      b + 1 ≤ n ∧ R.leads (R.component b) (R.component r.head) = true := by
     simpa using edges
   have covers : Covers (List.range n) (rulesOf gates) := fun r hr =>
     ⟨List.mem_range.2 (edges r hr).1, fun b hb => List.mem_range.2 ((edges r hr).2 b hb).1⟩

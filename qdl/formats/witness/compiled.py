@@ -23,10 +23,15 @@ class Checker:
     def built(cls, lean: Lean, notify: Callable[[str], None]) -> Checker:
         return cls(build(lean, TARGET, notify) / "bin" / TARGET, lean)
 
+    @property
+    def library(self) -> Path:
+        """The folder of the modules that it was compiled from."""
+        return self.program.parents[1] / "lib" / "lean"
+
     def ask(self, command: str, *documents: str) -> Any:
-        """The reply to a command of `Checker/Main.lean` on some JSON texts."""
+        """The reply to a command of `Checker/Main.lean` on the texts of its files."""
         with tempfile.TemporaryDirectory(prefix="qdl-") as scratch:
-            paths = [Path(scratch, f"{place}.json") for place in range(len(documents))]
+            paths = [Path(scratch, str(place)) for place in range(len(documents))]
             for path, document in zip(paths, documents, strict=True):
                 path.write_text(document, encoding="utf-8")
             reply = self.lean.run(self.program, command, *paths)

@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Ints
-from qdl.choices import MAX_WITNESS_SIZE
 from qdl.encode.horn import HornModel
-from qdl.encode.model import Model
 from qdl.encode.weights import reach_bounds
-from qdl.errors import LimitError, Position, QdlError
+from qdl.errors import LimitError
 from qdl.formats.witness.plans import Plan, count_matches, plan_join
-from qdl.ground.atoms import AtomTable
-from qdl.ground.clauses import Clauses
+from qdl.ground.clauses import NONE, Clauses
 from qdl.ground.components import dependency_graph, strong_components, weak_components
 from qdl.syntax.terms import GroundAtom, Predicate
+
+TOO_LARGE = "raise --max-witness-size, or use --checker compiled without -o"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,39 +24,31 @@ class Witness:
     """The claim that `answer` is the least model of `model.program`, and the ground state."""
 
     model: HornModel
-    answer: tuple[GroundAtom, ...]
-    """The whole least model, whatever the program shows, in derivation order."""
+    answer: Ints
+    """The whole least model in derivation order, as places among the atoms and then the facts."""
     plans: tuple[Plan, ...]
     """The binarized program."""
     rank: Ints
     """Each atom's place in the derivation, from 1; 0 if it is false."""
-    size: int
-    """The measure that the time and the memory of the check follow."""
+
+    def answer_atoms(self) -> list[GroundAtom]:
+        atoms = [*self.model.ground.atoms, *self.model.ground.facts]
+        return [atoms[place] for place in self.answer.tolist()]
 
 
-def uncertifiable(what: str, position: Position | None = None) -> QdlError:
-    return QdlError(
-        f"cannot certify {what}: witnesses cover positive Datalog in the reference and compact "
-        "encodings",
-        position,
-    )
-
-
-def witness_of(model: Model, max_size: int = MAX_WITNESS_SIZE) -> Witness:
+def witness_of(model: HornModel) -> Witness:
     """Gather a witness. Nothing is checked here: a wrong model gives one that Lean rejects."""
-    if not isinstance(model, HornModel):
-        raise uncertifiable(f"a {model.encoding} model")
     ground = model.ground
     base = ground.atoms | ground.facts
     plans = tuple(plan_join(rule, base) for rule in ground.program.rules)
-    size = _require_small(model, plans, base, max_size)
-
-    order = _derivation_order(ground.clauses)
+    order = np.array(_derivation_order(ground.clauses), np.int64)
     rank = np.zeros(ground.atom_count, np.int64)
     rank[order] = np.arange(1, len(order) + 1)
-    made_up = auxiliaries(model)
-    derived = (atom for i in order if (atom := ground.atoms[i]).predicate not in made_up)
-    return Witness(model, (*ground.facts, *derived), plans, rank, size)
+    plain = np.ones(ground.atom_count, bool)
+    for predicate in auxiliaries(model).keys() & ground.atoms.spans.keys():
+        plain[ground.atoms.spans[predicate]] = False
+    facts = ground.atom_count + np.arange(len(ground.facts))
+    return Witness(model, np.concatenate([facts, order[plain[order]]]), plans, rank)
 
 
 def auxiliaries(model: HornModel) -> dict[Predicate, int]:
@@ -68,24 +59,26 @@ def auxiliaries(model: HornModel) -> dict[Predicate, int]:
     return {predicate: number for number, predicate in enumerate(dict.fromkeys(heads), 1)}
 
 
-def _require_small(model: HornModel, plans: tuple[Plan, ...], base: AtomTable, limit: int) -> int:
+def size_of(witness: Witness, limit: int) -> int:
+    """The measure that the kernel's time and memory follow. Past `limit`, a `LimitError`."""
+    model, plans = witness.model, witness.plans
+    base = model.ground.atoms | model.ground.facts
     # Each unit costs Lean about the same: an atom's pair of arguments, or four characters of text.
     size = len(plans) + model.ground.rule_count + len(model.ising.couplings)
     size += sum(len(rows) * max(1, (p.arity + 1) // 2) for p, rows in base.tables.items())
     texts = (*base.universe.constants, *(p.name for p in model.program.predicates))
     size += sum(len(text) for text in texts if isinstance(text, str)) // 4
-    advice = "fewer facts" if model.encoding == "compact" else "--encoding compact, fewer facts"
     if size > limit:
         raise LimitError(
             f"the atoms, clauses, couplers and text of this model give its witness a size of "
-            f"{size:,}, and the limit is {limit:,}; try {advice} or a higher --max-witness-size"
+            f"{size:,}, and the limit is {limit:,}; {TOO_LARGE}"
         )
     for plan in plans:
         size += count_matches(plan, base, limit - size)
         if size > limit:
             raise LimitError(
                 f"the matches of this rule's body take the witness past the size limit of "
-                f"{limit:,}; try {advice}, shorter rules or a higher --max-witness-size",
+                f"{limit:,}; {TOO_LARGE}",
                 plan.rule.position,
             )
     return size
@@ -94,7 +87,8 @@ def _require_small(model: HornModel, plans: tuple[Plan, ...], base: AtomTable, l
 def _derivation_order(clauses: Clauses) -> list[int]:
     """The least model's atoms, each after the body of a clause that derives it."""
     heads = clauses.head.tolist()
-    bodies = [clauses.body(clause) for clause in range(len(clauses))]
+    pairs = zip(clauses.left.tolist(), clauses.right.tolist(), strict=True)
+    bodies = [tuple(atom for atom in pair if atom != NONE) for pair in pairs]
     readers = defaultdict(list)
     for clause, body in enumerate(bodies):
         for atom in body:

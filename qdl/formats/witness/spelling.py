@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from qdl.formats.witness.plans import Plan, Scan
+from qdl.syntax.decimals import is_decimal, places_of, scaled
 from qdl.syntax.terms import (
     Atom,
     Comparison,
@@ -84,7 +85,9 @@ def table(values: Sequence[int], indent: str = "  ") -> str:
 class Speller:
     """Gives each predicate name, constant and variable one Lean definition, on its first use."""
 
-    def __init__(self) -> None:
+    def __init__(self, constants: Iterable[Constant]) -> None:
+        # Numbers are scaled to whole ones, which keeps their order.
+        self._places = max(map(places_of, filter(is_decimal, constants)), default=0)
         self._defined: dict[str, dict[object, tuple[str, str]]] = {
             kind: {} for kind in ("Name", "Const", "Term")
         }
@@ -120,8 +123,9 @@ class Speller:
     def _constant(self, constant: Constant) -> str:
         if known := self._defined["Const"].get(constant):
             return known[0]
-        if isinstance(constant, int):
-            value = f".int {constant}" if constant >= 0 else f".int ({constant})"
+        if isinstance(constant, int) or is_decimal(constant):
+            whole = scaled(constant, self._places)
+            value = f".int {whole}" if whole >= 0 else f".int ({whole})"
         else:
             kind = "string" if constant.startswith('"') else "symbol"
             value = f".{kind} {self._text(str(unquote(constant)))}"

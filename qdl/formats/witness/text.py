@@ -49,7 +49,7 @@ set_option Elab.async false
 
 
 def to_lean(witness: Witness) -> str:
-    speller = Speller()
+    speller = Speller(witness.model.ground.atoms.universe.constants)
     sections = [*_claim(witness, speller), *_hints(witness, speller), *_theorems()]
     names = [
         "/-! ## Names and constants, as Unicode code points -/",
@@ -73,7 +73,7 @@ def _claim(witness: Witness, speller: Speller) -> Iterator[str]:
     yield from list_definition("facts", "GroundAtom", facts, packed=True)
 
     yield "/-! ## The answer, in derivation order -/"
-    answer = (speller.ground(atom, {}) for atom in witness.answer)
+    answer = (speller.ground(atom, {}) for atom in witness.answer_atoms())
     yield from list_definition("answer", "GroundAtom", answer, packed=True)
 
     yield f"/-! ## The {model.encoding} model, with every coefficient doubled -/"
@@ -120,9 +120,10 @@ def _hints(witness: Witness, speller: Speller) -> Iterator[str]:
             "  plans := plans",
             "  gates := gates",
             f"  pin := {-model.gates[0].fields[HEAD]}",
-            "  rank := rankTable",
+            "  rank := rankTable.get",
             f"  reach.components := {len(reach['bound'])}",
-            *(f"  reach.{name} := {name}Table" for name in reach),
+            *(f"  reach.{name} := {name}Table.get" for name in reach),
+            "  index := .lazy",
         ]
     )
 

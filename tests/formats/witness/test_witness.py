@@ -39,13 +39,13 @@ def read_list(text, name):
 
 @given(programs(), encodings)
 def test_the_answer_is_clingos(text, encoding):
-    answer = witness_of(qdl.compile(text, encoding=encoding)).answer
+    answer = witness_of(qdl.compile(text, encoding=encoding)).answer_atoms()
     assert spelled(answer) == clingo_model(text)
     assert len(set(answer)) == len(answer)
 
 
 def test_the_answer_is_in_derivation_order():
-    answer = witness_of(qdl.compile("a :- b. b :- m. m :- z. z. #show a/0.")).answer
+    answer = witness_of(qdl.compile("a :- b. b :- m. m :- z. z. #show a/0.")).answer_atoms()
     assert [atom.name for atom in answer] == ["z", "m", "b", "a"]
 
 
@@ -99,9 +99,6 @@ def test_an_unchecked_witness_claims_nothing(cli):
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [
-        ("a.\nb :- not a.", [], r"p\.dl:2:\d+: error: cannot certify a program that goes beyond"),
-        ("{a}.", [], "witnesses cover positive Datalog"),
-        ("a.", ["--encoding", "completion"], "cannot certify a completion model"),
         (generate("tc_path", 150), [], r"limit .*20,000.* --max-witness-size"),
         (f'p("{"x" * 400_000}").', [], "--max-witness-size"),
         (
@@ -111,7 +108,7 @@ def test_an_unchecked_witness_claims_nothing(cli):
         ),
         ("a. b :- a.", ["--max-witness-size", 1], "limit"),
     ],
-    ids=["negation", "choice", "completion", "large", "long text", "many matches", "own limit"],
+    ids=["large", "long text", "many matches", "own limit"],
 )
 def test_a_refusal_names_its_cause_and_touches_no_file(cli, text, flags, message):
     Path("p.dl").write_text(text)
@@ -120,12 +117,6 @@ def test_a_refusal_names_its_cause_and_touches_no_file(cli, text, flags, message
     assert (outcome.code, outcome.out) == (2, "")
     assert re.search(message, outcome.err), outcome.err
     assert Path("w.lean").read_text() == "earlier"
-
-
-def test_a_stored_completion_model_is_refused(cli):
-    qdl.save(qdl.compile("{a}. b :- a."), "model.json")
-    outcome = cli("certify", "model.json", "-o", "w.lean")
-    assert outcome.code == 2 and "cannot certify a completion model" in outcome.err
 
 
 @pytest.mark.parametrize(

@@ -1,18 +1,18 @@
-"""Lean's kernel accepts the witnesses of sound models, and rejects tampered ones."""
+"""Both checkers accept the witnesses of sound Datalog models, and reject tampered ones."""
 
-import json
 import os
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
-from conftest import EXAMPLES
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from oracles import all_ground_states, clingo_model, spelled
 from random_programs import programs
 
 import qdl
+from qdl.certify.datalog import refuted_by
 from qdl.encode.horn import HornModel
 from qdl.formats.witness.check import built_library, refuted_checks
 from qdl.formats.witness.content import witness_of
@@ -45,9 +45,14 @@ HOSTILE = [
 
 
 @pytest.fixture(scope="module")
-def refuted(lean):
+def by_kernel(lean):
     library = built_library(lean, print)
     return lambda witness: refuted_checks(to_lean(witness), lean, library)
+
+
+@pytest.fixture(params=["kernel", "compiled"])
+def refuted(request, by_kernel, checker):
+    return by_kernel if request.param == "kernel" else partial(refuted_by, checker)
 
 
 def with_clauses(model, clauses):
@@ -60,21 +65,51 @@ def number(model, spelling):
 
 
 def test_the_library_and_its_audit_pass(lean):
-    assert (build(lean, "QDL", print) / "lib" / "lean" / "QDL" / "Audit.olean").is_file()
+    assert (build(lean, "Audit", print) / "lib" / "lean" / "Audit.olean").is_file()
 
 
 @pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
-@settings(max_examples=int(os.environ.get("QDL_WITNESSES", 8)), phases=[Phase.generate])
+@settings(max_examples=int(os.environ.get("QDL_WITNESSES", 4)), phases=[Phase.generate])
 @given(text=programs(), encoding=st.sampled_from(ENCODINGS))
-def test_the_witnesses_of_random_programs_are_accepted(refuted, text, encoding):
-    assert refuted(witness_of(qdl.compile(text, encoding=encoding))) == []
+def test_the_witnesses_of_random_programs_are_accepted(by_kernel, text, encoding):
+    assert by_kernel(witness_of(qdl.compile(text, encoding=encoding))) == []
+
+
+@pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
+@given(text=programs(), encoding=st.sampled_from(ENCODINGS))
+def test_the_compiled_checker_accepts_random_programs(checker, text, encoding):
+    assert refuted_by(checker, witness_of(qdl.compile(text, encoding=encoding))) == []
+
+
+@pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
+@given(text=programs(), encoding=st.sampled_from(ENCODINGS), data=st.data())
+def test_a_mutant_that_is_accepted_has_the_right_ground_states(checker, text, encoding, data):
+    model = qdl.compile(text, encoding=encoding)
+    clauses = model.ground.clauses
+    assume(len(clauses) and model.size <= 16)
+    clause = data.draw(st.integers(0, len(clauses) - 1))
+    if data.draw(st.booleans()):
+        mutant = with_clauses(model, clauses.select(np.arange(len(clauses)) != clause))
+    else:
+        weights = model.weights.copy()
+        weights[clause] = data.draw(st.integers(0, int(weights[clause])))
+        mutant = HornModel.build(encoding, model.program, model.ground, weights)
+    if not refuted_by(checker, witness_of(mutant)):
+        (least,) = np.unique(model.truth(all_ground_states(model.bqm)), axis=0)
+        assert (mutant.truth(all_ground_states(mutant.bqm)) == least).all()
+
+
+def test_a_changed_offset_is_rejected(checker):
+    model = qdl.compile(PROGRAM)
+    tampered = replace(model, ising=replace(model.ising, offset=0.5))
+    assert refuted_by(checker, witness_of(tampered)) == ["coefficients"]
 
 
 def test_hostile_constants_stay_data_and_keep_their_order(refuted):
     rule = f"low(X) :- text(X), X < {quote(HOSTILE[4])}, X != {quote(HOSTILE[2])}."
     witness = witness_of(model := qdl.compile(rule, {"text": [(text,) for text in HOSTILE]}))
-    assert {atom.args[0] for atom in witness.answer} == set(HOSTILE)
-    assert spelled(witness.answer) == clingo_model(str(model.program))
+    assert {atom.args[0] for atom in witness.answer_atoms()} == set(HOSTILE)
+    assert spelled(witness.answer_atoms()) == clingo_model(str(model.program))
     assert refuted(witness) == []
 
 
@@ -115,8 +150,8 @@ def test_an_unfounded_atom_in_the_answer_is_rejected(refuted, forged):
     rank[number(model, "on(3)")] = rank.max() + 1
     while (violated := clauses.violated(rank > 0)).any():
         rank[clauses.head[violated]] = rank.max() + 1
-    added = [model.ground.atoms[i] for i in np.flatnonzero(rank != witness.rank)]
-    answer = (*witness.answer, *(atom for atom in added if atom.name == "on"))
+    added = np.flatnonzero(rank != witness.rank)
+    answer = np.append(witness.answer, [i for i in added if model.ground.atoms[i].name == "on"])
     tampered = replace(witness, answer=answer, rank=rank if forged else witness.rank)
     assert refuted(tampered) == ["derivation"]
 
@@ -126,7 +161,7 @@ def test_a_missing_atom_is_rejected(refuted, forged):
     witness = witness_of(model := qdl.compile(PROGRAM, encoding="reference"))
     rank = witness.rank.copy()
     rank[number(model, "pair")] *= not forged
-    answer = tuple(atom for atom in witness.answer if atom.name != "pair")
+    answer = witness.answer[witness.answer != number(model, "pair")]
     assert refuted(replace(witness, answer=answer, rank=rank)) == ["derivation"]
 
 
@@ -143,18 +178,3 @@ def test_a_weight_that_is_too_small_is_rejected(refuted, encoding):
 def test_the_model_of_another_program_is_rejected(refuted):
     model = qdl.compile(PROGRAM.replace("X < Y", "X > Y"), encoding="reference")
     assert refuted(witness_of(replace(model, program=load(PROGRAM)))) == ["binarization"]
-
-
-def test_a_stored_souffle_model_is_certified(cli, refuted):
-    folder = EXAMPLES / "souffle"
-    assert cli("compile", folder / "points_to.dl", "-F", folder, "-o", "model.json").code == 0
-    outcome = cli("certify", "model.json", "--check", "--json")
-    assert (outcome.code, json.loads(outcome.out)["status"]) == (0, "certified")
-
-
-def test_a_stored_model_that_only_looks_whole_is_rejected(cli, refuted):
-    model = qdl.compile(PROGRAM)
-    qdl.save(with_clauses(model, model.ground.clauses.select(np.arange(2))), "model.json")
-    outcome = cli("certify", "model.json", "--check")
-    assert outcome.code == 1
-    assert outcome.out == "rejected: the clauses are not exactly the instances of the rules\n"

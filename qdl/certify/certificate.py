@@ -1,0 +1,38 @@
+"""A claim about one model, whatever kind of program it encodes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+from qdl.formats.witness.compiled import Checker
+
+
+class Certificate(ABC):
+    """A claim with its hints. Nothing is checked yet: a wrong model gives one that Lean rejects."""
+
+    claim: str
+    """What holds if every check passes."""
+    checks: Mapping[str, str]
+    """Each check's name, and what its failure means."""
+    least_model_atoms: int | None = None
+
+    @abstractmethod
+    def size(self, limit: int) -> int:
+        """The measure that the kernel's time and memory follow. Past `limit`, a `LimitError`."""
+
+    @abstractmethod
+    def to_lean(self) -> str:
+        """The witness: a Lean file that ends in the theorem `certified`."""
+
+    @abstractmethod
+    def refuted_by(self, checker: Checker) -> list[str]:
+        """The checks that the compiled checker finds false."""
+
+
+class Rejection(Exception):
+    """A file differs from what is to be certified, so that Lean need not be asked."""
+
+    def __init__(self, check: str, reason: str) -> None:
+        super().__init__(reason)
+        self.check = check
