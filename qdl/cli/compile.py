@@ -14,6 +14,7 @@ HELP = "compile a program, and store or show the model"
 EXAMPLE = "qdl compile examples/reach.dl --facts examples/edge.csv -o model.json"
 
 _FORMATS = ("ir", "bqm", "qubo", "wcnf", "lp", "mps", "opb", "cqm")
+_STAGES = ("binarized", "ground", "cnf", "ising", "profile")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--out", type=Path, metavar="OUT", help="the file to write; - is standard output")
     add("--format", choices=_FORMATS, help="default: by OUT's suffix, or else ir, which is JSON")
     add("--names", action="store_true", help="label the variables of the export by their atoms")
-    add("--show", choices=("binarized", "ground", "cnf", "ising"), help="print one stage")
+    add("--show", choices=_STAGES, help="print one stage, or the model's profile by source rule")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,13 +5,16 @@ from __future__ import annotations
 from qdl.encode.min_ones import clauses
 from qdl.encode.model import Model
 from qdl.errors import QdlError
+from qdl.formats.profile import show_profile
 from qdl.ground.horn import HornProgram
 
 
 def show_stage(model: Model, stage: str) -> str:
-    """`binarized`, `ground`, `cnf` or `ising`."""
+    """`binarized`, `ground`, `cnf`, `ising` or `profile`."""
     if stage == "ising":
         return _show_ising(model)
+    if stage == "profile":
+        return show_profile(model)
     if stage == "ground":
         return str(model.ground)
     if not isinstance(model.ground, HornProgram):

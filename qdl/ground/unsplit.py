@@ -47,6 +47,10 @@ class Unsplit:
         body.sort(key=lambda a: (a.position.line, a.position.column) if a.position else (0, 0))
         return Rule(rule.head, tuple(body), tuple(c for p in pieces for c in p.comparisons))
 
+    def text(self, rule: Rule) -> str:
+        """The whole rule, as its author wrote it if that is at hand."""
+        return _as_written(self.whole(rule))
+
     def label(self, atom: GroundAtom) -> str:
         """An auxiliary atom is the part of a body that it stands for."""
         if (definition := self._definitions.get(atom.predicate)) is None:

@@ -3,11 +3,13 @@
 import json
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import dimod
 import jsonschema
 import numpy as np
 import pytest
+from conftest import EXAMPLES
 from dwave.samplers import SimulatedAnnealingSampler
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -17,6 +19,7 @@ from random_asp import FAMILIES, optimal_models
 from test_formats import FIXTURES, SCHEMA, loads, paths
 
 import qdl
+from qdl.encode.completion import ranks
 from qdl.formats import ir
 from qdl.formats.exports import export
 from qdl.study.families import generate
@@ -59,9 +62,43 @@ def test_a_model_fits_the_schema(text):
     assert_round_trips(model)
 
 
-def test_version_1_still_opens():
-    result = qdl.solve(qdl.load(FIXTURES / "model-v1-completion.json"), "exact")
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("sampler", ["auto", "sa", "tabu", "exact"])
+def test_every_version_still_opens_and_solves(version, sampler):
+    model = qdl.load(FIXTURES / f"model-v{version}-completion.json")
+    result = qdl.solve(model, sampler, reads=20, seed=0, jobs=1)
     assert (result.cost, {frozenset(map(str, result.answer))}) == optimal_models(PROGRAM)
+    assert result.energy == dimod.ExactSolver().sample(model.bqm).first.energy
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("model-*.json")), ids=lambda path: path.stem)
+def test_a_stored_file_keeps_every_byte(path):
+    jsonschema.validate(json.loads(path.read_text()), SCHEMA)
+    assert ir.dumps(qdl.load(path)) == path.read_text()
+
+
+def test_version_1_keeps_its_embedding_and_its_answers_energy():
+    model = qdl.load(FIXTURES / "model-v1-steiner.json")
+    embedding = FIXTURES / "embedding-v1-steiner.json"
+    result = qdl.solve(model, topology="pegasus:4", embedding=embedding, seed=1, jobs=1)
+    assert (model.size, result.status, [result.energy]) == (25, "verified", result.cost)
+
+
+def test_penalties_that_this_encoder_would_not_give_are_kept():
+    stored = ir.dumps(qdl.compile(EXAMPLES / "steiner.lp"))
+    with patch.object(ranks, "_ORIENTED_NODES", 0):
+        model = loads(stored)
+    assert ir.dumps(model) == stored
+    result = qdl.solve(model, "sa", seed=0, jobs=1)
+    assert (result.cost, result.energy) == ([9], 9)
+
+
+def test_a_loaded_model_samples_as_the_compiled_one_does():
+    compiled, loaded = (
+        qdl.solve(model, "sa", reads=20, seed=0, jobs=1)
+        for model in (qdl.compile(PROGRAM), loads(STORED))
+    )
+    assert (loaded.answer, loaded.rounds) == (compiled.answer, compiled.rounds)
 
 
 def changed(path, change):

@@ -31,6 +31,6 @@ def encode_completion(
     """The model whose ground states decode to the optimal stable models of `ground`."""
     if isinstance(ground, StableProgram):
         return ChoiceModel(ground, without)
-    energy = horn_energy(ground.clauses)
+    energy, _ = horn_energy(ground.clauses)
     decoding = Decoding.direct(energy.size - energy.slack, ground.atom_count)
     return CompletionModel(ground, energy, decoding)

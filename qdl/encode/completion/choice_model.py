@@ -13,7 +13,11 @@ from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.encoder import Encoding, encode_constraints
 from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.model import CompletionModel
+from qdl.encode.ising import Ising
+from qdl.errors import LimitError
 from qdl.ground.asp import StableProgram
+from qdl.ground.asp.rules import offsets
+from qdl.ground.origins import UNKNOWN
 
 
 class ChoiceModel(CompletionModel):
@@ -37,6 +41,38 @@ class ChoiceModel(CompletionModel):
     @cached_property
     def decoding(self) -> Decoding:  # type: ignore[override]
         return self.compiled.decoding(self.spin_atoms)
+
+    @cached_property
+    def ising(self) -> Ising:  # type: ignore[override]
+        if not self.energy.exact:
+            raise self._range_error()
+        return self.energy.ising()
+
+    def row_sources(self) -> Ints:
+        """For each row of the energy, an index into `ground.origins.sources`, or -1."""
+        model, origins = self.constraints, self.ground.origins
+        rules, costs = np.append(origins.rules, UNKNOWN), np.append(origins.costs, UNKNOWN)
+        parts = [rules[part.origins] for part in (model.groups, model.rows, model.definitions)]
+        parts.append(costs[model.costs.origins])
+        starts = offsets(np.array([len(part) for part in parts]))
+        assert self.energy.sources is not None
+        index, part = np.divmod(self.energy.sources, len(parts))
+        return np.asarray(np.concatenate(parts)[starts[part] + index])
+
+    def _range_error(self) -> LimitError:
+        """A row's size is its weight, which the costs decide, times its squared terms."""
+        energy, remedy = self.energy, "smaller weights in the sums"
+        row = int(energy.magnitudes.argmax()) if len(energy) else None
+        if row is None or energy.weights[row] > energy.magnitudes[row] ** 0.5:
+            remedy = "smaller costs" + " or fewer priorities" * (len(energy.scales) > 1)
+            row = None if energy.hard.all() else int((energy.weights * ~energy.hard).argmax())
+        source = UNKNOWN if row is None else int(self.row_sources()[row])
+        position = None if source == UNKNOWN else self.ground.origins.sources[source].position
+        return LimitError(
+            f"{energy.describe_range()}; use {remedy}. The samplers native and exact need no "
+            "coefficients, and take the program as it is",
+            position,
+        )
 
     @cached_property
     def spin_atoms(self) -> Ints:

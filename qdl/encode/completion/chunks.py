@@ -16,15 +16,18 @@ from qdl.ground.asp.rules import offsets, segment_sums
 _LONGEST = 1_024
 """The most terms of a form whose square is written out, at a coupler for each pair."""
 _PAIR_BUDGET = 20_000_000
-"""The most couplers that the forms longer than `_CHUNK` may take in all."""
+"""The most couplers that the unchunked forms longer than `_CHUNK` may take in all."""
 _CHUNK = 16
 
 
 def shortened(intervals: Intervals) -> tuple[Intervals, list[Digits]]:
     """The same constraints, with each overlong form summed chunk by chunk into new nodes."""
-    sizes = intervals.sizes
-    pairs = np.square(sizes[sizes > _CHUNK], dtype=float).sum() / 2
-    longest = _LONGEST if pairs <= _PAIR_BUDGET else 2 * _CHUNK
+    sizes, longest = intervals.sizes, _LONGEST
+    pairs = np.square(sizes, dtype=float) / 2
+    while (
+        longest > 2 * _CHUNK and pairs[(sizes > _CHUNK) & (sizes <= longest)].sum() > _PAIR_BUDGET
+    ):
+        longest //= 2
     integers: list[Digits] = []
     candidates = sizes > longest
     while candidates.any():
@@ -39,9 +42,17 @@ def shortened(intervals: Intervals) -> tuple[Intervals, list[Digits]]:
 
 
 def _chunk(intervals: Intervals) -> Ints:
-    """A length for each form's chunks, at least twice that of a chunk's sum in binary."""
+    """A length for each form's chunks, at least twice that of a chunk's sum in binary.
+
+    Chunks of `c` of `n` terms, with sums of `b` bits, take about `n c / 2 + (n b / c)^2 / 2`
+    couplers. That is least at the cube root of `2 n b^2`.
+    """
     largest = reduce_rows(np.maximum, np.abs(intervals.forms.data), intervals.starts, 1)
-    return _CHUNK + 2 * (np.frexp(largest)[1].astype(np.int64) - 1)
+    shortest = _CHUNK + 2 * (np.frexp(largest)[1] - 1)
+    room = np.minimum(intervals.high - intervals.least, intervals.most - intervals.low)
+    bits = np.frexp(np.minimum(room, largest * shortest))[1]
+    best = np.cbrt(2.0 * intervals.sizes * bits**2)
+    return np.asarray(np.clip(best, shortest, 4 * shortest), np.int64)
 
 
 def _chunked(long: Intervals) -> tuple[Intervals, Intervals, Digits]:

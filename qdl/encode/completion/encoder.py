@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,22 +12,26 @@ from qdl.arrays import Bools, Ints, Spins
 from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import FALSE, NONE, TRUE, Sums
 from qdl.encode.completion.assemble import assemble
+from qdl.encode.completion.carries import in_columns
 from qdl.encode.completion.chunks import shortened
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.demands import Demands, group_counts, requirements
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.exclusion import Exclusions
-from qdl.encode.completion.intervals import to_intervals
+from qdl.encode.completion.integers import Digits
+from qdl.encode.completion.intervals import Intervals, to_intervals
 from qdl.encode.completion.loops import found, loop_labels
 from qdl.encode.completion.lowering import implications, lower
 from qdl.encode.completion.meanings import Meanings
 from qdl.encode.completion.objective import charge
 from qdl.encode.completion.selectors import bound_selectors
 from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
+from qdl.encode.ising import EXACT_RANGE
 
-GADGETS = ("guards", "selectors", "waivers", "binary-ranks", "chunks", "low-weights")
+GADGETS = ("guards", "selectors", "waivers", "binary-ranks", "chunks", "carries", "low-weights")
 """What an encoding can do without."""
+_BASES = 2**16, 2**12, 2**9, 2**6, 2**4, 2**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +118,27 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
         [np.flatnonzero(choices), looped[np.isin(looped, intervals.forms.indices)]]
     )
     energy, spins = assemble(intervals, charges, named, low_weights=use["low-weights"])
+    if use["carries"] and not energy.exact:
+        for columns, carries in _ever_narrower(intervals, energy):
+            narrow, nodes = assemble(columns, charges, named, low_weights=use["low-weights"])
+            if narrow.exact:
+                intervals, integers, energy, spins = columns, integers + carries, narrow, nodes
+                break
     gates = [*supports.ranking.carries, (supports.outputs, supports.gates)]
     size = intervals.forms.shape[1]
     meanings = Meanings(model, supports.ranking, gates, selectors, integers, size, spins)
     return Encoding(energy, meanings, waivers, charges.scales, len(named))
+
+
+def _ever_narrower(
+    intervals: Intervals, energy: Energy
+) -> Iterator[tuple[Intervals, list[Digits]]]:
+    """Ways to add the rows that take the most of the exact range in columns, the widest first."""
+    heavy = energy.hard & (energy.magnitudes * len(energy) > EXACT_RANGE / 4)
+    for base in _BASES if energy.span < EXACT_RANGE else ():
+        columns, carries = in_columns(intervals, heavy, base)
+        if carries:
+            yield columns, carries
 
 
 def _mapped(literals: Ints, image: Ints) -> Ints:

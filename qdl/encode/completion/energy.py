@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, tril
 
 from qdl.arrays import Bools, Floats, Ints, Ragged, Spins, run_starts
+from qdl.constrain.sums import NONE
 from qdl.encode.completion.demands import HARD, PARTS
 from qdl.encode.completion.integers import spell
 from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.errors import LimitError
-from qdl.ground.asp.rules import segment_sums
+from qdl.ground.asp.rules import offsets, segment_sums
 
 _PAIRS_AT_ONCE = 2_000_000
 _LARGEST = 10**200
@@ -78,31 +80,39 @@ class Energy(Ragged):
         entries = self.coefficients, self.spins, self.starts
         return csr_array(entries, shape=(len(self.constants), self.size))
 
-    def pairs(self) -> tuple[Ints, Ints, Ints]:
-        """Each pair of terms within a row: the row, and the two terms."""
-        found = [np.zeros((3, 0), np.int64)]
-        for size in (np.flatnonzero(np.bincount(self.sizes)[2:]) + 2).tolist():
-            rows = np.flatnonzero(self.sizes == size)
-            at, (one, other) = self.starts[rows, np.newaxis], np.triu_indices(size, 1)
-            found.append(
-                np.stack([np.repeat(rows, len(one)), (at + one).ravel(), (at + other).ravel()])
-            )
-        rows, first, second = found[-1] if len(found) <= 2 else np.concatenate(found, axis=1)
-        return rows, first, second
+    def where(self, kept: Bools) -> Energy:
+        """Some of the rows, over the same spins."""
+        terms = kept[self.owners]
+        return replace(
+            self,
+            starts=offsets(self.sizes[kept]),
+            spins=self.spins[terms],
+            coefficients=self.coefficients[terms],
+            constants=self.constants[kept],
+            square=self.square[kept],
+            weights=self.weights[kept],
+            levels=self.levels[kept],
+            sources=None if self.sources is None else self.sources[kept],
+        )
 
-    def degrees(self) -> Ints:
-        """The number of couplers at each spin, counted a few spins at a time."""
+    def _products(self, weights: Floats) -> Iterator[tuple[int, csr_array]]:
+        """The couplings as a symmetric matrix with a diagonal, a few spins at a time."""
         forms = self.forms.astype(np.float64)
         weighted = forms.copy()
-        weighted.data *= (self.weights * (1.0 + self.square))[self.owners]
+        weighted.data *= (weights * np.where(self.square, 0.5, 0.25))[self.owners]
         by_spin = weighted.T.tocsr()
         work = np.cumsum(np.bincount(self.spins, self.sizes[self.owners], self.size))
         blocks = np.flatnonzero(run_starts(work // _PAIRS_AT_ONCE)).tolist()
-        degrees = np.zeros(self.size, np.int64)
         for start, stop in pairwise([*blocks, self.size]):
-            products = by_spin[start:stop] @ forms
-            degrees[start:stop] = np.diff(products.indptr) - (products.diagonal(start) != 0)
-        return degrees
+            yield start, by_spin[start:stop] @ forms
+
+    def degrees(self) -> Ints:
+        """The number of couplers at each spin."""
+        counts = (
+            np.diff(block.indptr) - (block.diagonal(start) != 0)
+            for start, block in self._products(self.weights)
+        )
+        return np.concatenate([NONE, *counts])
 
     def totals(self, reads: Spins, counted: Bools | bool = True) -> Floats:
         """The energy of each read, from the `counted` rows; no coupler is built."""
@@ -113,9 +123,10 @@ class Energy(Ragged):
     def ising(self, weights: Floats | None = None, shifts: Floats | float = 0.0) -> Ising:
         """The Ising model under the proved weights, exactly; or under others, at `v + shifts`."""
         if weights is None:
-            self.require_exact()
-        scale = np.where(self.square, 0.25, 0.125)
-        scale *= self.weights if weights is None else weights
+            if not self.exact:
+                raise LimitError(self.describe_range())
+            weights = self.weights
+        scale = np.where(self.square, 0.25, 0.125) * weights
         terms = self.coefficients.astype(np.float64)
         # With bits (1 + s) / 2, a penalty is `scale * ((terms @ s + centre)^2 - window)`.
         window = ~self.square
@@ -126,10 +137,14 @@ class Energy(Ragged):
         offset = (
             rounded(self.floor) + (term_scale * terms).sum() + (scale * (centre**2 - window)).sum()
         )
-        _, first, second = self.pairs()
-        couplings = np.asarray(2 * term_scale[first] * terms[second], np.float64)
-        spins = self.spins[first], self.spins[second]
-        return Ising.from_terms(fields.astype(np.float64), *spins, couplings, float(offset))
+        lower, upper, couplings = [NONE], [NONE], [np.zeros(0)]
+        for start, block in self._products(weights):
+            below = tril(block, start - 1, format="csc").tocsr().tocoo()  # sorted on the way
+            lower.append(below.col)
+            upper.append(below.row + start)
+            couplings.append(below.data)
+        columns = np.concatenate(lower), np.concatenate(upper), np.concatenate(couplings)
+        return Ising(fields.astype(np.float64), *columns, float(offset))
 
     @cached_property
     def magnitudes(self) -> Floats:
@@ -143,13 +158,12 @@ class Energy(Ragged):
         """Whether doubles hold every coefficient and every energy."""
         return bool(self.magnitudes.sum() + abs(rounded(self.floor)) < EXACT_RANGE)
 
-    def require_exact(self) -> None:
-        if not self.exact:
-            total = self.magnitudes.sum() + abs(rounded(self.floor))
-            raise LimitError(
-                f"the coefficients add up to {total:.2g}, beyond the {EXACT_RANGE:.2g} within "
-                "which energies are exact; use smaller weights and costs, or fewer priorities"
-            )
+    def describe_range(self) -> str:
+        total = self.magnitudes.sum() + abs(rounded(self.floor))
+        return (
+            f"the coefficients add up to {total:.2g}, beyond the {EXACT_RANGE:.2g} within "
+            "which energies are exact"
+        )
 
     def values(self, reads: Spins) -> Ints:
         """Each row's `v` with all slack at zero, of shape (reads, rows)."""

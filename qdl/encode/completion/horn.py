@@ -33,17 +33,22 @@ class _Network:
     """Exact gates, each with a spin. The first nodes are the atoms."""
 
     def __init__(self, atoms: int) -> None:
-        self.size = 1 + atoms
+        self.atoms = np.arange(-1, atoms)
+        """The atom that each node is, copies or helps to derive."""
         self._outputs: list[Ints] = []
         self._gates: list[Sums] = []
+
+    @property
+    def size(self) -> int:
+        return len(self.atoms)
 
     def define(self, literals: Ints, gates: Sums) -> None:
         self._outputs.append(literals)
         self._gates.append(gates.tidy())
 
-    def gate(self, gates: Sums) -> Ints:
+    def gate(self, gates: Sums, atoms: Ints) -> Ints:
         """The literals of new nodes, each true when its row holds."""
-        self.size += len(gates)
+        self.atoms = np.concatenate([self.atoms, atoms])
         self.define(literals := 2 * np.arange(self.size - len(gates), self.size), gates)
         return literals
 
@@ -52,7 +57,7 @@ class _Network:
         gate_of = np.full(self.size, -1)
         gate_of[outputs >> 1] = np.arange(len(outputs))
         kept = np.ones(self.size, bool)
-        circuit = Circuit(Sums.join(self._gates), 0 * outputs, gate_of.repeat(2), kept)
+        circuit = Circuit(Sums.join(self._gates), self.atoms[outputs >> 1], gate_of.repeat(2), kept)
         literals = np.concatenate([outputs, outputs ^ 1])
         return implications(circuit, literals, literals)
 
@@ -61,8 +66,11 @@ def _literals(atoms: Ints) -> Ints:
     return 2 * (atoms + 1)
 
 
-def horn_energy(clauses: Clauses) -> Energy:
-    """The energy whose ground state is the least model. Spin `i` is atom `i`."""
+def horn_energy(clauses: Clauses) -> tuple[Energy, Ints]:
+    """The energy whose ground state is the least model, and the atom that each row serves.
+
+    Spin `i` is atom `i`.
+    """
     network = _Network(clauses.atom_count)
     atoms = _literals(np.arange(clauses.atom_count))
     fact = np.zeros(clauses.atom_count, bool)
@@ -84,7 +92,9 @@ def horn_energy(clauses: Clauses) -> Energy:
     sole = two & (np.bincount(clauses.head, minlength=len(atoms))[clauses.head] == 1)
     network.define(atoms[clauses.head[sole]], Sums.conjunctions(bodies[sole], seconds[sole[two]]))
     joint = two & ~sole
-    bodies[joint] = network.gate(Sums.conjunctions(bodies[joint], seconds[joint[two]]))
+    bodies[joint] = network.gate(
+        Sums.conjunctions(bodies[joint], seconds[joint[two]]), clauses.head[joint]
+    )
 
     others = ~(fact | recursive)
     others[clauses.head[sole]] = False
@@ -96,10 +106,11 @@ def horn_energy(clauses: Clauses) -> Energy:
     charged, level = atoms[recursive], np.zeros(int(recursive.sum()), np.int64)
     field = Costs(charged, level + TRUE, ones(len(charged)), level, level, np.zeros(1, np.int64))
     charges = charge(field, Exclusions(Sums.join([]), network.size))
-    parts = [Demands.hard(closed, 0 * closed.bounds), charges.clauses, network.demands()]
+    priced = replace(charges.clauses, sources=np.flatnonzero(recursive))
+    parts = [Demands.hard(closed, looped.head), priced, network.demands()]
     intervals = to_intervals(Demands.join(parts), network.size)
     energy, _ = assemble(intervals, charges, np.arange(1, network.size))
-    return _fit_four_bits(replace(energy, sources=None))
+    return _fit_four_bits(replace(energy, sources=None)), intervals.sources
 
 
 def _places(ordered: Ints) -> tuple[Ints, Ints]:
@@ -116,7 +127,8 @@ def _fan_out(network: _Network, uses: Ints) -> Ints:
         return uses
     crowded = crowded[np.argsort(uses[crowded], kind="stable")]
     opening = _places(uses[crowded])[0] % _FAN_OUT == 0
-    copies = network.gate(Sums.clauses(_fan_out(network, uses[crowded[opening]])))
+    originals = _fan_out(network, uses[crowded[opening]])
+    copies = network.gate(Sums.clauses(originals), network.atoms[originals >> 1])
     spread = uses.copy()
     spread[crowded] = copies[np.cumsum(opening) - 1]
     return spread
@@ -130,7 +142,7 @@ def _fan_in(network: _Network, heads: Ints, bodies: Ints) -> tuple[Ints, Ints]:
         if not second.any():
             return heads, bodies
         first = np.flatnonzero(second) - 1
-        bodies[first] = network.gate(Sums.clauses(bodies[first], bodies[second]))
+        bodies[first] = network.gate(Sums.clauses(bodies[first], bodies[second]), heads[first])
         heads, bodies = heads[~second], bodies[~second]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from qdl.constrain import ConstraintModel, Evaluator, constrain
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.propagation import fill_ancillas
-from qdl.encode.ising import Ising
+from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.encode.model import Model
 from qdl.ground.asp import StableProgram
 from qdl.ground.program import GroundProgram
@@ -54,8 +55,9 @@ class CompletionModel(Model):
         return self.decoding.spin_atoms
 
     @property
-    def weight(self) -> int:
-        return int(self.energy.weights[self.energy.hard].max(initial=0))
+    def weight(self) -> int | float:
+        largest = float(self.energy.weights[self.energy.hard].max(initial=0))
+        return int(largest) if largest < EXACT_RANGE else largest
 
     @property
     def threshold(self) -> float:
@@ -92,8 +94,7 @@ class CompletionModel(Model):
         return float(self.energy.totals(state, ~self.energy.hard)[0])
 
     def coupled_pairs(self) -> tuple[Ints, Ints]:
-        _, first, second = self.energy.pairs()
-        spins = self.energy.spins
-        unit = np.ones(len(first))
-        pairs = Ising.from_terms(np.zeros(self.size), spins[first], spins[second], unit)
-        return pairs.lower, pairs.upper
+        # With every term made positive, no two rows cancel on a pair.
+        unsigned = replace(self.energy, coefficients=np.abs(self.energy.coefficients))
+        ising = unsigned.ising(np.ones(len(unsigned)))
+        return ising.lower, ising.upper

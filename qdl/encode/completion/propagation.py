@@ -11,15 +11,18 @@ from qdl.encode.completion.energy import Energy
 def fill_ancillas(energy: Energy, atoms: Bools) -> Spins:
     """States that start with these spins, of shape (reads, atom spins).
 
-    An ancilla takes the value that a constraint forces, or else one that avoids a cost, or else
-    it is off. Ranks that nothing forces may therefore break a row.
+    An ancilla takes the value that a constraint forces, or else one that avoids the dearest
+    cost, or else it is off. Ranks that nothing forces may therefore break a row.
     """
     states = np.zeros((len(atoms), energy.size), np.int8)
     states[:, : atoms.shape[1]] = np.where(atoms, 1, -1)
     if atoms.shape[1] < energy.size - energy.slack:
+        sizes = np.frexp(energy.weights)[1]
+        dearest_first = np.unique(sizes[~energy.hard])[::-1].tolist()
         for state in states:
-            for enforced in energy.hard, np.ones_like(energy.hard):
-                _propagate(energy, enforced, state)
+            _propagate(energy, energy.hard, state)
+            for size in dearest_first:
+                _propagate(energy, energy.hard | (sizes == size), state)
     return energy.with_best_slack(np.where(states > 0, 1, -1).astype(np.int8))
 
 

@@ -51,7 +51,7 @@ def test_binary_ranks_are_extended(family, rng):
 @pytest.mark.parametrize("relation", ["< 3", "> 4", "!= 2"])
 def test_the_chunks_of_a_long_sum_are_extended(relation):
     with patch.multiple(chunks, _LONGEST=4, _CHUNK=4):
-        model = qdl.compile(f"{{ a(1..10) }}. :- #count {{ X : a(X) }} {relation}. :~ a(X). [X]")
+        model = qdl.compile(f"{{ a(1..14) }}. :- #count {{ X : a(X) }} {relation}. :~ a(X). [X]")
         assert_extends(model)
     assert model.compiled.meanings.integers
 

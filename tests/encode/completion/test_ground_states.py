@@ -74,18 +74,6 @@ def test_corner_cases(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "{ a(1..30) }. :- #sum { 70000001 + X**4,X : a(X) } != 700100000.",
-        "{ a(1..4) }. :~ a(X). [1000000@X]",
-    ],
-)
-def test_what_doubles_cannot_hold_is_refused(text):
-    with pytest.raises(qdl.LimitError, match="within which energies are exact"):
-        qdl.compile(text).bqm  # noqa: B018
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
         "p :- q. q :- p. :- not p.",
         "{ c }. p :- q. q :- p. p :- c. :- c. :- not p.",
         "p :- not p.",
