@@ -1,4 +1,4 @@
-"""From a program to a compiled model, along either route."""
+"""From a program to a compiled model."""
 
 from __future__ import annotations
 

@@ -20,8 +20,8 @@ from qdl.encode.horn import HornModel
 from qdl.encode.weights import least_weights
 from qdl.solve.run import Run
 from qdl.solve.settings import Settings
-from qdl.solve.strategies.meet import Rounds, firm_then_molten
-from qdl.solve.strategies.reweighting import Firm
+from qdl.solve.strategies.meet import Rounds, strong_then_weak
+from qdl.solve.strategies.reweighting import Strong
 from qdl.study.families import disguise, generate
 
 
@@ -112,17 +112,17 @@ class WithoutMeet(Rounds):
 
 def without_reweighting(rounds: Rounds) -> None:
     while not rounds.run.finished:
-        rounds.play(Firm(rounds.model.weights))
+        rounds.play(Strong(rounds.model.weights))
 
 
 IDEAS: dict[str, tuple[str, type[Rounds], Callable[[Rounds], None]]] = {
     "None": ("reference", WithoutMeet, without_reweighting),
     "Meet": ("reference", Rounds, without_reweighting),
-    "Re-weighting": ("reference", WithoutMeet, firm_then_molten),
+    "Re-weighting": ("reference", WithoutMeet, strong_then_weak),
     "Compact": ("compact", WithoutMeet, without_reweighting),
     "Compact, meet": ("compact", Rounds, without_reweighting),
-    "Compact, re-weighting": ("compact", WithoutMeet, firm_then_molten),
-    "All": ("compact", Rounds, firm_then_molten),
+    "Compact, re-weighting": ("compact", WithoutMeet, strong_then_weak),
+    "All": ("compact", Rounds, strong_then_weak),
 }
 
 

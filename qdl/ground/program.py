@@ -1,4 +1,4 @@
-"""What the ground programs of both routes offer: a checker, and answers as atoms."""
+"""What the ground programs of Datalog and of ASP offer: a checker, and answers as atoms."""
 
 from __future__ import annotations
 

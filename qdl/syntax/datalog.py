@@ -24,7 +24,7 @@ from qdl.syntax.terms import Atom, Comparison, Constant, Predicate, Rule, Term, 
 
 
 class NotDatalog(SourceError):
-    """The text is outside this grammar: a syntax error, or a program for the lower route."""
+    """The text is outside this grammar: a syntax error, or a program for clingo's grounder."""
 
 
 _CONSTANT = re.compile(lexemes.CONSTANT)

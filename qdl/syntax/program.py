@@ -1,4 +1,4 @@
-"""Programs as the two routes take them: rules or ASP text, with facts in columns."""
+"""Programs as the two grounders take them: rules or ASP text, with facts in columns."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ class Output:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """A positive Datalog program with its database: the input of the upper route."""
+    """A positive Datalog program with its database, which QDL grounds itself."""
 
     rules: tuple[Rule, ...] = ()
     facts: tuple[Relation, ...] = ()
@@ -113,7 +113,7 @@ class Translation:
 
 @dataclass(frozen=True, eq=False)
 class AspProgram:
-    """Text for clingo's grounder, or aspif, with its database: the input of the lower route."""
+    """Text for clingo's grounder, or aspif, with its database."""
 
     sources: tuple[Source, ...]
     facts: tuple[Relation, ...] = ()

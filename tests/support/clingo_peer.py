@@ -14,7 +14,7 @@ from qdl.syntax.source import Source
 
 
 def ground(text, **limits):
-    """Take the lower route, even with positive Datalog."""
+    """Ground with clingo, even positive Datalog."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", QdlWarning)
         return ground_asp(AspProgram((Source("test.lp", text),)), Limits(**limits))

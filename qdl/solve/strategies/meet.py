@@ -14,27 +14,27 @@ from qdl.encode.horn import HornModel
 from qdl.ground.clauses import NONE
 from qdl.solve.result import Round
 from qdl.solve.run import Run
-from qdl.solve.strategies.reweighting import Firm, Molten, Weighting
+from qdl.solve.strategies.reweighting import Strong, Weak, Weighting
 
-_PATIENCE = 6  # firm rounds without progress, before molten ones take over
-_FIRM_SHARE = 8  # after that, one round in this many is still firm
+_PATIENCE = 6  # strong rounds without progress, before weak ones take over
+_STRONG_SHARE = 8  # after that, one round in this many is still strong
 
 
 def meet_and_reweight(model: HornModel, run: Run) -> None:
-    firm_then_molten(Rounds(model, run))
+    strong_then_weak(Rounds(model, run))
 
 
-def firm_then_molten(rounds: Rounds) -> None:
-    """Begin at the compiled weights, and melt them once they stop making progress."""
+def strong_then_weak(rounds: Rounds) -> None:
+    """Begin at the compiled weights, and weaken them once they stop making progress."""
     model, run = rounds.model, rounds.run
-    firm, molten = Firm(model.weights), Molten(model.ground.clauses)
+    strong, weak = Strong(model.weights), Weak(model.ground.clauses)
     fewest, stalled = np.inf, 0
     while not run.finished and stalled < _PATIENCE and run.used <= run.budget // 5:
-        played = rounds.play(firm)
+        played = rounds.play(strong)
         stalled = 0 if played.dropped or played.violations < fewest else stalled + 1
         fewest = min(fewest, played.violations)
     while not run.finished:
-        rounds.play(molten if (len(run.rounds) + 1) % _FIRM_SHARE else firm)
+        rounds.play(weak if (len(run.rounds) + 1) % _STRONG_SHARE else strong)
 
 
 @dataclass

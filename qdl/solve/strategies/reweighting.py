@@ -32,7 +32,7 @@ class Weighting(ABC):
         """The round's reads violated nothing, yet held unfounded atoms and showed none false."""
 
 
-class Firm(Weighting):
+class Strong(Weighting):
     """The compiled weights, raised against the field for as long as reads violate gates.
 
     One read can follow a derivation of any depth, but a cycle can hold itself up against the field.
@@ -53,10 +53,10 @@ class Firm(Weighting):
         self._factors = np.sqrt(self._factors)
 
 
-class Molten(Weighting):
+class Weak(Weighting):
     """Weights too small to hold any atom against the field, except on gates that were violated.
 
-    Unfounded sets melt, however they are tied, but a read adds only about one step of derivation.
+    No unfounded set holds, however it is tied, but a read adds only about one step of derivation.
     """
 
     def __init__(self, clauses: Clauses) -> None:

@@ -76,7 +76,7 @@ class Spelling:
 
     constants: Collection[Constant] = frozenset()
     for_clingo: bool = False
-    """The program takes the lower route, whose integers have 32 bits."""
+    """clingo grounds the program, and its integers have 32 bits."""
 
     @cached_property
     def _written(self) -> dict[str, Constant]:

@@ -1,1 +1,1 @@
-"""Soufflé's dialect: its grammar, declarations and inputs, translated for either route."""
+"""Soufflé's dialect: its grammar, declarations and inputs, translated to Datalog or to ASP."""

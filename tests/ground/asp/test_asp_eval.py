@@ -1,4 +1,4 @@
-"""`eval` and `explain` on the lower route."""
+"""`eval` and `explain` for answer set programs."""
 
 import json
 from random import Random

@@ -1,4 +1,4 @@
-"""On the lower route an integer is exact, or the program is refused."""
+"""In an answer set program an integer is exact, or the program is refused."""
 
 import operator
 from random import Random
