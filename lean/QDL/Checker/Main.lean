@@ -1,4 +1,5 @@
 import Lean.Data.Json.Printer
+import QDL.Checker.Choices
 import QDL.Checker.Datalog
 import QDL.Checker.Twins
 
@@ -13,7 +14,10 @@ def report (verdict : Verdict) : Json :=
 /-- A command, on the texts of its files. -/
 def dispatch : String → List String → Parsed Json
   | "datalog", [model, hints] => do report <$> checkDatalog (← parse model) (← parse hints)
+  | "choices", [model, hints] => do report <$> checkChoices (← parse model) hints
+  | "answers", [model, claims] => do report <$> checkAnswers (← parse model) (← parse claims)
   | "twins", [model] => parse model >>= runTwins
+  | "stable", [model] => parse model >>= runStable
   | command, files => throw s!"there is no command {command} on {files.length} files"
 
 def main (arguments : List String) : IO UInt32 := do
