@@ -7,6 +7,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qdl.choices import DEVICE_CALLS
 from qdl.cli import options
 
 if TYPE_CHECKING:
@@ -32,12 +33,14 @@ def add_device(parser: argparse.ArgumentParser) -> None:
     add("--embedding", type=Path, metavar="FILE", help="reuse what qdl embed -o stored")
     text = "multiply the strength that each chain is given (default 1)"
     add("--chain-strength", type=float, default=1.0, metavar="FACTOR", help=text)
+    text = f"call the sampler at most N times (default for a device's windows: {DEVICE_CALLS})"
+    add("--max-calls", type=options.count, metavar="N", help=text)
     text = "each FILE is a program of its own, and all share the chip and its anneals"
     add("--separate", action="store_true", help=text)
 
 
 def device_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    names = ("topology", "noise", "embedding", "chain_strength")
+    names = ("topology", "noise", "embedding", "chain_strength", "max_calls")
     return {name: getattr(args, name) for name in names}
 
 

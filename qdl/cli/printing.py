@@ -81,7 +81,8 @@ def sampling_fields(result: Result) -> dict[str, Any]:
 def search_fields(result: Result) -> dict[str, Any]:
     """The JSON keys on how the search went."""
     fields: dict[str, Any] = {
-        key: getattr(result, key) for key in ("sampler", "trace", "bound", "gap")
+        key: getattr(result, key)
+        for key in ("sampler", "trace", "bound", "gap", "calls", "windows")
     }
     if result.answers is not None:
         listed = [{"answer": list(map(str, it.answer)), "cost": it.cost} for it in result.answers]
@@ -120,4 +121,8 @@ def describe_sampling(result: Result, *details: str) -> str:
         fault = result.reason.removeprefix("it ")
         return f"unknown: the checker accepted none of {reads}. The nearest {fault}"
     sampled = (f"energy {result.energy or 0:.15g}", reads, f"p_succ {result.p_succ:.2f}")
+    if result.windows:
+        details += (f"{plural(result.windows, 'window')} in {plural(result.calls, 'call')}",)
+    elif result.device and result.device.qpu_seconds is not None:
+        details += (plural(result.calls, "call"),)
     return describe_result(result, *sampled, *details)

@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-spins",
         type=options.count,
         metavar="N",
-        help="cut the model into pieces of at most N spins, each with the whole budget",
+        help="give the sampler at most N spins at a time: independent pieces, or else windows",
     )
     options.add_workers(parser)
     devices.add_device(parser)

@@ -52,8 +52,10 @@ def _failing(what: str) -> Iterator[None]:
 class Qpu(dimod.Sampler):  # type: ignore[misc]
     """A structured sampler, given values as they are, in calls within its limits on reads."""
 
-    def __init__(self, child: dimod.Sampler) -> None:
-        self.child = child
+    def __init__(self, child: dimod.Sampler, *, split: bool = True) -> None:
+        """Without `split`, the reads that one call cannot hold are left out."""
+        self.child, self.split = child, split
+        self.calls = 0
         self.seconds: float | None = None
         """The access time that the device has reported."""
 
@@ -75,6 +77,8 @@ class Qpu(dimod.Sampler):  # type: ignore[misc]
             least, most = self._read_limits(len(bqm), reads)
             batches = (max(least, min(most, reads - done)) for done in range(0, reads, most))
             calls = [options | {"num_reads": batch} for batch in batches]
+        calls = calls if self.split else calls[:1]
+        self.calls += len(calls)
         with _failing("the device failed"):
             pending = [self.child.sample(bqm, **call) for call in calls]
             times = [part.info.get("timing", {}).get("qpu_access_time") for part in pending]

@@ -41,6 +41,7 @@ def solve(
     bound: bool = False,
     answers: int | None = None,
     max_spins: int | None = None,
+    max_calls: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -51,8 +52,9 @@ def solve(
     `reads` is the total over all rounds, and `sweeps` is per read. `time_limit` bounds the search,
     in seconds; without `reads`, an optimisation uses all of it. `bound` also computes a bound on
     the optimal cost, and `answers` asks for that many different answers. A model above `max_spins`
-    is solved in pieces. `jobs` processes, or the Dask cluster at `scheduler`, share the work.
-    `progress` is called now and then with a line of text.
+    is solved in pieces or through windows, and `max_calls` caps the calls to the sampler. `jobs`
+    processes, or the Dask cluster at `scheduler`, share the work. `progress` is called now and
+    then with a line of text.
 
     A `topology` simulates a device with Gaussian control errors of `noise`; `qpu` or a structured
     sampler is a device itself. On either, `embedding` reuses one from `qdl.embed`, and
@@ -70,6 +72,7 @@ def solve(
         bound=bool(bound),
         answers=answers,
         max_spins=max_spins,
+        max_calls=max_calls,
         jobs=jobs,
         noise=noise,
         chain_strength=chain_strength,

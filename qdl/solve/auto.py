@@ -26,6 +26,8 @@ def _against_native(settings: Settings, model: Model, on_device: bool) -> str | 
         return "has no spins to put on a device"
     if settings.max_spins is not None:
         return "has no spins for --max-spins to bound"
+    if settings.max_calls is not None:
+        return "calls no sampler, so --max-calls has nothing to cap"
     if settings.strategy == "single":
         return "does not sample the compiled model, as --strategy single asks"
     return None

@@ -26,6 +26,8 @@ class Outcome:
     proved: bool = False
     """Whether it is known that nothing is better than the candidate."""
     reads: int = 0
+    calls: int = 0
+    windows: int = 0
     successes: int = 0
     rounds: tuple[Round, ...] = ()
     trace: tuple[tuple[float, Cost], ...] = ()
@@ -47,6 +49,7 @@ class Outcome:
             answers=tuple(findings.answers),
             proved=run.proved or (best is not None and best.verdict.cost == run.bound),
             reads=run.used,
+            calls=run.calls,
             successes=findings.successes[best.verdict.cost] if best else 0,
             rounds=tuple(run.rounds),
             trace=tuple(findings.trace),
@@ -87,6 +90,8 @@ class Outcome:
             reads_used=self.reads,
             p_succ=min(self.successes / max(self.reads, 1), 1.0) if self.accepted else 0.0,
             rounds=self.rounds,
+            calls=self.calls,
+            windows=self.windows,
             pieces=self.pieces,
             depth=self.depth,
             device=self.device,

@@ -15,7 +15,7 @@ Status = Literal["verified", "optimal", "unknown", "unsatisfiable"]
 
 @dataclass(frozen=True)
 class Round:
-    """One call to the sampler."""
+    """One call to the sampler, or a stretch of calls on windows."""
 
     spins: int
     reads: int
@@ -99,6 +99,10 @@ class Result:
     p_succ: float = 0.0
     """The share of the reads that were an accepted answer at this cost, each on its own."""
     rounds: tuple[Round, ...] = field(default=(), repr=False)
+    calls: int = field(default=0, repr=False)
+    """The calls to the sampler. On a device: how often it was programmed."""
+    windows: int = field(default=0, repr=False)
+    """How many windows a model that was too large was solved through."""
     pieces: int = 1
     depth: int = 1
     """The longest chain of pieces that had to wait for one another."""

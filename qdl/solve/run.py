@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -44,6 +45,8 @@ class Run:
 
     used: int = 0
     """The reads so far."""
+    calls: int = 0
+    """The calls to the sampler so far."""
     rounds: list[Round] = field(default_factory=list)
     stage: str = ""
     """What the search is at, for the line of progress."""
@@ -98,7 +101,13 @@ class Run:
 
     @property
     def remaining(self) -> int:
+        if not self.calls_left:
+            return 0
         return self.budget if self.open_ended else max(self.budget - self.used, 0)
+
+    @property
+    def calls_left(self) -> float:
+        return (self.settings.max_calls or math.inf) - self.calls
 
     @property
     def best(self) -> Candidate | None:
@@ -172,6 +181,7 @@ class Run:
         request = Request(
             settings.sampler, ising, labels, reads, settings.sweeps, seed, beta_range, self.clock
         )
+        self.calls += 1
         for batch in batches(request, self.executor):
             self.count_reads(len(batch), planned)
             yield batch

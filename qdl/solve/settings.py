@@ -41,6 +41,8 @@ class Settings:
     answers: int | None = None
     bound: bool = False
     max_spins: int | None = None
+    max_calls: int | None = None
+    """The most calls to the sampler, or times that a device is programmed."""
     jobs: int | None = None
     chip: Chip | None = None
     """The device's working graph, if the model is to be embedded."""
@@ -58,7 +60,7 @@ class Settings:
         require_count("sweeps", self.sweeps)
         if self.sweeps > _MOST_SWEEPS:
             raise LimitError(f"--sweeps can be at most {_MOST_SWEEPS}, not {self.sweeps}")
-        for name in ("reads", "answers", "max_spins"):
+        for name in ("reads", "answers", "max_spins", "max_calls"):
             if getattr(self, name) is not None:
                 require_count(name, getattr(self, name))
         if self.time_limit is not None:

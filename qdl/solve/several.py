@@ -51,7 +51,8 @@ def solve_for_several(
         seconds = min(share * (clock.deadline - clock.started), clock.left)
         own = Clock(clock.started + clock.elapsed + seconds, clock.started)
         reads = min(max(int(share * run.budget), 1), run.remaining) if counted else None
-        part = replace(settings, reads=reads, clock=own, bound=bound)
+        calls = settings.max_calls and int(min(max(share * settings.max_calls, 1), run.calls_left))
+        part = replace(settings, reads=reads, max_calls=calls, clock=own, bound=bound)
         outcome = solve_in_pieces(target, part, seed.spawn(1)[0], executor, progress)
         _absorb(run, outcome)
         return outcome
@@ -60,7 +61,7 @@ def solve_for_several(
     floor = first.candidate.verdict.cost if first.proved and first.candidate else first.bound
     ruled_out = _RuledOut(model)
     try:
-        while not run.should_stop and (not counted or run.remaining):
+        while not run.should_stop and run.calls_left and (not counted or run.remaining):
             known = run.findings.answers
             if (first.proved and not known) or (floor and floor == run.findings.cutoff):
                 break
@@ -77,6 +78,7 @@ def solve_for_several(
         Outcome.of(run),
         proved=first.proved or (run.best is not None and run.best.verdict.cost == floor),
         bound=first.bound,
+        windows=first.windows,
         pieces=first.pieces,
         depth=first.depth,
         device=first.device,
@@ -94,6 +96,7 @@ def _absorb(run: Run, outcome: Outcome) -> None:
     for found in outcome.answers[1:]:
         findings.check(found.true)
     run.used += outcome.reads
+    run.calls += outcome.calls
     run.rounds += outcome.rounds
     run.clock.interrupted |= outcome.interrupted
 

@@ -45,6 +45,7 @@ def solve_together(
     noise: float = 0.0,
     chain_strength: float = 1.0,
     time_limit: float | None = None,
+    max_calls: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -63,6 +64,7 @@ def solve_together(
         reads=reads,
         sweeps=sweeps,
         time_limit=time_limit,
+        max_calls=max_calls,
         noise=noise,
         chain_strength=chain_strength,
     )

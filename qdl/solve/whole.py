@@ -70,4 +70,4 @@ def solve_on(
         settings = replace(settings, strategy="single", reads=1)
     settings = replace(settings, sampler=device, embedding=None)
     outcome = solve_whole(model, settings, seed, SERIAL, progress)
-    return replace(outcome, device=device.report())
+    return replace(outcome, device=device.report(), calls=device.calls)

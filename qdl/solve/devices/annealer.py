@@ -9,14 +9,14 @@ from typing import Any
 import dimod
 import numpy as np
 
-from qdl.arrays import Spins
+from qdl.arrays import Ints, Spins
 from qdl.encode.ising import Ising
 from qdl.executors import Executor
+from qdl.hardware.composites import is_structured
 from qdl.hardware.embedding import Embedding, Placement
 from qdl.hardware.physical import Physical, Wiring, side_by_side
 from qdl.hardware.precision import perturbed
 from qdl.hardware.qpu import Qpu
-from qdl.hardware.topology import is_structured
 from qdl.solve.result import DeviceReport
 from qdl.solve.samplers.ground_states import ground_state
 from qdl.solve.samplers.ocean import Request, draw
@@ -43,11 +43,19 @@ class Annealer:
         assert settings.embedding is not None
         self.embedding: Embedding = settings.embedding
         self.settings, self.executor = settings, executor
-        self.qpu = Qpu(settings.sampler) if is_structured(settings.sampler) else None
+        real, capped = is_structured(settings.sampler), settings.max_calls is not None
+        self.qpu = Qpu(settings.sampler, split=not capped) if real else None
+        self._anneals = 0
+
+    @property
+    def calls(self) -> int:
+        """How often the chip was programmed."""
+        return self.qpu.calls if self.qpu else self._anneals
 
     def anneal(self, jobs: Sequence[Job]) -> list[Spins]:
         """Program the chip once, with one draw of its errors, and read each job's qubits."""
         settings = self.settings
+        self._anneals += 1
         errors, sampling = np.random.SeedSequence([job.seed for job in jobs]).spawn(2)
         rng = np.random.default_rng(errors)
         ising = side_by_side([job.physical.ising for job in jobs])
@@ -83,8 +91,8 @@ class Device(dimod.Sampler):  # type: ignore[misc]
         self.annealer = annealer
         self.placement: Placement = annealer.embedding.programs[program]
         self.wiring = Wiring.of(annealer.embedding.chip, self.placement.chains)
-        self.submit = submit or (lambda job: annealer.anneal([job])[0])
-        self.chains_read = self.chains_broken = 0
+        self.submit = submit
+        self.calls = self.chains_read = self.chains_broken = 0
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -102,14 +110,22 @@ class Device(dimod.Sampler):  # type: ignore[misc]
         beta_range: Betas | None = None,
     ) -> dimod.SampleSet:
         labels = np.array(list(bqm.variables), np.int64)
-        logical = Ising.from_bqm(bqm)
+        betas = beta_range or _usual_betas(bqm)
+        reads = self.read(Ising.from_bqm(bqm), labels, num_reads, seed, betas)
+        return dimod.SampleSet.from_samples_bqm((reads, bqm.variables), bqm, sort_labels=False)
+
+    def read(self, logical: Ising, labels: Ints, count: int, seed: int, betas: Betas) -> Spins:
+        """Reads of a model whose spins lie on the chains `labels`."""
         physical = self.wiring.lay(logical, labels, self.annealer.settings.chain_strength)
-        hot, cold = beta_range or _usual_betas(bqm)
-        hot, cold = hot / physical.scale, cold / physical.scale
-        reads, broken = physical.resolve(self.submit(Job(physical, num_reads, seed, (hot, cold))))
+        job = Job(physical, count, seed, (betas[0] / physical.scale, betas[1] / physical.scale))
+        before = self.annealer.calls
+        reads, broken = physical.resolve(
+            self.submit(job) if self.submit else self.annealer.anneal([job])[0]
+        )
+        self.calls += self.annealer.calls - before
         self.chains_read += len(reads) * int((physical.lengths > 1).sum())
         self.chains_broken += int(broken.sum())
-        return dimod.SampleSet.from_samples_bqm((reads, bqm.variables), bqm, sort_labels=False)
+        return reads
 
     def report(self) -> DeviceReport:
         qpu = self.annealer.qpu

@@ -19,6 +19,9 @@ from qdl.solve.pieces.cut import Pieces
 _PATH_FILL, _FILL = 0.95, 0.7
 _CYCLE_COUPLERS = 12  # closing a cycle takes about this many couplers' worth of further qubits
 _AFTER_FAILURE = 0.6  # a little over half, so that uneven components still make two pieces
+_SMALL = 32  # a component of so few spins has short chains, however dense it is
+_SHORT_CHAINS = 4  # qubits for each spin, as estimated, up to which a model goes on whole
+_BEFORE_WINDOWS = 0.25  # the share of its time that a search gets when it may fail
 
 
 def embed_or_cut(
@@ -28,16 +31,29 @@ def embed_or_cut(
     seed: np.random.SeedSequence,
     time_limit: float,
     executor: Executor,
+    *,
+    windows: bool = False,
 ) -> Embedding | Pieces:
     """An embedding of the whole model, or else smaller models to try in the same way.
 
     A search with chains is slow to fail, so a crowded model gets one only if it cannot be cut.
+    Where `windows` could take over, it does not get one at all, and nor does a dense model.
     """
     spins = model.ising.size
     largest = cut(model, min(spins, len(chip.qubits))).largest
+    degrees = spin_degrees(model)
+    if windows and largest > _SMALL:
+        likely = _likely_qubits(degrees, chip)
+        chains = likely > _SHORT_CHAINS * spins
+        time_limit *= _BEFORE_WINDOWS
+        if chains or largest == spins:
+            quick = chains or likely > _FILL * len(chip.qubits)
+            found = search([model], chip, seed, time_limit, executor, quick=quick)
+            if quick and found.longest_chain > 1:
+                raise DoesNotEmbed("its chains would be longer than those of a window")
+            return found
     if largest == spins:
         return search([model], chip, seed, time_limit, executor)
-    degrees = spin_degrees(model)
     limit = int(spins * _FILL * len(chip.qubits) / _likely_qubits(degrees, chip))
     with suppress(DoesNotEmbed):
         return search([model], chip, seed, time_limit, executor, quick=spins > limit)

@@ -9,14 +9,17 @@ import numpy as np
 from qdl.choices import READS
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
+from qdl.errors import LimitError
 from qdl.executors import SERIAL, Executor
 from qdl.executors.clock import Clock, Stopped
 from qdl.executors.tasks import inside_task
+from qdl.hardware.embedding import DoesNotEmbed, Embedding
 from qdl.solve.findings import Cost
 from qdl.solve.outcome import Outcome
 from qdl.solve.pieces.chip import embed_or_cut
-from qdl.solve.pieces.cut import Pieces
+from qdl.solve.pieces.cut import ComponentTooLarge, Pieces
 from qdl.solve.pieces.horn import HornPieces
+from qdl.solve.pieces.windowed import solve_by_windows, takes_windows
 from qdl.solve.result import DeviceReport
 from qdl.solve.run import Run
 from qdl.solve.samplers.ocean import estimate_seconds
@@ -54,18 +57,27 @@ def solve_in_pieces(
     executor: Executor = SERIAL,
     progress: Progress | None = None,
 ) -> Outcome:
-    """Solve a model whole if it is within `settings.max_spins` and the chip, or else in pieces."""
-    if settings.max_spins is not None and model.size > settings.max_spins:
-        return _Waves(_cut(model, settings.max_spins), settings, seed, executor, progress).solve()
-    if settings.chip and not settings.embedding and model.size:
-        if progress:
-            progress(f"embedding on {settings.chip.name}")
-        seconds = settings.embedding_seconds
-        fitted = embed_or_cut(model, settings.chip, _cut, seed, seconds, executor)
-        if isinstance(fitted, Pieces):
-            return _Waves(fitted, settings, seed, executor, progress).solve()
-        settings = replace(settings, embedding=fitted)
-    return solve_whole(model, settings, seed, executor, progress)
+    """Solve a model whole if it is within `settings.max_spins` and the chip.
+
+    Or else solve it in pieces, and by windows where it has choices and cannot be cut.
+    """
+    windows, chip = takes_windows(model, settings), settings.chip
+    fitted: Embedding | Pieces | None = settings.embedding
+    try:
+        if settings.max_spins is not None and model.size > settings.max_spins:
+            fitted = _cut(model, settings.max_spins)
+        elif chip and not fitted and model.size:
+            if progress:
+                progress(f"embedding on {chip.name}")
+            seconds = settings.embedding_seconds
+            fitted = embed_or_cut(model, chip, _cut, seed, seconds, executor, windows=windows)
+    except (ComponentTooLarge, DoesNotEmbed):
+        if not windows:
+            raise
+        return solve_by_windows(model, settings, seed, executor, progress)
+    if isinstance(fitted, Pieces):
+        return _Waves(fitted, settings, seed, executor, progress).solve()
+    return solve_whole(model, replace(settings, embedding=fitted), seed, executor, progress)
 
 
 def _cut(model: Model, limit: int) -> Pieces:
@@ -107,12 +119,17 @@ class _Waves:
         self.best: dict[int, Outcome] = {}
         self.log: list[tuple[int, Outcome]] = []
         self.failed: int | None = None
+        if (settings.max_calls or len(pieces.members)) < len(pieces.members):
+            raise LimitError(
+                f"{len(pieces.members):,} pieces need a call each, and --max-calls leaves them "
+                f"{settings.max_calls:,}; allow more calls, or larger pieces"
+            )
 
     def solve(self) -> Outcome:
         run, settings = self.run, self.run.settings
         # A piece that optimises takes all the time that it is given.
         greedy = run.model.ground.has_objective and settings.sampler != "exact"
-        twice = greedy and run.open_ended and not settings.chip
+        twice = greedy and run.open_ended and not (settings.chip or settings.max_calls)
         try:
             for part in (_FIRST_PASS, 1.0) if twice else (1.0,):
                 if not run.should_stop:
@@ -127,7 +144,8 @@ class _Waves:
         """Solve every piece, in this part of the time that is left; or each as long as it takes."""
         run, pieces, waves = self.run, self.pieces, self.pieces.packing.wave
         seeds, workers = run.seed.spawn(len(waves)), run.executor.workers
-        settings = replace(run.settings, answers=None, bound=False)
+        calls = run.settings.max_calls and run.settings.max_calls // len(waves)
+        settings = replace(run.settings, answers=None, bound=False, max_calls=calls)
         patience = Clock(run.clock.deadline + _HOMEWARD)
         for wave in range(pieces.packing.depth):
             ready = np.flatnonzero(waves == wave).tolist()
@@ -175,6 +193,7 @@ class _Waves:
             successes=sum(part.successes for part in parts),
             rounds=tuple(entry for _, part in log for entry in part.rounds),
             pieces=len(pieces.members) + sum(part.pieces - 1 for part in parts),
+            calls=sum(part.calls for _, part in log),
             depth=int(depths.sum()),
             device=DeviceReport.merged(part.device for part in parts),
         )

@@ -31,10 +31,16 @@ def adaptive(model: Model, run: Run) -> None:
         meet_and_reweight(model, run)
     else:
         from qdl.encode.completion import CompletionModel
-        from qdl.solve.strategies.penalties import tune_penalties
+        from qdl.solve.strategies.penalties import tuned_rounds
+        from qdl.solve.strategies.turns import take_turns
 
         assert isinstance(model, CompletionModel)
-        tune_penalties(model, run)
+        # An embedding of the whole model has no couplers for a window.
+        if run.open_ended and model.constraints is not None and run.settings.chip is None:
+            take_turns(model, model.constraints, run)
+        else:
+            for _ in tuned_rounds(model, run):
+                pass
 
 
 STRATEGY: dict[str, Strategy] = {"single": single, "adaptive": adaptive}

@@ -7,6 +7,7 @@ over from earlier rounds: every read starts afresh, and its atoms go to the chec
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import cycle
 
@@ -17,6 +18,7 @@ from qdl.constrain.sums import reduce_rows
 from qdl.encode.completion import CompletionModel
 from qdl.encode.completion.energy import Energy
 from qdl.encode.ising import Ising
+from qdl.solve.findings import Cost
 from qdl.solve.run import Run
 
 _ROUNDS = 50
@@ -54,24 +56,30 @@ _LAZY = _Policy(start=0.1, rise=1.05, fall=0.8, boost=2.0, memory=1.0, most=300.
 """Only the rows that get in the way weigh much. It suits ranks, most of which never do."""
 
 
-def tune_penalties(model: CompletionModel, run: Run) -> None:
-    """Spend the budget in rounds. With costs and ancillas, the two policies take turns."""
+def tuned_rounds(model: CompletionModel, run: Run) -> Iterator[Cost | None]:
+    """Spend the budget in rounds, and yield the best cost of each.
+
+    With costs and ancillas, the two policies take turns.
+    """
     energy = model.energy
     tuners = [_Tuner(energy, _FIRM)]
     if model.ground.has_objective and model.decoding.spins > len(model.spin_atoms):
         tuners.append(_Tuner(energy, _LAZY))
-    size = max(1, run.remaining // (_ROUNDS * len(tuners)))
+    size = max(1, run.remaining // int(min(_ROUNDS * len(tuners), run.calls_left or 1)))
     for tuner, strictness in zip(cycle(tuners), cycle(_STRICTNESS)):
         if run.finished:
             break
         costs = _costs(energy, strictness)
-        ising = tuner.ising(costs, last=run.remaining <= size * len(tuners))
+        last = min(run.remaining / size, run.calls_left) <= len(tuners)
+        ising = tuner.ising(costs, last=last)
         reads = energy.with_best_slack(run.sample(ising, size, beta_range=tuner.betas(costs)))
-        accepted = np.array([bool(verdict and verdict.accepted) for verdict in run.offer(reads)])
+        verdicts = run.offer(reads)
+        accepted = np.array([bool(verdict and verdict.accepted) for verdict in verdicts])
         violations = np.count_nonzero(energy.excess(reads) * energy.hard, axis=1)
         run.record(energy.size, len(reads), int(violations.min()))
         # A read that breaks no row and is still rejected has an unfounded set yet to melt.
         tuner.learn(reads, accepted | (violations == 0))
+        yield min((it.cost for it in verdicts if it and it.accepted), default=None)
 
 
 def _costs(energy: Energy, strictness: float) -> Floats:
