@@ -70,7 +70,7 @@ def test_an_optimisation_program_splits_into_independent_parts_alone(sampler, st
     result = qdl.solve(model, sampler, reads=30, seed=0, max_spins=20)
     assert (result.status, result.cost, result.pieces, result.depth) == (status, [30], 3, 1)
     with pytest.raises(qdl.LimitError, match="has 10 spins"):
-        qdl.solve(model, max_spins=9)
+        qdl.solve(model, "exact", max_spins=9)
 
 
 def test_parts_keep_priorities_slack_and_loops():

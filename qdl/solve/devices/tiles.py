@@ -52,7 +52,7 @@ class Tiles(WindowSampler):
     def sample(
         self, windows: list[Submodel], reads: int, rng: np.random.Generator
     ) -> tuple[list[Spins], int]:
-        models = list(map(_within_range, windows))
+        models = list(map(within_range, windows))
         sizes = np.array([model.size for model in models])
         labels = ranges(np.cumsum([0, *self.sizes])[: len(sizes)], sizes)
         seed = int(rng.integers(2**31))
@@ -62,7 +62,7 @@ class Tiles(WindowSampler):
         return best, len(found)
 
 
-def _within_range(window: Submodel) -> Ising:
+def within_range(window: Submodel) -> Ising:
     """A model with the same ground states, whose largest coefficient is as small as may be, and 1.
 
     A device has few digits. A move that can never pay need only lose by a margin, and no coupler

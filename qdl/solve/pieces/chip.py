@@ -45,8 +45,8 @@ def embed_or_cut(
     if windows and largest > _SMALL:
         likely = _likely_qubits(degrees, chip)
         chains = likely > _SHORT_CHAINS * spins
-        time_limit *= _BEFORE_WINDOWS
-        if chains or largest == spins:
+        if chains or 2 * largest > min(spins, _FILL * len(chip.qubits) * spins / likely):
+            time_limit *= _BEFORE_WINDOWS
             quick = chains or likely > _FILL * len(chip.qubits)
             found = search([model], chip, seed, time_limit, executor, quick=quick)
             if quick and found.longest_chain > 1:

@@ -129,7 +129,7 @@ def table_of(rows: Block) -> Table:
     starts, _, coefficients = by_row
     steps = segment_sums(np.abs(coefficients), starts) / np.maximum(np.diff(starts), 1)
     steps = np.where(rows.kinds == RELEASE, np.inf, np.maximum(steps, 1))
-    return Table(*by_row, *rows[1:], steps, *by_bit)
+    return Table._make([*by_row, *rows[1:], steps, *by_bit])
 
 
 def _wanted_literals(model: ConstraintModel) -> Bools:
