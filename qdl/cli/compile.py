@@ -14,7 +14,7 @@ HELP = "compile a program, and store or show the model"
 EXAMPLE = "qdl compile examples/reach.dl --facts examples/edge.csv -o model.json"
 
 _FORMATS = ("ir", "bqm", "qubo", "wcnf", "lp", "mps", "opb", "cqm")
-_STAGES = ("binarized", "ground", "cnf", "ising", "profile")
+_STAGES = ("binarized", "ground", "cnf", "constraints", "ising", "profile")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,10 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.encode.model import Model
+from qdl.errors import Position
 from qdl.ground.asp import StableProgram
 
+_RULE_WIDTH = 80
 _LONGEST = 200  # LP readers take 255 characters
 _UNSAFE = re.compile(r"[^A-Za-z0-9_(),.'~#]")
 # What an LP reader could take for a number or a keyword, or we for a numbered variable.
@@ -65,6 +67,13 @@ def for_comment(name: str) -> str:
     """The name on one line. dimod would obey a `vartype=` anywhere in a comment."""
     line = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in name)
     return line.replace("vartype", r"vartyp\x65")
+
+
+def rule_name(position: Position | None, text: str) -> str:
+    """A source rule on one short line, after its position."""
+    text = "".join(char if char.isprintable() else " " for char in text)
+    text = text if len(text) <= _RULE_WIDTH else f"{text[: _RULE_WIDTH - 3]}..."
+    return f"{position}  {text}" if position else text
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

@@ -9,10 +9,9 @@ from qdl.constrain.matching import find
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
 from qdl.encode.shares import shares_of
-from qdl.errors import Position
+from qdl.formats.names import rule_name
 from qdl.ground.origins import UNKNOWN
 
-_RULE_WIDTH = 80
 _HEADINGS = "spins", "ancillas", "couplers", "smallest", "largest"
 
 
@@ -27,7 +26,7 @@ def show_profile(model: Model) -> str:
         claimed = find(pairs, _pairs(own))
         counts = int(spins.sum()), int(spins[atoms:].sum()), int(unclaimed[claimed].sum())
         unclaimed[claimed] = False
-        name = "(facts, or no one rule)" if rule == UNKNOWN else _name(*shares.rules[rule])
+        name = "(facts, or no one rule)" if rule == UNKNOWN else rule_name(*shares.rules[rule])
         lines.append((counts, _range(own), name))
     lines.sort(key=lambda line: (-line[0][0], -line[0][2]))
     lines.append(((model.size, model.size - atoms, len(whole.couplings)), _range(whole), "in all"))
@@ -47,9 +46,3 @@ def _range(ising: Ising) -> list[str]:
     sizes = np.abs(np.concatenate([ising.fields, ising.couplings]))
     sizes = sizes[sizes > 0]
     return [f"{size:.6g}" for size in (sizes.min(), sizes.max())] if len(sizes) else ["-", "-"]
-
-
-def _name(position: Position | None, text: str) -> str:
-    text = "".join(char if char.isprintable() else " " for char in text)
-    text = text if len(text) <= _RULE_WIDTH else f"{text[: _RULE_WIDTH - 3]}..."
-    return f"{position}  {text}" if position else text

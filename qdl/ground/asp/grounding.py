@@ -178,8 +178,10 @@ def _run_grounder(
 def _pass_on(note: QdlWarning) -> None:
     """clingo drops a weight that is no number, and would call the cheaper answer optimal."""
     dropped = note.message.removeprefix("tuple ignored: ")
-    is_negative = re.fullmatch(r"-\d+(?:,.*)?", dropped)  # in a #sum+
-    if dropped and dropped != note.message and not is_negative:
+    if dropped.startswith("#inf"):  # the `#max` of nothing, which weighs nothing
+        return
+    is_meant = re.fullmatch(r"-\d+(?:,.*)?|#sup.*", dropped)  # in a #sum+; the `#min` of nothing
+    if dropped and dropped != note.message and not is_meant:
         message = f"the weight or the priority in the tuple {dropped} is not a number"
         raise SourceError(f"{message}; correct it, or keep it out by a condition", note.position)
     warn(note.message, note.position)
