@@ -1,5 +1,5 @@
 import QDL.Choices.Costs
-import QDL.Choices.Decoding
+import QDL.Choices.Extension
 import QDL.Choices.Repair
 import QDL.Choices.Steps
 
@@ -35,6 +35,8 @@ structure Hints where
   backward : Direction
   /-- That state: a literal for each spin that is not slack. -/
   witness : List Literal
+  /-- Copies of the loops of the decoding, whose ranks the witness needs. -/
+  extension : Extension
 
 abbrev Verdict := List (String × Bool)
 
@@ -87,7 +89,11 @@ end Forward
 
 namespace Backward
 
-def assumed : Assumed := { rules := P.rules, first := 0, width := H.backward.width }
+def assumed : Assumed :=
+  { rules := P.rules ++ H.extension.rules, first := 0, width := H.backward.width }
+
+/-- The literal of an atom. One that the program lacks is false, as every spin is here. -/
+def atom (a : Nat) : Literal := if a < P.size then Node.atom a else Node.spin 0
 
 def verdict : Verdict :=
   let table := Table.ofList H.witness
@@ -95,10 +101,10 @@ def verdict : Verdict :=
   let paid := H.charges.zip H.backward.paid
   H.backward.verdict (assumed P H) []
     [("rows", intervalForms spin (M.intervals H.base)),
-     ("energy", (costForm Node.atom M.scales P.objective).sub
+     ("energy", (costForm (atom P) M.scales P.objective).sub
         ((Form.const H.floor).add (chargeForm paid)) :: chargeGoals spin paid),
      ("span", [(Form.const H.span).sub (chargeForm paid)]),
-     ("priorities", orderGoals Node.atom M.scales P.objective H.lows)]
+     ("priorities", orderGoals (atom P) M.scales P.objective H.lows)]
 
 end Backward
 
@@ -106,9 +112,10 @@ def wellFormed : Bool :=
   let levels := Table.ofList H.levels
   P.headsInRange && M.decoding.atoms.length = P.size && M.decoding.spins ≤ H.base &&
     stratified M.decoding.rules (fun n => (levels.get n).getD 0) &&
-    M.decoding.size < 2 ^ H.forward.width && P.size < 2 ^ H.backward.width &&
+    M.decoding.size < 2 ^ H.forward.width &&
+    P.size + H.extension.size P < 2 ^ H.backward.width &&
     H.charges.length ≤ H.forward.paid.length && H.charges.length ≤ H.backward.paid.length &&
-    gatesOrdered H.forward.gates && gatesOrdered H.backward.gates
+    gatesOrdered H.forward.gates && gatesOrdered H.backward.gates && H.extension.fits P
 
 /-- Each spin that decoding reads is an atom's literal, and the witness sets it by that atom. So
 the state of the model that `σ` spells differs from `σ` in its ancillas alone. -/

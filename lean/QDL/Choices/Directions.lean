@@ -78,28 +78,33 @@ theorem Forward.sound (shape : wellFormed P M H) (h : (Forward.verdict P M H).Ac
 /-- The state that the witness gives a stable model, and the bits that the proof spoke of. -/
 structure Reached (P : Program) (M : Model) (H : Hints) (I : List Nat) (v σ : Nat → Bool) :
     Prop where
-  atoms : ∀ a, (Node.atom a).holds v = I.contains a
+  atoms : ∀ a, (Backward.atom P a).holds v = I.contains a
   spins : ∀ i, (lookup (.ofList H.witness) (Node.atom 0) i).holds v = σ i
   rows : ∀ q ∈ M.intervals H.base, q.Holds σ
   cost : H.floor + charged H.charges σ ≤ scaled M.scales (P.cost I)
   span : charged H.charges σ ≤ H.span
-  order : ∀ f ∈ orderGoals Node.atom M.scales P.objective H.lows, 0 ≤ f.eval v
+  order : ∀ f ∈ orderGoals (Backward.atom P) M.scales P.objective H.lows, 0 ≤ f.eval v
 
 theorem Backward.sound (shape : wellFormed P M H) (h : (Backward.verdict P M H).Accepts)
     (stable : P.IsStable I) : ∃ v σ, Reached P M H I v σ := by
   simp only [wellFormed, Bool.and_eq_true, decide_eq_true_eq, and_assoc] at shape
-  obtain ⟨heads, -, -, -, -, width, -, paid, -, ordered⟩ := shape
-  obtain ⟨rank, bounded, ranked⟩ := stable_ranked stable
-  let w : World := ⟨I.contains, rank, fun _ => false, fun _ => false⟩
+  obtain ⟨heads, -, -, -, -, width, -, paid, -, ordered, extension⟩ := shape
+  obtain ⟨J, rank, same, satisfied, bounded, ranked⟩ := Extension.exists_model extension heads stable
+  let w : World := ⟨J, rank, fun _ => false, fun _ => false⟩
   obtain ⟨v, fits, gates⟩ := w.exists_bits (fun a => Nat.lt_of_le_of_lt (bounded a) width) ordered
   have goals := Direction.goals_hold h <| Derivation.facts_hold (S := assumed P H) (w := w) _
-    ⟨rfl, stable_satisfies stable heads, ranked⟩ fits gates (by simp)
+    ⟨rfl, satisfied, ranked⟩ fits gates (by simp)
+  have atoms (a : Nat) : (atom P a).holds v = I.contains a := by
+    unfold atom
+    split
+    next small => exact (fits.atom a).trans (same a small)
+    next large => simpa [fits.spin, w] using fun mem => large (lt_size_of_stable stable mem)
   simp only [List.forall_mem_cons] at goals
   obtain ⟨rows, ⟨cheap, charges⟩, ⟨span, -⟩, order, -⟩ := goals
   have charges := eval_chargeForm (fun _ => rfl) charges
   rw [List.map_fst_zip paid] at charges
-  refine ⟨v, _, fits.atom, fun _ => rfl, (intervalForms_iff (fun _ => rfl) _).mp rows, ?_, ?_, order⟩
-  · simp [charges, eval_costForm fits.atom] at cheap
+  refine ⟨v, _, atoms, fun _ => rfl, (intervalForms_iff (fun _ => rfl) _).mp rows, ?_, ?_, order⟩
+  · simp [charges, eval_costForm atoms] at cheap
     exact cheap
   · simpa [charges] using span
 

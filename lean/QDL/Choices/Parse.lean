@@ -48,7 +48,9 @@ def claim : Parser Claim := do
   match ← nat with
   | 0 => return .form (← form)
   | 1 => return .support (← nat) (← list literal) (← list (pair nat literal))
-  | _ => return .descent (← list do return ⟨← nat, ← literal, ← list (pair literal nat)⟩)
+  | _ => return .induction (← list (pair nat literal))
+
+def rule : Parser Rule := return ⟨.atom (← nat), ← list (pair nat literal), ← nat⟩
 
 def direction : Parser Direction :=
   return ⟨⟨← list form, ← list (pair claim proofs)⟩, ← nat, ← list literal, ← list proofs⟩
@@ -57,7 +59,8 @@ def hints : Parser Hints := do
   return {
     base := ← nat, floor := ← int, charges := ← list do return ⟨← nat, ← literal, ← literal⟩
     span := ← nat, lows := ← list int, levels := ← list nat, exact := (← nat) = 1
-    forward := ← direction, backward := ← direction, witness := ← list literal }
+    forward := ← direction, backward := ← direction, witness := ← list literal
+    extension := ⟨← list rule, ← list nat⟩ }
 
 end Parse
 

@@ -58,7 +58,8 @@ theorem unpenalised (h : Passed P M H) (best : M.Unpenalised σ) (spells : M.dec
   obtain ⟨v, ρ, reached⟩ := Backward.sound h.shape h.backward stable
   obtain ⟨τ, same, keeps, cheap, -⟩ := h.state reached
   refine Int.le_trans (best.2 τ keeps fun i ⟨input, l, hl, eq⟩ => ?_) cheap
-  have base : M.decoding.spins ≤ H.base := by have := h.shape; simp [wellFormed] at this; omega
+  have base : M.decoding.spins ≤ H.base ∧ M.decoding.atoms.length = P.size := by
+    have := h.shape; simp [wellFormed] at this; omega
   obtain ⟨nodes, valued, rfl⟩ := spells
   have input' := (Decoding.nodes_of_stable valued).2.1 i input
   have read := List.all_eq_true.mp reads l hl
@@ -68,8 +69,9 @@ theorem unpenalised (h : Passed P M H) (best : M.Unpenalised σ) (spells : M.dec
   have ⟨plain, found⟩ : w.atom % 5 = 0 ∧ M.decoding.atoms[w.atom / 5]? = some ⟨i + 1, w.negated⟩ := by
     grind
   have atom := reached.atoms (w.atom / 5)
-  rw [Node.atom, Literal.holds_plain, show 5 * (w.atom / 5) = w.atom by omega] at atom
   have : w.atom / 5 < M.decoding.atoms.length := by grind
+  rw [Backward.atom, if_pos (by omega), Node.atom, Literal.holds_plain,
+    show 5 * (w.atom / 5) = w.atom by omega] at atom
   rw [Literal.holds, atom, ← input', List.contains_eq_mem]
   simp only [List.mem_filter, List.mem_range, this, found, Option.any_some, Literal.holds]
   grind

@@ -39,20 +39,14 @@ def Assumed.facts (S : Assumed) : List Form :=
       else .const 0
     | _ => .const 0]
 
-/-- One atom of a descent, with a literal that is to be shown false. -/
-structure Suspect where
-  atom : Nat
-  literal : Literal
-  /-- Literals, each of which implies that the suspect at some place holds and has a lower rank. -/
-  causes : List (Literal × Nat)
-
 inductive Claim where
   | form (f : Form)
   /-- A true atom has a rule that founds it. Each rule gets a literal that its body implies. In
   that body, an atom may give way to a literal that holds if it is true and of lower rank. -/
   | support (atom : Nat) (rules : List Literal) (earlier : List (Nat × Literal))
-  /-- If each suspect that holds has a cause of lower rank, then none holds. -/
-  | descent (suspects : List Suspect)
+  /-- Each of these atoms implies its literal, if each of its bodies does so when the atoms in it
+  give way to theirs. -/
+  | induction (pairs : List (Nat × Literal))
 
 def standIn (earlier : Table (List Literal)) (b : Nat) : Literal :=
   (earlier.all b).headD (Node.atom b)
@@ -68,18 +62,19 @@ def Claim.goals (S : Assumed) : Claim → List Form
         ++ (bodies.zip literals).map fun (body, l) =>
           (body.form (.lit <| standIn table ·) (.lit <| Node.atom ·)).not.given l.not
     else [.const (-1)]
-  | .descent suspects =>
-    let table := Table.ofList suspects
-    suspects.flatMap fun s => .clause (s.literal.not :: s.causes.map (·.1)) ::
-      s.causes.flatMap fun (l, place) =>
-        match table.get place with
-        | some t => [.clause [l.not, t.literal], (Node.earlier S.width t.atom s.atom).given l]
-        | none => [.const (-1)]
+  | .induction pairs =>
+    let table := Table.group pairs
+    pairs.flatMap fun (a, l) =>
+      if S.first ≤ a then
+        (S.bodies.all a).map fun body =>
+          ((body.form (.lit <| standIn table ·) (.lit <| Node.atom ·)).not.given l.not).given
+            (Node.atom a)
+      else [.const (-1)]
 
 def Claim.facts : Claim → List Form
   | .form f => [f]
   | .support a literals _ => [.clause ((Node.atom a).not :: literals)]
-  | .descent suspects => suspects.map fun s => .clause [s.literal.not]
+  | .induction pairs => pairs.map fun (a, l) => .clause [(Node.atom a).not, l]
 
 /-- The bits that a proof defines, and the claims that it proves in turn. -/
 structure Derivation where
@@ -158,25 +153,30 @@ theorem support_sound (h : S.Holds w) (fits : w.Fits S.width v) {a : Nat} {liter
     grind
   next => simp at goals
 
-theorem descent_sound (fits : w.Fits S.width v) {suspects : List Suspect}
-    (goals : ∀ f ∈ (Claim.descent suspects).goals S, 0 ≤ f.eval v) :
-    ∀ s ∈ suspects, s.literal.holds v = false := by
-  simp only [Claim.goals, List.forall_mem_flatMap, List.forall_mem_cons, Table.get_ofList] at goals
-  intro s
-  induction n : w.rank s.atom using Nat.strongRecOn generalizing s with | _ n ih
-  intro mem
-  obtain ⟨caused, causes⟩ := goals s mem
-  obtain ⟨l, hl, holds⟩ := (Form.clause_iff _).mp caused
-  rcases List.mem_cons.mp hl with rfl | hl
-  · simpa using holds
-  obtain ⟨⟨l, place⟩, listed, rfl⟩ := List.mem_map.mp hl
-  have cause := causes _ listed
-  cases eq : suspects[place]? with
-  | none => simp [eq] at cause
-  | some t =>
-    simp [eq, fits.earlier_iff, show l.holds v from holds] at cause
-    have := ih _ (n ▸ cause.2) t rfl (List.mem_of_getElem? eq)
-    simp [this] at cause
+theorem induction_sound (h : S.Holds w) (fits : w.Fits S.width v) {pairs : List (Nat × Literal)}
+    (goals : ∀ f ∈ (Claim.induction pairs).goals S, 0 ≤ f.eval v) (a : Nat) :
+    ∀ l, (a, l) ∈ pairs → w.atom a → l.holds v := by
+  simp only [Claim.goals, List.forall_mem_flatMap] at goals
+  induction n : w.rank a using Nat.strongRecOn generalizing a with | _ n ih
+  intro l mem true
+  have goals := goals (a, l) mem
+  dsimp only at goals
+  split at goals
+  next derived =>
+    obtain ⟨body, listed, holds⟩ := h.founder derived true
+    have goal := goals _ (List.mem_map_of_mem listed)
+    have := (body.form_iff (known := (.lit <| standIn (.group pairs) ·))
+      (assumed := (.lit <| Node.atom ·)) (v := v) (A := w.atom)
+      (K := fun b => (standIn (.group pairs) b).holds v) (by simp) (by simp [fits.atom])).mpr <|
+      Body.holds_mono holds fun b hb => by
+        simp only [Bool.and_eq_true, decide_eq_true_eq] at hb
+        unfold standIn
+        cases eq : (Table.group pairs).all b with
+        | nil => simpa [fits.atom] using hb.1
+        | cons k _ => exact ih _ (n ▸ hb.2) b rfl k (Table.mem_group.mp (by simp [eq])) hb.1
+    simp [fits.atom] at goal
+    grind
+  next => simp at goals
 
 theorem Claim.sound (h : S.Holds w) (fits : w.Fits S.width v) {claim : Claim}
     (goals : ∀ f ∈ claim.goals S, 0 ≤ f.eval v) : ∀ f ∈ claim.facts, 0 ≤ f.eval v := by
@@ -186,10 +186,12 @@ theorem Claim.sound (h : S.Holds w) (fits : w.Fits S.width v) {claim : Claim}
     have := support_sound h fits goals
     simp [Claim.facts, fits.atom]
     grind
-  | descent suspects =>
+  | induction pairs =>
     simp only [Claim.facts, List.forall_mem_map]
-    intro s hs
-    simp [descent_sound fits goals s hs]
+    intro (a, l) mem
+    have := induction_sound h fits goals a l mem
+    simp [fits.atom]
+    grind
 
 theorem learn_sound {known : Nat × Facts} {forms : List Form} (hold : known.2.Hold v)
     (h : ∀ f ∈ forms, 0 ≤ f.eval v) : (learn known forms).2.Hold v := by
