@@ -15,34 +15,40 @@ from qdl.constrain.sums import FALSE, Sums, reduce_rows
 from qdl.ground.asp.rules import offsets, segment_sums
 
 
-def finish(circuit: Circuit, atom_count: int) -> ConstraintModel:
-    atoms = circuit.image[1 : 1 + atom_count]
-    gates, costs, choices = circuit.all_gates(atoms), circuit.costs, np.flatnonzero(circuit.free)
+def numbered(circuit: Circuit, atom_count: int) -> tuple[Ints, Definitions]:
+    """The circuit's node for each node of its model, and the gates over the circuit's nodes."""
+    gates = circuit.all_gates(circuit.image[1 : 1 + atom_count])
     edges = gates.rows.literals >> 1, gates.outputs[gates.rows.owners]
     labels, cyclic = components(circuit.size, *edges)
     order = np.argsort(labels[gates.outputs], kind="stable")
     outputs = gates.outputs[order]
-    nodes = np.concatenate([[0], choices, outputs])
+    loops = np.full(len(outputs), -1)
+    loops[cyclic[outputs]] = np.unique(labels[outputs][cyclic[outputs]], return_inverse=True)[1]
+    nodes = np.concatenate([[0], np.flatnonzero(circuit.free), outputs])
+    return nodes, Definitions(gates.rows.take(order), loops, gates.origins[order])
+
+
+def finish(circuit: Circuit, atom_count: int) -> ConstraintModel:
+    nodes, definitions = numbered(circuit, atom_count)
+    costs, choices = circuit.costs, int(circuit.free.sum())
     image = np.full(circuit.size, FALSE)
     image[nodes] = 2 * np.arange(len(nodes))
     image = np.column_stack([image, image ^ 1]).ravel()
 
-    loops = np.full(len(outputs), -1)
-    loops[cyclic[outputs]] = np.unique(labels[outputs][cyclic[outputs]], return_inverse=True)[1]
     as_written = np.argsort(circuit.required.origins, kind="stable")
-    defining, required = gates.rows.take(order), circuit.required.rows.take(as_written)
+    defining, required = definitions.gates, circuit.required.rows.take(as_written)
     defining = replace(defining, literals=image[defining.literals])
     required = replace(required, literals=image[required.literals])
     groups, rows = _split_groups(
-        _two_sided(required, circuit.required.origins[as_written], len(nodes)), len(choices)
+        _two_sided(required, circuit.required.origins[as_written], len(nodes)), choices
     )
     return ConstraintModel(
-        choices=len(choices),
+        choices=choices,
         groups=groups,
-        definitions=Definitions(defining, loops, gates.origins[order]),
+        definitions=replace(definitions, gates=defining),
         rows=rows,
         costs=replace(costs, first=image[costs.first], second=image[costs.second]),
-        atoms=image[atoms],
+        atoms=image[circuit.image[1 : 1 + atom_count]],
     )
 
 

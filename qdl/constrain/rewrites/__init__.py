@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.rewrites.aliases import aliases
@@ -53,20 +53,31 @@ _ROUNDS = 40
 
 def presolve(circuit: Circuit, without: Collection[str] = ()) -> Circuit:
     """Apply the rewrites, except those named, until none finds anything to do."""
+    for _, circuit in steps(circuit, without):  # noqa: B007, B020
+        pass
+    return circuit
+
+
+def steps(circuit: Circuit, without: Collection[str] = ()) -> Iterator[tuple[str, Circuit]]:
+    """Presolve's circuits, each with the name of the rewrite that gave it, or "" for pruning."""
     if "all" in without:
-        return circuit
-    left = {rewrite: _ROUNDS for name, rewrite in REWRITES.items() if name not in without}
+        return
+    names = {rewrite: name for name, rewrite in REWRITES.items() if name not in without}
+    left = dict.fromkeys(names, _ROUNDS)
 
-    def settled(circuit: Circuit) -> Circuit:
+    def settle() -> Iterator[tuple[str, Circuit]]:
+        nonlocal circuit
         while aliases in left and (shorter := aliases(circuit)) is not None:
-            circuit = shorter
-        return circuit.pruned()
+            yield "aliases", (circuit := shorter)
+        yield "", (circuit := circuit.pruned())
 
-    circuit, stage = settled(circuit), 0
+    yield from settle()
+    stage = 0
     while stage < len(_STAGES):
         before = circuit
         for rewrite in _STAGES[stage]:
             if left.get(rewrite) and (rewritten := rewrite(circuit)) is not None:
-                circuit, left[rewrite] = settled(rewritten), left[rewrite] - 1
+                left[rewrite] -= 1
+                yield names[rewrite], (circuit := rewritten)
+                yield from settle()
         stage = stage + 1 if circuit is before else 0
-    return circuit

@@ -24,7 +24,7 @@ from qdl.encode.completion.intervals import Intervals, to_intervals
 from qdl.encode.completion.loops import found, loop_labels
 from qdl.encode.completion.lowering import implications, lower
 from qdl.encode.completion.meanings import Meanings
-from qdl.encode.completion.objective import charge
+from qdl.encode.completion.objective import Charges, charge
 from qdl.encode.completion.selectors import bound_selectors
 from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
 from qdl.encode.ising import EXACT_RANGE
@@ -32,6 +32,20 @@ from qdl.encode.ising import EXACT_RANGE
 GADGETS = ("guards", "selectors", "waivers", "binary-ranks", "chunks", "carries", "low-weights")
 """What an encoding can do without."""
 _BASES = 2**16, 2**12, 2**9, 2**6, 2**4, 2**2
+
+
+@dataclass(frozen=True, eq=False)
+class Reasons:
+    """What the encoder started from, for a certificate to retrace its steps."""
+
+    circuit: Circuit
+    """With the ranks of loops in it, and with the pins as constants."""
+    pins: Ints
+    """The literals of gates that are required, and so have no spin."""
+    required: Demands
+    charges: Charges
+    unsplit: Intervals | None
+    """The rows before any was cut into chunks or columns, if one was."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +59,7 @@ class Encoding:
     """What a unit of cost weighs at each level, exactly."""
     named: int
     """How many spins, the first ones, stand for atoms: the choices, then nodes of loops."""
+    reasons: Reasons
 
     def extend(self, choices: Bools) -> Spins:
         """From choices, of shape (reads, choices), to states with all other spins at their best."""
@@ -109,8 +124,8 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     choices[1 : 1 + model.choices] = True
     atoms[model.atoms[model.atoms & 1 == 0] >> 1] = True
     demands, waivers = waive(demands, choices, atoms) if use["waivers"] else (demands, NO_WAIVERS)
-    intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
-    intervals, integers = shortened(intervals) if use["chunks"] else (intervals, [])
+    unsplit = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
+    intervals, integers = shortened(unsplit) if use["chunks"] else (unsplit, [])
 
     choices[waivers.literals >> 1] = False
     looped = np.flatnonzero(atoms[: model.size] & (loops >= 0))
@@ -127,7 +142,8 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     gates = [*supports.ranking.carries, (supports.outputs, supports.gates)]
     size = intervals.forms.shape[1]
     meanings = Meanings(model, supports.ranking, gates, selectors, integers, size, spins)
-    return Encoding(energy, meanings, waivers, charges.scales, len(named))
+    reasons = Reasons(circuit, pins, required, charges, unsplit if integers else None)
+    return Encoding(energy, meanings, waivers, charges.scales, len(named), reasons)
 
 
 def _ever_narrower(
