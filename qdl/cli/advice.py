@@ -32,6 +32,8 @@ def advise(args: argparse.Namespace, model: Model, result: Result) -> str:
 def _for_device(args: argparse.Namespace, model: Model) -> list[str]:
     ideas = ["--encoding completion"] if model.encoding != "completion" else []
     ideas += ["--strategy adaptive"] if args.strategy == "single" else []
+    ideas += ["a higher --max-calls"] if args.max_calls else []
+    ideas += ["a longer --time-limit"] if args.time_limit else []
     ideas += ["less --noise"] if args.noise else []
     return [*ideas, "more --reads", "another --chain-strength"]
 
@@ -45,7 +47,7 @@ def _for_search(args: argparse.Namespace, model: Model, result: Result) -> list[
     ideas += ["--strategy adaptive"] if args.strategy == "single" else []
     if args.time_limit:
         ideas.append("a longer --time-limit")
-    elif native:
+    elif model.constraints is not None and args.strategy != "single":
         ideas.append("a --time-limit, such as 60")
     if not native:
         stalled = args.time_limit and not result.reads_used

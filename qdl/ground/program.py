@@ -88,6 +88,10 @@ class GroundProgram(ABC):
         """How many rules an assignment violates, for the log of a round."""
         return int(not self.check(true).accepted)
 
+    def distance(self, true: Bools) -> int:
+        """How far an assignment is from an answer, to tell which miss is the nearest."""
+        return self.violations(true)
+
     def broken_rules(self, true: Bools, seconds: float) -> list[Culprit]:
         """The written rules that an assignment violates. Finding their places may take a while."""
         return []

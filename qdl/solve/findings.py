@@ -120,11 +120,11 @@ class Findings:
         self._busy_until = start + (time.monotonic() - start) / _CHECKING_SHARE
 
     def miss(self, true: Bools, spins: Spins | None = None) -> None:
-        """Remember what is no answer, unless something violated fewer rules."""
+        """Remember what is no answer, unless something came nearer."""
         if not self._ranking:
-            violations = self.ground.violations(true)
-            if self._nearest is None or violations <= self._nearest[0]:
-                self._nearest = violations, true, spins
+            distance = self.ground.distance(true)
+            if self._nearest is None or distance <= self._nearest[0]:
+                self._nearest = distance, true, spins
 
     def nearest(self) -> Candidate | None:
         """The best answer, or else the nearest miss with the checker's reason."""

@@ -104,6 +104,21 @@ def test_a_search_that_finds_nothing_names_what_its_nearest_miss_breaks(run, sam
         assert f"{entry['position']}: {entry['rule']}" in text and f" = {value}" in text
 
 
+@pytest.mark.parametrize("sampler", ["native", "sa"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{ in(1..3) }. some :- in(_).\n:- not some.\n:- in(X).",
+        "{ in(1..4) }. full :- 2 { in(_) }.\n:- full.\n:- not 3 { in(_) }.",
+        "{ e(1..4,1..4) }. r(1). r(Y) :- r(X), e(X,Y).\n:- X = 1..4, not r(X).\n:- 3 { e(_,_) }.",
+    ],
+)
+def test_the_blame_goes_to_a_constraint_and_not_to_the_definitions_that_it_uses(text, sampler):
+    result = qdl.solve(qdl.compile(text), sampler, reads=2, sweeps=50, seed=1, jobs=1)
+    blamed = result.conflict or [entry["position"] for entry in result.violated]
+    assert blamed and set(lines(blamed)) <= {2, 3}
+
+
 def test_each_broken_instance_counts_once_whatever_the_auxiliary_atoms_say():
     program = ground((CASES / "which-constraint.lp").read_text("utf-8"))
     works = {f"works(ann,{day})" for day in range(1, 6)}

@@ -11,7 +11,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp.cycles import positive_components
-from qdl.ground.asp.fingerprints import DEEPEST_AUXILIARY
+from qdl.ground.asp.misses import from_choices, from_named
 from qdl.ground.asp.outputs import read_atom
 from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.printing import Printer
@@ -121,22 +121,16 @@ class StableProgram(ProgramParts, GroundProgram):
     def violations(self, true: Bools) -> int:
         return int(self.violated(true).sum())
 
-    def broken_rules(self, true: Bools, seconds: float) -> list[Culprit]:
-        if not len(rules := np.flatnonzero(self.violated(self._in_users_terms(true)))):
-            rules = np.flatnonzero(self.violated(true))
-        return self.trace("values", seconds).culprits(rules) if len(rules) else []
+    def distance(self, true: Bools) -> int:
+        founders, _ = founding_rules(self, true, self.components)
+        return self.violations(true) + int((true & self.named & (founders < 0)).sum())
 
-    def _in_users_terms(self, true: Bools) -> Bools:
-        """The named atoms as they are, and the auxiliary ones as their rules then make them."""
-        heads, computed = self.rules.heads, np.append(~self.named, False)
-        computed[heads[self.rules.choice]] = False
-        for _ in range(DEEPEST_AUXILIARY):
-            derived = np.zeros(self.size + 1, bool)
-            derived[heads[self.bodies.hold(true)[self.rules.bodies]]] = True
-            true, before = np.where(computed[:-1], derived[:-1], true), true
-            if np.array_equal(true, before):
-                break
-        return true
+    def broken_rules(self, true: Bools, seconds: float) -> list[Culprit]:
+        chosen = from_choices(self, true, self.components, seconds / 3)
+        for state in from_named(self, chosen), from_named(self, true), true:
+            if len(rules := np.flatnonzero(self.violated(state))):
+                return self.trace("values", seconds).culprits(rules)
+        return []
 
     def check(self, true: Bools) -> Verdict:
         true = np.asarray(true, bool)
