@@ -12,6 +12,7 @@ from qdl.arrays import Bools, Ints
 from qdl.constrain.model import ConstraintModel
 from qdl.solve.native.bans import costly
 from qdl.solve.native.layout.problem import Problem, lay_out
+from qdl.solve.native.layout.stages import Stages, stages_of
 from qdl.solve.native.read import Plan, Read
 from qdl.solve.native.recipes import BLIND, PRICED, Cookbook, Recipe
 from qdl.solve.native.temperatures import cost_range, critical_range
@@ -21,6 +22,8 @@ _NARROWING = 300
 """A problem is laid out anew only for reads that do this many times the work of laying it out."""
 _PAIRS = 20_000
 """The most terms on two bits that are turned into gates, to keep the cost in a row."""
+_SMALL = 130
+"""Starts are grown for a problem of up to this many bits, or for as long as it has no answer."""
 
 
 class Mode(Enum):
@@ -32,9 +35,10 @@ class Mode(Enum):
     MERGE = 0.10  # only the nodes of the best few answers
     CAP = 0.08  # any solution under a row that holds the cost below the best
     BAN = 0.15  # the same, without one costly node of the best answer
+    GROW = 0.0  # a start that a population has grown; it comes when it is due
 
 
-_PRICED = Mode.FRESH, Mode.REHEAT, Mode.CORE, Mode.MERGE
+_PRICED = Mode.FRESH, Mode.REHEAT, Mode.CORE, Mode.MERGE, Mode.GROW
 
 
 class Course:
@@ -50,6 +54,21 @@ class Course:
         self._credit = dict.fromkeys(Mode, 0.0)
         self._modes: list[Mode] = []
         self._calibrated = False
+        self._reads = self._growth_due = 0
+        self.exhausted = False
+
+    @cached_property
+    def stages(self) -> Stages | None:
+        return stages_of(self.model)
+
+    def _grows(self, work: int) -> bool:
+        """Ever more seldom, each time with a larger population."""
+        if self.level or self.exhausted or work < max(self._growth_due, 100 * self.problem.size):
+            return False
+        if not self._reads or (self.elites and self.problem.bits > _SMALL):
+            return False
+        self._growth_due = work * (6 if self.elites else 2)
+        return self.stages is not None
 
     @cached_property
     def capped(self) -> Problem:
@@ -67,18 +86,21 @@ class Course:
 
     def plan(self, count: int, work: int, ceilings: tuple[int, ...], wanted: int) -> list[Plan]:
         self._modes = self._choose_modes(count, work)
+        if self._grows(work):
+            self._modes[0] = Mode.GROW
         narrowed: dict[Mode, Problem] = {
             mode: self._narrowed(mode) for mode in (Mode.CORE, Mode.MERGE) if mode in self._modes
         }
         plans = []
         for mode in self._modes:
-            seed = int(self.random.integers(2**63))
+            seed, priced = int(self.random.integers(2**63)), mode in _PRICED and self.largest
             plan = Plan(
                 problem=narrowed.get(mode, self.problem),
-                recipe=self._priced_recipe(mode) if mode in _PRICED else self._blind_recipe(),
+                recipe=self._priced_recipe(mode) if priced else self._blind_recipe(),
                 seed=seed,
                 work=work,
                 ceilings=ceilings,
+                stages=self.stages if mode is Mode.GROW else None,
                 wanted=wanted,
             )
             plans.append(self._from_elite(plan, mode) if self.elites and self.largest else plan)
@@ -93,6 +115,7 @@ class Course:
             return [Mode.FRESH] * (count // 4) + [Mode.CAP] * (count - count // 4)
         worth = work > _NARROWING * self.problem.size
         fits = {
+            Mode.GROW: False,
             Mode.CORE: worth,
             Mode.MERGE: worth and len(self.elites) > 2,
             Mode.CAP: self.capped.capped,
@@ -108,7 +131,7 @@ class Course:
         if not self._calibrated:
             return replace(recipe, hot=self.largest / 2, cold=self.smallest / 12)
         recipe = self.priced.vary_heat(recipe)
-        if mode is Mode.REHEAT:
+        if mode in (Mode.REHEAT, Mode.GROW):
             mild = recipe.cold * (recipe.hot / recipe.cold) ** self.random.uniform(0.3, 0.8)
             return replace(recipe, hot=mild)
         return recipe
@@ -141,6 +164,8 @@ class Course:
         """From a whole generation. `before` is the best cost that was known when it was planned."""
         order = sorted(range(len(reads)), key=lambda at: (reads[at].wrong, reads[at].cost))
         modes, best = self._modes, reads[order[0]]
+        self._reads += len(reads)
+        self.exhausted |= any(read.exhausted for read in reads)
         for mode in set(modes):
             own = [reads[at] for at in order if modes[at] is mode]
             gains = [

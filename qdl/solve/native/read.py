@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qdl.arrays import Bools, Floats
 from qdl.executors.clock import Clock
 from qdl.solve.native.bans import ban, choose_bans, costly
+from qdl.solve.native.growth import grow
 from qdl.solve.native.kernel.records import NEVER, State
 from qdl.solve.native.kernel.sweep import sweep
 from qdl.solve.native.layout.problem import Problem
+from qdl.solve.native.layout.stages import Stages
 from qdl.solve.native.lures import Lures
 from qdl.solve.native.recipes import Recipe
 from qdl.solve.native.start import fitting_kinds, open_state, random_start
@@ -24,6 +26,8 @@ _SLICE = 2_000_000
 """The most work between two looks at the clock: about ten milliseconds."""
 _LEAST_SHARE = 0.08
 """Of the work that the most fruitful kind of move gets, every other gets this much."""
+_GROWING = 3
+"""Growing a start may take this many times the work of a read."""
 _LATE = 0.6
 """From this share of a read on, the nodes that it passes through are promising."""
 
@@ -42,6 +46,8 @@ class Plan:
     start: Bools | None = None
     banning: bool = False
     """Whether to do without one costly node of the start after another."""
+    stages: Stages | None = None
+    """If given, the start is grown through them."""
     wanted: int = 0
     """How many different answers to bring back, if more than the best."""
 
@@ -59,14 +65,19 @@ class Read:
     """A row for each step: the temperature, and the best cost by then."""
     work: int
     moves: int
+    exhausted: bool
+    """Whether its start was grown without thinning, so that more search is unlikely to pay."""
 
 
 def perform(plan: Plan, clock: Clock, report: Report | None = None) -> Read:
     """Anneal for the plan's work, or faster if the clock would stop first."""
     problem, random = plan.problem, np.random.default_rng(plan.seed)
+    grown = plan.stages and grow(plan.stages, _GROWING * plan.work, random, clock)
+    if grown:
+        plan = replace(plan, start=grown.choices, work=grown.work + plan.work // 4)
     start = random_start(problem, random) if plan.start is None else problem.state(plan.start)
     seen = np.zeros(len(problem.variables.owners), bool)
-    best, work, moves, ceilings = None, 0, 0, plan.ceilings
+    best, work, moves, ceilings = None, grown.work if grown else 0, 0, plan.ceilings
     while True:
         state = open_state(problem, start, int(random.integers(2**63)), ceilings, plan.wanted)
         if plan.banning:
@@ -92,6 +103,7 @@ def perform(plan: Plan, clock: Clock, report: Report | None = None) -> Read:
         cooling=cooling,
         work=work,
         moves=moves,
+        exhausted=grown is not None and not grown.thinned,
     )
 
 

@@ -108,14 +108,16 @@ class Search:
 
     def _settled(self, level: int) -> bool:
         run, problem = self.run, self._course(level).problem
-        effort, bits = self.efforts[level], float(np.log2(problem.variables.sizes).sum())
-        if run.wanted == 1 and self.best and self.levels and self.best[0][level] <= problem.floor:
+        effort, single = self.efforts[level], run.wanted == 1
+        if single and self.best and self.levels and self.best[0][level] <= problem.floor:
             return True
-        exhaustive = effort.spent > 2 ** min(bits, 60) * _FOR_EACH_STATE * (1 + problem.size / 200)
-        if run.settings.reads is not None or (run.open_ended and not exhaustive):
+        if run.settings.reads is not None or run.open_ended:
             return False
-        if exhaustive or self.best is None:
-            return exhaustive or effort.spent > _UNANSWERED
+        every_state = 2 ** min(problem.bits, 60) * _FOR_EACH_STATE * (1 + problem.size / 200)
+        if effort.spent > every_state or (self.courses[0].exhausted and (single or not self.best)):
+            return True
+        if self.best is None:
+            return effort.spent > _UNANSWERED
         enough = min(max(_PATIENCE, 3 * effort.fruitful), _LONGEST)
         return effort.spent > enough / math.sqrt(max(self.levels, 1))
 

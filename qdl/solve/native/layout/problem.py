@@ -6,22 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
-from scipy.sparse.csgraph import breadth_first_order
 
 from qdl.arrays import Bools, Ints
 from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import NONE, Sums
-from qdl.ground.asp.rules import offsets, segment_sums
-from qdl.ground.components import dependency_graph
+from qdl.constrain.sums import NONE
+from qdl.ground.asp.rules import segment_sums
 from qdl.solve.native.kernel.records import BLANK, Column
 from qdl.solve.native.layout.columns import column, counter_columns, table_columns
 from qdl.solve.native.layout.graphs import find_arcs, junctions, successors
 from qdl.solve.native.layout.labels import label_nodes
-from qdl.solve.native.layout.levels import level_of
 from qdl.solve.native.layout.polynomial import expand
-from qdl.solve.native.layout.slopes import open_clauses
+from qdl.solve.native.layout.sums import needed, summed
 from qdl.solve.native.layout.tables import tabulate_conflicts
-from qdl.solve.native.layout.variables import Variables, choose_variables
+from qdl.solve.native.layout.variables import Variables
 
 _COARSE = 200
 """The mean coefficient from which a row is hard to meet exactly by single changes."""
@@ -52,15 +49,16 @@ class Problem:
     def has_gates(self) -> bool:
         return self.variables.node_count > len(self.variables.owners)
 
+    @property
+    def bits(self) -> float:
+        """The logarithm of the number of states."""
+        return float(np.log2(self.variables.sizes).sum())
+
     def choices(self, state: Ints) -> Bools:
-        """From the true node of each variable to the model's choices."""
-        true = np.zeros(self.variables.node_count + 1, bool)
-        true[state] = true[-1] = True
-        image = self.variables.image[1 : 1 + self.choice_count]
-        return np.asarray(true[image >> 1] ^ (image & 1 == 1))
+        return self.variables.choices(state, self.choice_count)
 
     def state(self, choices: Bools) -> Ints:
-        """The reverse, for choices that the problem allows."""
+        """The true node of each variable, for choices that the problem allows."""
         variables, image = self.variables, self.variables.image[1 : 1 + len(choices)]
         true = image[(image >= 0) & (choices ^ (image & 1 == 1))] >> 1
         state = variables.starts[:-1].copy()
@@ -78,23 +76,12 @@ def lay_out(
 ) -> Problem:
     """`shown` lists the nodes of the model that tell one answer from another, if that matters."""
     held = level + capped
-    above = level_of(model, level, held)
-    carried, (model, sloped) = model.costs.constants[:held], open_clauses(above.model)
-    costs, definitions = model.costs, model.definitions
-    priced = np.concatenate([costs.first, costs.second]) >> 1
-    summed = np.concatenate([2 * model.rows.nodes, sloped.literals, above.literals]) >> 1
-    live = _needed(model, np.concatenate([summed, priced, shown]))
-    variables = choose_variables(
-        model, live[1 + model.choices :], narrowed[1] if narrowed else None
-    )
-    gates = definitions.gates.where(live[1 + model.choices :])
-    loops = definitions.loops[live[1 + model.choices :]]
-    inputs, constants = variables.forms(gates.starts, gates.literals, gates.weights)
-    rows, low, high = _rows(model, sloped, variables)
-    conflicts, tabled = tabulate_conflicts(variables, rows, low, high)
-    rows, low, high = rows[np.flatnonzero(~tabled)], low[~tabled], high[~tabled]
-    ceilings, more = variables.forms(above.starts, above.literals, above.weights)
-    sums = csr_array(vstack([inputs, rows, ceilings], format="csr", dtype=np.int64))
+    form = summed(model, level, held, shown, narrowed[1] if narrowed else None)
+    model, variables, inputs, loops = form.model, form.variables, form.gates, form.loops
+    costs = model.costs
+    conflicts, tabled = tabulate_conflicts(variables, form.rows, form.low, form.high)
+    rows, low, high = form.rows[np.flatnonzero(~tabled)], form.low[~tabled], form.high[~tabled]
+    sums = csr_array(vstack([inputs, rows, form.levels], format="csr", dtype=np.int64))
     cost = expand(costs, variables)
     prices, pairs = cost.prices, cost.pairs
     if narrowed:
@@ -106,8 +93,8 @@ def lay_out(
         labels = label_nodes(variables, sums)
 
     terms, counters = counter_columns(variables, sums, conflicts)
-    first_gate, gate_count = len(variables.owners), len(gates)
-    counters["bound"][:gate_count] = gates.bounds - constants
+    first_gate, gate_count = len(variables.owners), len(loops)
+    counters["bound"][:gate_count] = form.bounds
     counters["node"][:gate_count] = first_gate + np.arange(gate_count)
     counters["loop"][:gate_count] = loops
     counters["low"][gate_count : gate_count + len(low)] = low
@@ -119,7 +106,8 @@ def lay_out(
     own["price"], own["variable"], own["label"] = prices, variables.of_node, labels
     own["gate"] = np.maximum(np.arange(len(own)) - first_gate, -1)
     own["gated"][inputs.indices] = True
-    steep = _needed(model, priced[priced > model.choices]) & (variables.image >= 0)
+    priced = np.concatenate([costs.first, costs.second]) >> 1
+    steep = needed(model, priced[priced > model.choices]) & (variables.image >= 0)
     steep_gates = (variables.image[steep] >> 1) - first_gate
     own["steep"][inputs[steep_gates[steep_gates >= 0]].indices] = True
     tables, cells = table_columns(variables, nodes, cost.tables, conflicts, sums.shape[0])
@@ -128,8 +116,8 @@ def lay_out(
     arcs = find_arcs(variables, inputs, loops)
     links, guards = junctions(variables, arcs)
     outside = np.flatnonzero(np.append(loops, np.full(sums.shape[0] - gate_count, -1)) < 0)
-    needed = np.zeros(len(nodes), bool)
-    needed[sums[outside].indices] = needed[np.flatnonzero(prices)] = True
+    read = np.zeros(len(nodes), bool)
+    read[sums[outside].indices] = read[np.flatnonzero(prices)] = True
     owners = successors(variables, arcs, labels)
     named = np.full(len(variables) + 1, -1)
     named[owners[owners >= 0]] = np.flatnonzero(owners >= 0)
@@ -150,7 +138,7 @@ def lay_out(
         "pairs": column("pairs", pairs.nnz, to=pairs.indices, weight=pairs.data),
         "tables": tables,
         "cells": cells,
-        "junctions": column("junctions", len(nodes), links=links.indptr, needed=needed),
+        "junctions": column("junctions", len(nodes), links=links.indptr, needed=read),
         "links": links.indices.astype(np.int32),
         "guards": guards.astype(np.int32),
         "sides": (2 * gate_count + _coarse_sides(rows, low, high)).astype(np.int32),
@@ -162,38 +150,12 @@ def lay_out(
         constant=cost.constant,
         floor=cost.least(variables),
         ceilings=np.arange(sums.shape[0] - held, sums.shape[0]),
-        carried=carried + more,
+        carried=form.carried,
         capped=capped,
         cost_cells=2 * len(cost.tables.cells),
         choice_count=model.choices,
-        size=model.size + len(model.rows.nodes) + len(definitions.gates.literals) + 2 * len(costs),
+        size=model.size + len(model.rows.nodes) + inputs.nnz + 2 * len(costs),
     )
-
-
-def _needed(model: ConstraintModel, nodes: Ints) -> Bools:
-    """These nodes, and all that their definitions read."""
-    gates, root = model.definitions.gates, model.size
-    sources = np.concatenate([1 + model.choices + gates.owners, np.full(len(nodes), root)])
-    graph = dependency_graph(root + 1, sources, np.concatenate([gates.literals >> 1, nodes]))
-    needed = np.zeros(root + 1, bool)
-    needed[breadth_first_order(graph, root, return_predecessors=False)] = True
-    return needed[:root]
-
-
-def _rows(
-    model: ConstraintModel, sloped: Sums, variables: Variables
-) -> tuple[csr_array, Ints, Ints]:
-    """The model's rows, and the groups that are no variables."""
-    rows, groups, kept = model.rows, model.groups, ~variables.groups
-    literals = groups.literals[kept[groups.owners]]
-    forms, constants = variables.forms(
-        offsets(np.concatenate([rows.sizes, sloped.sizes, groups.sizes[kept]])),
-        np.concatenate([2 * rows.nodes, sloped.literals, literals]),
-        np.concatenate([rows.coefficients, sloped.weights, np.ones_like(literals)]),
-    )
-    low = np.concatenate([rows.low, sloped.bounds, groups.exact[kept].astype(np.int64)])
-    high = np.concatenate([rows.high, sloped.totals, np.ones(kept.sum(), np.int64)])
-    return forms, low - constants, high - constants
 
 
 def _coarse_sides(rows: csr_array, low: Ints, high: Ints) -> Ints:

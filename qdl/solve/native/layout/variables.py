@@ -36,6 +36,13 @@ class Variables(Ragged):
         blank[self.image[self.image >= 0] >> 1] = False
         return blank
 
+    def choices(self, state: Ints, count: int) -> Bools:
+        """From the true node of each variable to the model's `count` choices."""
+        true = np.zeros(self.node_count + 1, bool)
+        true[state] = true[-1] = True
+        image = self.image[1 : 1 + count]
+        return np.asarray(true[image >> 1] ^ (image & 1 == 1))
+
     def affine(self, literals: Ints) -> tuple[Ints, Ints, Ints]:
         """Literals of the model as `constant + sign * node`. A constant has the sign 0."""
         image = self.image[literals >> 1] ^ (literals & 1)
