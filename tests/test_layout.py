@@ -15,7 +15,8 @@ PACKAGE = Path(qdl.__file__).parent
 # The modules and folders of a package, each of which may import only those before it.
 ORDERS = {
     "qdl": [
-        *("version", "errors", "limits", "choices", "arrays", "files", "isolation", "executors"),
+        *("version", "errors", "limits", "choices", "arrays", "files", "cache", "isolation"),
+        "executors",
         *(
             "syntax",
             "ground",
