@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from qdl.formats.witness.compiled import Checker
 
@@ -13,8 +13,8 @@ class Certificate(ABC):
 
     claim: str
     """What holds if every check passes."""
-    checks: Mapping[str, str]
-    """Each check's name, and what its failure means."""
+    library: str
+    """The Lean module that its witness imports."""
     least_model_atoms: int | None = None
 
     @abstractmethod
@@ -28,6 +28,10 @@ class Certificate(ABC):
     @abstractmethod
     def refuted_by(self, checker: Checker) -> list[str]:
         """The checks that the compiled checker finds false."""
+
+    @abstractmethod
+    def reason(self, failed: Sequence[str]) -> str:
+        """What the failure of these checks means."""
 
 
 class Rejection(Exception):

@@ -15,10 +15,12 @@ from qdl.formats.ir import dumps
 from qdl.formats.witness.compiled import Checker
 from qdl.formats.witness.content import Witness, size_of, witness_of
 from qdl.formats.witness.hints import dump_hints
-from qdl.formats.witness.text import CHECKS, to_lean
+from qdl.formats.witness.text import CHECKS, LIBRARY, to_lean
 
 
 class DatalogCertificate(Certificate):
+    library = LIBRARY
+
     def __init__(self, model: HornModel, answers: Sequence[ReportedAnswer] = ()) -> None:
         self.witness = witness_of(model)
         self.checks = {name: meaning for name, (_, meaning) in CHECKS.items()}
@@ -43,6 +45,9 @@ class DatalogCertificate(Certificate):
 
     def refuted_by(self, checker: Checker) -> list[str]:
         return refuted_by(checker, self.witness)
+
+    def reason(self, failed: Sequence[str]) -> str:
+        return "; ".join(self.checks[name] for name in failed)
 
 
 def refuted_by(checker: Checker, witness: Witness) -> list[str]:

@@ -15,15 +15,22 @@ import numpy as np
 
 from qdl.certify.certificate import Rejection
 from qdl.choices import ENCODINGS
+from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
+from qdl.encode.min_ones import clauses
 from qdl.encode.model import Model
 from qdl.errors import QdlError, SourceError, plural
 from qdl.formats import ir
 from qdl.formats.document import Node
-from qdl.formats.ising_files import read_bqm
+from qdl.formats.ir_stable import dump_stable
+from qdl.formats.ising_files import ClauseFile, read_ising_file
+from qdl.formats.names import for_comment, spin_names
+from qdl.ground.asp import StableProgram
 from qdl.ground.atoms import AtomTable
 from qdl.ground.horn import HornProgram
 from qdl.syntax.source import Source, read_source
+
+_SAME_FLAGS = "give certify the program, facts and flags that compile had"
 
 
 class Export(ABC):
@@ -40,26 +47,74 @@ def read_export(path: Path) -> Export:
     with suppress(OSError), path.open("rb") as file:
         if re.match(rb"(\xef\xbb\xbf)?\s*\{", file.read(64)):
             return _Stored(read_source(path))
-    return _Coefficients(str(path), *read_bqm(path))
+    content = read_ising_file(path)
+    if isinstance(content, ClauseFile):
+        return _Clauses(str(path), *content)
+    return _Coefficients(str(path), *content)
+
+
+class _Unlabelled(Export):
+    """A file that names no encoding, so each is tried."""
+
+    @abstractmethod
+    def fits(self, model: Model) -> bool:
+        """Whether the model has as many variables as the file."""
+
+    @abstractmethod
+    def require_same(self, model: Model) -> None: ...
+
+    def match(self, model: Model, others: Iterator[Model]) -> Model:
+        rejections = []
+        for candidate in chain([model], _within_limits(others)):
+            try:
+                self.require_same(candidate)
+                return candidate
+            except Rejection as rejection:
+                rejections.append((not self.fits(candidate), rejection))
+        raise min(rejections, key=lambda entry: entry[0])[1]
+
+
+def _within_limits(models: Iterator[Model]) -> Iterator[Model]:
+    with suppress(QdlError):
+        yield from models
 
 
 @dataclass
-class _Coefficients(Export):
+class _Clauses(_Unlabelled):
+    """Horn clauses and a cost for each true atom, whose one optimum is their least model."""
+
+    file: str
+    variables: int
+    hard: set[frozenset[int]]
+    soft: list[tuple[int, list[int]]]
+    names: dict[int, str]
+
+    def fits(self, model: Model) -> bool:
+        return isinstance(model, HornModel) and model.ground.atom_count == self.variables
+
+    def require_same(self, model: Model) -> None:
+        if not (isinstance(model, HornModel) and self.fits(model)):
+            reason = f"the variables of {self.file} are not this program's atoms; {_SAME_FLAGS}"
+            raise Rejection("grounding", reason)
+        _require_names(self.file, self.names, model)
+        if odd := self.hard ^ set(map(frozenset, clauses(model.ground).literals())):
+            clause = min(odd, key=sorted)
+            verb = "adds" if clause in self.hard else "lacks"
+            spelt = " ".join(map(str, sorted(clause)))
+            raise Rejection("grounding", f"{self.file} {verb} the clause {spelt}")
+        if sorted(self.soft) != [(1, [literal]) for literal in range(-self.variables, 0)]:
+            raise Rejection("coefficients", f"in {self.file}, not every true atom costs 1")
+
+
+@dataclass
+class _Coefficients(_Unlabelled):
     file: str
     bqm: dimod.BinaryQuadraticModel
     names: dict[int, str]
     """What the file's comments call its variables."""
 
-    def match(self, model: Model, others: Iterator[Model]) -> Model:
-        rejections = []
-        with suppress(QdlError):  # another encoding may be past a limit
-            for candidate in chain([model], others if model.size != len(self.bqm) else ()):
-                try:
-                    self.require_same(candidate)
-                    return candidate
-                except Rejection as rejection:
-                    rejections.append((candidate.size != len(self.bqm), rejection))
-        raise min(rejections, key=lambda entry: entry[0])[1]
+    def fits(self, model: Model) -> bool:
+        return model.size == len(self.bqm)
 
     def require_same(self, model: Model) -> None:
         labels = self._labels(model)
@@ -88,17 +143,30 @@ class _Coefficients(Export):
 
     def _labels(self, model: Model) -> list[int] | list[str]:
         """The file's variable for each spin."""
-        if len(self.bqm) != model.size:
+        if not self.fits(model):
             raise Rejection(
                 "coefficients",
                 f"{self.file} has {plural(len(self.bqm), 'variable')}, and this program's model "
-                f"has {model.size:,}; give certify the program, facts and flags that compile had",
+                f"has {model.size:,}; {_SAME_FLAGS}",
             )
         labels: list[int] | list[str] = list(range(model.size))
+        if self.names:
+            _require_names(self.file, self.names, model)
+        elif any(isinstance(label, str) for label in self.bqm.variables):
+            named = spin_names(model)
+            labels = named if set(named) & set(self.bqm.variables) else labels
         if foreign := set(self.bqm.variables) - set(labels):
             label = min(foreign, key=str)
             raise Rejection("labels", f"{self.file} has a variable {label}, and the model has none")
         return labels
+
+
+def _require_names(file: str, names: dict[int, str], model: Model) -> None:
+    """Users read a sample by these comments, so they must be true."""
+    right = dict(enumerate(map(for_comment, spin_names(model))))
+    for spin, name in names.items():
+        if name != right.get(spin, name):
+            raise Rejection("labels", f"{file} calls spin {spin} {name}, and it is {right[spin]}")
 
 
 def _terms(bqm: dimod.BinaryQuadraticModel, labels: list[int] | list[str]) -> Ising:
@@ -127,7 +195,8 @@ class _Stored(Export):
 
 def _program(model: Model) -> object:
     """What a certificate of this model is about."""
-    if not isinstance(ground := model.ground, HornProgram):
-        return str(ground)
+    if isinstance(ground := model.ground, StableProgram):
+        return dump_stable(ground, 1), ground.cost_decimals
+    assert isinstance(ground, HornProgram)
     program = getattr(model, "program", ground.program)
     return set(map(str, program.rules)), set(AtomTable.facts_of(program)), program.shown

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qdl.certify.certificate import Certificate
+from qdl.certify.choices import ChoiceCertificate
 from qdl.certify.datalog import DatalogCertificate
 from qdl.certify.reports import ReportedAnswer
+from qdl.encode.completion import CompletionModel
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.errors import QdlError
+from qdl.ground.asp import StableProgram
 
 
 def certificate_of(
@@ -18,4 +21,9 @@ def certificate_of(
     """The claim about a model and some answers. `answers_only` lets it leave the model out."""
     if isinstance(model, HornModel):
         return DatalogCertificate(model, answers)
-    raise QdlError(f"cannot certify a {model.encoding} model")
+    if isinstance(model, CompletionModel) and isinstance(model.ground, StableProgram):
+        return ChoiceCertificate(model.ground, None if answers_only else model, answers)
+    raise QdlError(
+        f"cannot certify positive Datalog in the {model.encoding} encoding; "
+        "compile it with --encoding compact, the default, or reference"
+    )

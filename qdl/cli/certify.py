@@ -94,12 +94,13 @@ def run(args: argparse.Namespace) -> int:
 
 def _certify(certificate: Certificate, args: argparse.Namespace) -> _Report:
     """Check the certificate and write its witness, as far as each was asked for."""
-    from qdl.formats.witness.check import built_library, refuted_checks
+    from qdl.formats.witness.check import ALL_CHECKS, built_library, refuted_checks
     from qdl.formats.witness.compiled import Checker
     from qdl.formats.witness.toolchain import find_lean
 
-    size = _witness_size(certificate, args)
-    text = "" if size is None else certificate.to_lean()
+    with _waiting("gathering hints for Lean"):
+        size = _witness_size(certificate, args)
+        text = "" if size is None else certificate.to_lean()
     report = _Report(witness_size=size, least_model_atoms=certificate.least_model_atoms)
     if args.check:
         with _waiting("starting Lean; elan downloads it the first time"):
@@ -107,14 +108,17 @@ def _certify(certificate: Certificate, args: argparse.Namespace) -> _Report:
         if size is None or args.checker == "compiled":
             checker = Checker.built(lean, printing.note)
             report.checker, library = "compiled", checker.library
-            with _waiting("the compiled checker is running"):
+            with _waiting("finding proofs, and running the compiled checker"):
                 failed = certificate.refuted_by(checker)
         else:
-            report.checker, library = "kernel", built_library(lean, printing.note)
+            report.checker = "kernel"
+            library = built_library(lean, printing.note, certificate.library)
             with _waiting(f"Lean's kernel is checking a witness of size {size:,}"):
                 failed = refuted_checks(text, lean, library)
+            if failed == [ALL_CHECKS]:  # the kernel does not say which one is false
+                failed = certificate.refuted_by(Checker.built(lean, printing.note)) or failed
         report.status, report.failed_checks = "rejected" if failed else "certified", failed
-        report.reason = "; ".join(certificate.checks[name] for name in failed)
+        report.reason = certificate.reason(failed) if failed else ""
         report.lean, report.library = lean.version, str(library)
     if str(args.out) == "-":
         sys.stdout.write(text)

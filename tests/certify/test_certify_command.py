@@ -49,12 +49,35 @@ def test_a_stored_souffle_model_is_certified(cli, certify):
 
 
 @PROGRAMS
-@pytest.mark.parametrize("format", ["ir", "bqm", "qubo"])
+@pytest.mark.parametrize("format", ["ir", "bqm", "qubo", "wcnf", "bqm --names", "wcnf --names"])
 def test_an_export_is_certified_for_its_own_program_alone(cli, certify, program, format):
-    cli("compile", *program, "--format", format, "-o", "export")
+    assert not cli("compile", *program, "--format", *format.split(), "-o", "export").code
     assert certify(*program, "--model", "export")["status"] == "certified"
     failed = certify(*POINTS_TO, "--model", "export")["failed_checks"]
-    assert failed == ["program" if format == "ir" else "coefficients"]
+    clauses = program == REACH and format.startswith("wcnf")
+    assert failed == ["program" if format == "ir" else "grounding" if clauses else "coefficients"]
+
+
+@pytest.mark.parametrize(
+    ("format", "old", "new", "check"),
+    [
+        ("qubo", "# 0 reach(a,b)", "# 0 reach(a,c)", "labels"),
+        ("wcnf", "c 1 reach(a,b)", "c 1 reach(a,c)", "labels"),
+        ("wcnf", "\n10 1 0\n", "\n", "grounding"),
+        ("wcnf", "\n1 -1 0\n", "\n2 -1 0\n", "coefficients"),
+    ],
+)
+def test_an_edited_text_is_rejected(cli, certify, format, old, new, check):
+    text = cli("compile", *REACH, "--format", format, "--names", "-o", "-").out
+    assert old in text
+    Path("export").write_text(text.replace(old, new))
+    assert certify(*REACH, "--model", "export")["failed_checks"] == [check]
+
+
+def test_a_name_is_no_setting(cli, certify):
+    Path("p.dl").write_text('e("offset=3 "). e("vartype=SPIN "). p(X) :- e(X).')
+    cli("compile", "p.dl", "--names", "-o", "m.qubo")
+    assert certify("p.dl", "--model", "m.qubo")["status"] == "certified"
 
 
 @pytest.mark.parametrize("file", ["model.json", "model.qubo"])
@@ -101,7 +124,8 @@ def test_an_edited_stored_model_is_rejected(cli, certify, program):
         ("--model", b"# vartype=BINARY\n0 0 1\n0 1 1e3\n", "given:3: error: expected a term"),
         ("--model", b"0 0 1\n", "vartype=BINARY` is missing"),
         ("--model", b"DIMODBQM\x02\x00cut", "the BQM is damaged"),
-        ("--model", b"p wcnf 1 1 2\n2 1 0\n", "holds clauses and no energy"),
+        ("--model", b"p wcnf 1 1 2\n2 3 0\n", "given:2: error: the file declares 1 variable"),
+        ("--model", b"\\ by HiGHS\nmin\n obj: +1 V1\n", "is a constraint model"),
         ("--model", b'{"answer": []}', "is not a model that qdl compile stored"),
         ("--answer", b'{"format": "qdl-model"}', "is not a report"),
         ("--answer", b'{"answer": null}', "reports no answer"),

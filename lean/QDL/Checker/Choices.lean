@@ -1,7 +1,5 @@
 import QDL.Checker.StoredChoices
-import QDL.Choices.Answer
-import QDL.Choices.Parse
-import QDL.Choices.Sound
+import QDL.Choices.Witness
 
 /-! The checks of a program with choices, on a stored model or on a reported answer. -/
 

@@ -8,19 +8,21 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from qdl.formats.witness.text import CHECKS, LIBRARY
+from qdl.formats.witness.text import LIBRARY
 from qdl.formats.witness.toolchain import Lean, build, failure
 
 AXIOMS = frozenset({"propext", "Classical.choice", "Quot.sound"})
+ALL_CHECKS = "accepted"
+"""The name of a witness's theorem that stands for all its checks, which then share their work."""
 
 _STACK_KB = 1024 * 1024  # reserved, and touched only as far as a long text or rule needs it
 _AXIOM_LIST = re.compile(r"'certified' depends on axioms: \[(.*)\]", re.DOTALL)
-_REFUTED = re.compile(r"\bhints\.(\w+) .*\bis false", re.DOTALL)
+_THEOREM = re.compile(r"^theorem (\w+)", re.MULTILINE)
 
 
-def built_library(lean: Lean, notify: Callable[[str], None]) -> Path:
+def built_library(lean: Lean, notify: Callable[[str], None], module: str = LIBRARY) -> Path:
     """The folder of the compiled modules that a witness imports."""
-    return build(lean, LIBRARY, notify) / "lib" / "lean"
+    return build(lean, module, notify) / "lib" / "lean"
 
 
 def refuted_checks(text: str, lean: Lean, library: Path) -> list[str]:
@@ -34,14 +36,17 @@ def refuted_checks(text: str, lean: Lean, library: Path) -> list[str]:
         reply = lean.run("lean", "--json", f"--tstack={_STACK_KB}", path, LEAN_PATH=str(library))
 
     said: dict[str, list[str]] = {"error": [], "information": [], "other": []}
+    failed = []
     for line in reply.stdout.split("\n"):
         try:
             message = json.loads(line)
             said.setdefault(message["severity"], []).append(message["data"])
+            if message["severity"] == "error" and message["data"].endswith("is false"):
+                above = "\n".join(text.split("\n")[: message["pos"]["line"]])
+                failed += _THEOREM.findall(above)[-1:]
         except (ValueError, KeyError, TypeError):
             said["other"].append(line)
-    refuted = {found[1] for error in said["error"] if (found := _REFUTED.search(error))}
-    if failed := [name for name in CHECKS if name in refuted]:
+    if failed:
         return failed
 
     reply.stdout = "\n".join([*said["error"], *said["other"]]).strip()

@@ -21,6 +21,8 @@ from qdl.syntax.terms import (
 
 Auxiliaries = Mapping[Predicate, int]
 
+TIMES = "\N{MULTIPLICATION SIGN}"
+
 _OPERATORS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _WORD = re.compile(r"[A-Za-z0-9_]{1,32}")
 _COMMENT_MARK = re.compile(r"(?<=-)/|/(?=-)")

@@ -8,7 +8,7 @@ from qdl.arrays import Floats
 from qdl.encode.gates import HEAD
 from qdl.errors import QdlError
 from qdl.formats.witness.content import Witness, auxiliaries, reach_tables
-from qdl.formats.witness.spelling import Speller, comment, list_definition, table
+from qdl.formats.witness.spelling import TIMES, Speller, comment, list_definition, table
 from qdl.ground.atoms import AtomTable
 from qdl.version import __version__
 
@@ -24,28 +24,33 @@ CHECKS = {
 }
 """Each check's arguments, and what its failure means."""
 
-_TIMES = "\N{MULTIPLICATION SIGN}"
 _GATES = ("fact", "imply1", "imply2")
 
-_OPENING = f"""\
-import {LIBRARY}
+_STATEMENT = "Certified program facts model answer"
+_ABOUT = """\
+It says that `answer` is the least model of `program` over `facts`, and that every ground state of
+`model` projects onto it. `QDL/Witness/Statement.lean` defines `Certified` in a few lines."""
+
+
+def opening(library: str, statement: str, about: str, namespaces: str) -> str:
+    """The top of any witness."""
+    return f"""\
+import {library}
 
 /-! A witness, written by `qdl certify` {__version__}. It ends in the theorem
 
-    certified : Certified program facts model answer
+    certified : {statement}
 
-which says that `answer` is the least model of `program` over `facts`, and that every ground state
-of `model` projects onto it. `QDL/Witness/Statement.lean` defines `Certified` in a few lines.
+{about}
 To check this file, run `LEAN_PATH=LIBRARY lean FILE`, where `LIBRARY` is the folder that
 `qdl certify --check --json` names. -/
 
-open QDL QDL.Witness
+open {namespaces}
 
 set_option autoImplicit false
 set_option maxRecDepth 1000000
 set_option maxHeartbeats 0
-set_option Elab.async false
-"""
+set_option Elab.async false"""
 
 
 def to_lean(witness: Witness) -> str:
@@ -55,7 +60,8 @@ def to_lean(witness: Witness) -> str:
         "/-! ## Names and constants, as Unicode code points -/",
         "\n".join(speller.definitions()),
     ]
-    return "\n\n".join([_OPENING.rstrip(), *names, *sections]) + "\n"
+    top = opening(LIBRARY, _STATEMENT, _ABOUT, "QDL QDL.Witness")
+    return "\n\n".join([top, *names, *sections]) + "\n"
 
 
 def _doubled(values: Floats) -> list[int]:
@@ -81,11 +87,11 @@ def _claim(witness: Witness, speller: Speller) -> Iterator[str]:
     yield from list_definition("atoms", "GroundAtom", atoms, packed=True)
     ising = model.ising
     fields = (f"({spin}, {field})" for spin, field in enumerate(_doubled(ising.fields)))
-    yield from list_definition("fields", f"(Nat {_TIMES} Int)", fields, packed=True)
+    yield from list_definition("fields", f"(Nat {TIMES} Int)", fields, packed=True)
     columns = (ising.lower.tolist(), ising.upper.tolist(), _doubled(ising.couplings))
     couplings = map(str, sorted(zip(*columns, strict=True)))
     yield from list_definition(
-        "couplings", f"(Nat {_TIMES} Nat {_TIMES} Int)", couplings, packed=True
+        "couplings", f"(Nat {TIMES} Nat {TIMES} Int)", couplings, packed=True
     )
     yield (
         "noncomputable def model : CompiledModel where\n"
@@ -134,8 +140,5 @@ def _theorems() -> Iterator[str]:
         f"theorem {name} : hints.{name} {arguments} = true := by decide +kernel"
         for name, (arguments, _) in CHECKS.items()
     )
-    yield (
-        "theorem certified : Certified program facts model answer :=\n"
-        f"  Hints.certified {' '.join(CHECKS)}"
-    )
+    yield f"theorem certified : {_STATEMENT} :=\n  Hints.certified {' '.join(CHECKS)}"
     yield "#print axioms certified"

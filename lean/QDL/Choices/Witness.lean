@@ -1,0 +1,5 @@
+import QDL.Choices.Answer
+import QDL.Choices.Parse
+import QDL.Choices.Sound
+
+/-! All that the witness of a program with choices needs. -/
