@@ -58,7 +58,6 @@ class ChoiceCertificate(Certificate):
         optimal, priced = ("an optimal ", " at its cost") if ground.has_objective else ("", "")
         claims = []
         if model is not None:
-            model.energy.require_exact()
             claims.append(f"if there is a stable model, every ground state spells {optimal}one")
             claims.append(f"every state without a penalty spells one{priced}")
         if answers:
@@ -67,11 +66,10 @@ class ChoiceCertificate(Certificate):
         self.claim = "; ".join(claims)
 
     @cached_property
-    def hints(self) -> Hints | None:
-        if self.model is None:
-            return None
+    def hints(self) -> Hints:
         from qdl.certify.stable import find_hints
 
+        assert self.model is not None
         return find_hints(self.model)
 
     def size(self, limit: int) -> int:
@@ -80,8 +78,7 @@ class ChoiceCertificate(Certificate):
         size = (ground.size + len(ground.rules) + int(terms)) * max(len(self.answers), 1)
         if self.model is not None:
             size += self.model.size + len(self.model.energy.spins) + len(self.model.ising.couplings)
-        if size <= limit and self.hints is not None:
-            size += len(self.hints.numbers)
+            size += len(self.hints.numbers) if size <= limit else 0
         if size > limit:
             raise LimitError(
                 f"the rules, couplers and proofs of this model give its witness a size of at "
@@ -90,7 +87,7 @@ class ChoiceCertificate(Certificate):
         return size
 
     def to_lean(self) -> str:
-        numbers = self.hints.numbers if self.hints else []
+        numbers = self.hints.numbers if self.model else []
         return choice_witness.to_lean(self.ground, self.model, numbers, self.answers)
 
     def refuted_by(self, checker: Checker) -> list[str]:
@@ -99,16 +96,16 @@ class ChoiceCertificate(Certificate):
             claims = json.dumps([asdict(claim) for claim in self.answers])
             if failed := checker.refuted_checks("answers", program, claims):
                 return failed
-        if self.model is None or self.hints is None:
+        if self.model is None:
             return []
-        numbers = " ".join(map(str, self.hints.numbers))
-        return checker.refuted_checks("choices", dumps(self.model), numbers)
+        stored = dumps(self.model)  # first, since it may be refused
+        return checker.refuted_checks("choices", stored, " ".join(map(str, self.hints.numbers)))
 
     def reason(self, failed: Sequence[str]) -> str:
         if fault := next((claim.fault for claim in self.answers if claim.fault), ""):
             return fault
         parts = [CHECKS.get(name, "the kernel finds a check false") for name in failed]
-        if self.model is None or self.hints is None:
+        if self.model is None:
             return "; ".join(parts)
         names = [*self.hints.unproved, *["low-weights"] * (list(failed) == ["weights"])]
         if version_of(self.model) == 1:

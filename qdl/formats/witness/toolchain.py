@@ -13,7 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from qdl.cache import cache_folder
+from qdl.cache import cache_folder, writable_cache
 from qdl.errors import QdlError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -113,6 +113,8 @@ def build(lean: Lean, target: str, notify: Callable[[str], None]) -> Path:
     sources = {} if in_place else _sources()
     key = hashlib.sha256(repr((lean.version, sources)).encode()).hexdigest()
     folder = PROJECT if in_place else cache_folder() / f"lean-{key[:16]}"
+    if not os.path.isdir(folder):  # noqa: PTH112, as `Path.is_dir` raises in a forbidden folder
+        folder = writable_cache(folder.name) or folder
 
     def is_built() -> bool:
         return not lean.run("lake", "build", "--no-build", target, folder=folder).returncode

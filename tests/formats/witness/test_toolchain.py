@@ -104,8 +104,11 @@ def test_a_failed_build_is_quoted(lean, package):
         toolchain.build(lean, "QDL", print)
 
 
-def test_a_cache_that_cannot_be_made_is_named(lean, package):
+def test_without_a_cache_a_temporary_folder_serves(lean, package, monkeypatch):
     (package.parent / "cache").write_text("a file")
+    monkeypatch.setattr("tempfile.tempdir", str(package.parent))
+    assert toolchain.build(lean, "QDL", print).is_relative_to(package.parent / f"qdl-{os.getuid()}")
+    monkeypatch.setattr("tempfile.tempdir", str(package.parent / "cache"))
     with pytest.raises(QdlError, match="set XDG_CACHE_HOME"):
         toolchain.build(lean, "QDL", print)
 
