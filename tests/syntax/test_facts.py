@@ -277,6 +277,10 @@ def test_wide_integers_are_exact_or_refused(read):
     assert read(f"1,{2**70}\n")[0] == {f"edge(1,{2**70})"}
     with pytest.raises(SourceError, match=r"edge\.csv:2: error: 2147483648 does not fit"):
         read("1,-2147483648\n1,2147483648\n", LOWER)
+    wide = "1,40123455\n1,2147483648\n"
+    assert read(wide, LOWER)[0] == {"edge(1,40123455)", 'edge(1,"2147483648")'}
+    with pytest.raises(QdlError, match=r"edge\.csv:2: error: the cell '2147483648' does not fit"):
+        read(wide, "r(X) :- edge(X,Y), Y > 1, not r(0).")
 
 
 def test_a_folder_warns_of_what_it_does_not_read(tmp_path):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qdl.errors import QdlError
 from qdl.ground.asp.outputs import Texts
 from qdl.ground.asp.program import StableProgram
 from qdl.syntax.scaling import Scaling
@@ -28,3 +29,11 @@ def in_users_units(ground: StableProgram, scaling: Scaling | None) -> StableProg
     places = tuple(costs.get(p, costs.get(None, 0)) for p in ground.objective.priorities.tolist())
     objective = replace(ground.objective, decimals=places if any(places) else ())
     return replace(ground, outputs=outputs, objective=objective, sum_decimals=scaling.sums)
+
+
+def explain_overflow(error: QdlError, scaling: Scaling | None) -> QdlError:
+    """The grounder's message quotes numbers that the user never wrote."""
+    if scaling is None or "32-bit" not in error.message:
+        return error
+    reason = "Decimals are held as whole numbers, 4.25 as 425, so fewer decimal places help too"
+    return type(error)(f"{error.message}. {reason}", error.position)

@@ -14,7 +14,7 @@ import numpy as np
 from qdl.errors import LimitError, Position, QdlError, QdlWarning, SourceError, warn
 from qdl.ground.asp.aspif import Aspif, no_effect, read_aspif
 from qdl.ground.asp.blame import blame_growth, blame_head_cycle
-from qdl.ground.asp.decimals import in_users_units
+from qdl.ground.asp.decimals import explain_overflow, in_users_units
 from qdl.ground.asp.facts import spell_facts
 from qdl.ground.asp.normalize import HeadCycle, normalize
 from qdl.ground.asp.program import StableProgram
@@ -69,6 +69,8 @@ def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> Stabl
         raise blame_growth(error, statements) from None
     except HeadCycle as cycle:
         raise blame_head_cycle(cycle, statements) from None
+    except QdlError as error:
+        raise explain_overflow(error, program.scaling) from None
     ground = in_users_units(ground, program.scaling)
     for directive in "#heuristic", "#project":
         if found := next((s for s in statements if s.mask.startswith(directive)), None):

@@ -21,6 +21,7 @@ INT32 = range(-(2**31), 2**31)
 ESCAPED = f'"\\\n{TEXT}'
 """A cell without any of these becomes a string by quotes alone."""
 
+_CODE_DIGITS = 8
 _INTEGER = re.compile(rf"(?!-0){lexemes.INTEGER}")
 _SYMBOL = re.compile(lexemes.SYMBOL)
 
@@ -106,13 +107,11 @@ class Spelling:
                 values[code] = self._match(table, code)
         if self.for_clingo:
             numbers = [value for value in values if type(value) is int]
-            for extreme in (min(numbers, default=0), max(numbers, default=0)):
-                if extreme not in INT32:
-                    raise SourceError(
-                        f"{extreme} does not fit the 32 bits that integers have in a program "
-                        "beyond positive Datalog; to keep it as a name, put a letter before it",
-                        table.position(values.index(extreme)),
-                    )
+            if min(numbers, default=0) not in INT32 or max(numbers, default=0) not in INT32:
+                codes = _long_codes(table, values)
+                for code in codes:
+                    values[code] = quote(table.cells[code])
+                odd = np.union1d(odd, codes)
         return values, odd
 
     def _match(self, table: Table, code: int) -> Constant:
@@ -125,3 +124,21 @@ class Spelling:
             message = f"the program writes {written}, so the cell {cell} is read as that text"
             warn(f"{message} and not as a number", table.position(code))
         return value
+
+
+def _long_codes(table: Table, values: list[Constant]) -> list[int]:
+    """The integers beyond 32 bits. They must be in columns of long ones, as barcodes are."""
+    integers = np.array([type(value) is int for value in values])
+    wide = np.array([type(value) is int and value not in INT32 for value in values])
+    short = integers & np.array(
+        [len(cell) < _CODE_DIGITS or cell[0] == "-" for cell in table.cells]
+    )
+    for column in table.rows.T:
+        if wide[column].any() and (len(column) == 1 or short[column].any()):
+            code = int(column[wide[column].argmax()])
+            raise SourceError(
+                f"{values[code]} does not fit the 32 bits that integers have in a program "
+                "beyond positive Datalog; to keep it as a name, put a letter before it",
+                table.position(code),
+            )
+    return [int(code) for code in np.flatnonzero(wide)]

@@ -18,11 +18,13 @@ TEXT = "\0"
 
 @dataclass(frozen=True)
 class Habits:
-    """What a table's form says about how its numbers are spelled."""
+    """What a table's form says beyond the text of its cells."""
 
     delimiter: str = ""
     floats: frozenset[str] = frozenset()
     """The cells that were stored as numbers, in which a point is the decimal mark."""
+    bold: frozenset[int] = frozenset()
+    """The lines near the top of a sheet that are set in bold."""
 
 
 def float_text(value: float) -> str:

@@ -15,6 +15,7 @@ from qdl.syntax.facts.moments import read_moment
 
 _SAMPLE = 200
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_YEAR = re.compile(r"(?:19[89]|20[0-4])[0-9]")
 _DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
 _GENERIC = "arg col column field id identifier key label name node value vertex"
@@ -29,6 +30,8 @@ _SPECIFIC = """
     requires resource rhs right role row score second sink size source src start state station
     status student subject succ successor tail target task teacher team tgt time title to type user
     val var variable version wage weight year
+    article available availability budget deadline demand due hour month nurse postcode preference
+    profit qty rate salary shift skill staff supplier supply town unit volume week when wish worker
 """
 _GENERIC_WORDS = frozenset(_GENERIC.split())
 _COLUMN_WORDS = _GENERIC_WORDS.union(_SPECIFIC.split())
@@ -70,14 +73,15 @@ def holds_any(table: Table, cells: Collection[str]) -> bool:
 def judge_first_row(
     table: Table,
     predicate: str,
+    names: Collection[str],
     attributes: Sequence[str],
     computed: Collection[int],
     known: Callable[[Sequence[str]], bool],
 ) -> FirstRow:
     """Weigh the evidence.
 
-    The program takes the columns `computed` for numbers. `known` tells whether one of some cells
-    is a value somewhere else.
+    `names` could head a column here. The program takes the columns `computed` for numbers.
+    `known` tells whether one of some cells is a value somewhere else.
     """
     first = table.row(0)
     folded = [cell.casefold() for cell in first]
@@ -85,6 +89,11 @@ def judge_first_row(
         return FirstRow.HEADER
     below = [table.row(index) for index in range(1, min(len(table.rows), _SAMPLE))]
     columns = list(zip(*below, strict=True))
+    words = {*(_COLUMN_WORDS if table.width > 1 else _GENERIC_WORDS), *names}
+    line, *next_line = table.lines[:2].tolist()
+    is_title = table.width == 1 and below and _names_a_column(below[0][0], words)
+    if line in table.habits.bold and table.habits.bold.isdisjoint(next_line) and not is_title:
+        return FirstRow.HEADER
     numeric = [
         any(map(is_number, column)) if index in computed else _holds_numbers(column)
         for index, column in enumerate(columns)
@@ -92,12 +101,13 @@ def judge_first_row(
     if any(is_missing(cell) for cell in compress(first, numeric)):
         return FirstRow.FACT
     if any(map(is_number, first)):
+        if _heads_years(table, first) and not known(first[:1]):
+            return FirstRow.LIKELY_HEADER
         # pandas names the columns 0, 1, ... when nobody else has.
         counted = len(first) > 1 and first == [str(number) for number in range(len(first))]
         textual = any(not any(map(is_number, column)) for column in columns)
         return FirstRow.LIKELY_FACT if counted and textual else FirstRow.FACT
 
-    words = {*(_COLUMN_WORDS if table.width > 1 else _GENERIC_WORDS), predicate.lower()}
     named = all(_names_a_column(cell, words) for cell in first)
     alike = any(
         _stem(cell) in map(_stem, column) for cell, column in zip(first, columns, strict=False)
@@ -127,6 +137,18 @@ def judge_first_row(
             return FirstRow.HEADER if lettered and not known(first) else FirstRow.LIKELY_HEADER
         return FirstRow.LIKELY_FACT if known(first) else FirstRow.LIKELY_HEADER
     return FirstRow.FACT if not below or known(first) else FirstRow.LIKELY_FACT
+
+
+def _heads_years(table: Table, first: Sequence[str]) -> bool:
+    """`name,2025,2026` does, above rows that hold no years and start with no such word."""
+    label, *rest = first
+    below = [table.row(index) for index in range(1, min(len(table.rows), _SAMPLE))]
+    if not (below and label.casefold() in _COLUMN_WORDS and all(map(_YEAR.fullmatch, rest))):
+        return False
+    return not any(
+        label.casefold() in _COLUMN_WORDS or any(map(_YEAR.fullmatch, rest))
+        for label, *rest in below
+    )
 
 
 def are_column_names(cells: Sequence[str]) -> bool:

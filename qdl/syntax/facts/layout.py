@@ -40,6 +40,8 @@ class Expectation:
     """The file's format has no header, so only `header` makes the first row one."""
     numeric: Collection[int] = ()
     """The columns that the program takes for numbers."""
+    headings: Collection[str] = ()
+    """What other tables call their columns, in lower case."""
     columns: Sequence[str | int] = ()
     matrix: bool = False
     encoding: str | None = None
@@ -59,7 +61,8 @@ class Expectation:
     def judge(
         self, table: Table, known: Callable[[Sequence[str]], bool] = lambda cells: False
     ) -> FirstRow:
-        return judge_first_row(table, self.name, self.attributes, self.numeric, known)
+        names = {self.name.lower(), *self.headings}
+        return judge_first_row(table, self.name, names, self.attributes, self.numeric, known)
 
     def __str__(self) -> str:
         return " or ".join(f"{self.name}/{arity}" for arity in sorted(self.arities))

@@ -8,24 +8,38 @@ from typing import NamedTuple
 
 from qdl.syntax.facts.amounts import narrow
 
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {"sept": 9} | {
+_MONTHS = (
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+MONTH_NUMBERS = {"mrz": 3} | {
     spelling: number
-    for number, name in enumerate(_MONTHS.split(), 1)
+    for language in _MONTHS
+    for number, name in enumerate(language.split(), 1)
+    for spelling in (name, name[:4], name[:3])
+    if spelling != "jui"
+}
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+WEEKDAY_NUMBERS = {"tues": 2, "thur": 4, "thurs": 4} | {
+    spelling: number
+    for number, name in enumerate(_WEEKDAYS.split(), 1)
     for spelling in (name, name[:3])
 }
-_DAY, _NAME = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})\.?"
+_HOURS_IN_WORDS = {"noon": "12:00", "midday": "12:00"}
+_DAY, _NAME = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?", r"(?P<month>[a-zäéû]{3,10})\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = [
     re.compile(
-        rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?{date}(?:(?:t|,? +)(?P<time>.+))?"
+        rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?{date}(?:(?:t| at |,? +)(?P<time>.+))?"
     )
     for date in (
         r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)日?",
         rf"(?P<either>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
         rf"(?=.{{4,8}}\d{{4}}|\d\d\.\d\d)(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
         r"(?P<month>\d\d?)\.(?P<day>1[3-9]|[23]\d)\.(?P<year>\d{4})",
-        rf"{_DAY}\.?[-/ ]?{_NAME},?[-/ ]?{_YEAR}",
+        rf"{_DAY}\.?(?: de | of |[-/ ])?{_NAME},?(?: de |[-/ ])?{_YEAR}",
         rf"{_NAME}[-/ ]{_DAY},?[-/ ]{_YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ]{_DAY}",
     )
@@ -79,6 +93,8 @@ def read_moment(cell: str) -> Moment | None:
 
 def _clock(text: str) -> tuple[timedelta, timedelta | None] | None:
     """A time of day or a duration, and its zone's offset."""
+    text = _HOURS_IN_WORDS.get(text, text).removesuffix(" uhr")
+    text += "00" * text.endswith("h")
     if not (match := _TIME.fullmatch(text)) or not (match["minutes"] or match["half"]):
         return None
     hours, offset = int(match["hours"]), None
@@ -111,7 +127,7 @@ def _date(parts: dict[str, str]) -> Moment | None:
 def _day(year: str, month: str, day: str) -> timedelta | None:
     century = 0 if len(year) == 4 else 1900 if int(year) >= _FIRST_OF_THE_1900S else 2000
     try:
-        number = _MONTH_NUMBERS.get(month) or int(month)
+        number = MONTH_NUMBERS.get(month) or int(month)
         found = date(century + int(year), number, int(day))
     except ValueError:
         return None

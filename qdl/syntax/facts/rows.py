@@ -113,7 +113,8 @@ def _rows(label: str, data: Any, expected: Expectation) -> list[Any]:
     elif hasattr(data, "iter_rows"):  # polars
         data = data.iter_rows()
     elif hasattr(data, "to_frame") and hasattr(data, "astype"):  # a column of pandas
-        data = _widened(data)
+        is_keyed = 2 in expected.arities and 1 not in expected.arities and hasattr(data, "items")
+        data = _widened(data).items() if is_keyed and data.dtype != object else _widened(data)
     elif hasattr(data, "is_multigraph"):
         data = data.edges()
     elif type(data).__name__.endswith("MultiEdgeView") and 3 not in expected.arities:
@@ -157,7 +158,7 @@ def _text(value: object) -> str:
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, Enum):
         return _text(value.value)
-    if not isinstance(value, _TEXTUAL):
+    if not isinstance(value, _TEXTUAL) and type(value).__name__ != "Period":
         raise ValueError(f"a value must be text, a number or a date, not {type(value).__name__}")
     if any(char == "\0" or "\ud800" <= char <= "\udfff" for char in str(value)):
         raise ValueError(f"{value!r} holds a NUL or a lone surrogate, which no constant can")

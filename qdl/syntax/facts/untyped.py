@@ -66,6 +66,13 @@ def read_tables(
     sheets = [] if facts is None else list(_sheets(facts, arities, expect))
     reading.require_known([sheet.expected.name for sheet, _ in sheets])
 
+    headed = [s.table for s, _ in sheets if s.first_row.is_header and len(s.table.rows)]
+    headings = {cell.lower() for table in headed for cell in table.row(0) if len(cell) > 2}
+    for index, (sheet, file) in enumerate(sheets):
+        if not sheet.first_row.is_header:
+            expected = replace(sheet.expected, headings=headings)
+            sheets[index] = replace(sheet, expected=expected), file
+
     def known_outside(sheet: Sheet) -> Callable[[Sequence[str]], bool]:
         others = [other.certain_facts for other, _ in sheets if other is not sheet]
         return lambda cells: spelling.writes_any(cells) or any(holds_any(t, cells) for t in others)

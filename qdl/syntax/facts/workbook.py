@@ -16,7 +16,7 @@ from typing import Any
 from qdl.errors import Position, QdlError, SourceError, missing_extra, warn
 from qdl.syntax.facts.delimited import PADDING
 from qdl.syntax.facts.grid import Grid, Habits, float_text
-from qdl.syntax.facts.layout import Expectation
+from qdl.syntax.facts.layout import MOST_TITLE_ROWS, Expectation
 
 EXACT_DIGITS = 10**15
 ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
@@ -50,6 +50,7 @@ def read_workbook(path: Path, expected: Expectation, titles: Collection[str] = (
         named = [s for s in offered if sheet_key(s.title) == sheet_key(expected.name)]
         sheets = named or [s for s in offered if s.sheet_state == "visible" or len(titles) == 1]
         contents = {sheet.title: _contents(sheet) for sheet in sheets}
+        bold = {sheet.title: _bold_lines(sheet) for sheet in sheets}
         several = len(book.worksheets) > 1
     filled = [title for title, (rows, _) in contents.items() if rows] or list(contents)[:1]
     if not filled:
@@ -68,7 +69,7 @@ def read_workbook(path: Path, expected: Expectation, titles: Collection[str] = (
         for line, row in enumerate(rows, 1)
     ]
     floats = (value for row in rows for value, _ in row if isinstance(value, float))
-    habits = Habits(floats=frozenset(map(float_text, floats)))
+    habits = Habits(floats=frozenset(map(float_text, floats)), bold=bold[title])
     return replace(Grid.from_rows(name, texts), habits=habits)
 
 
@@ -124,6 +125,12 @@ def _contents(sheet: Any) -> tuple[_Rows, set[str]]:
     while rows and not rows[-1]:
         rows.pop()
     return rows, valueless
+
+
+def _bold_lines(sheet: Any) -> frozenset[int]:
+    rows = sheet.iter_rows(max_row=2 * MOST_TITLE_ROWS)
+    filled = ([cell for cell in row if cell.value is not None] for row in rows)
+    return frozenset(row[0].row for row in filled if row and all(c.font.b for c in row))
 
 
 def _usual_width(rows: _Rows) -> int:

@@ -91,9 +91,11 @@ def _edits(texts: Sequence[Text], columns: Sequence[Column], scales: Scales) -> 
     homes = {clause: text for text in texts for clause in text.clauses}
     edits = {text: list(text.fact_edits()) for text in texts}
     for column in columns:
-        if isinstance(column, Written) and column.changed:
+        if isinstance(column, Written):
             clause, term = column.site
-            edits[homes[clause]].append((term.start, term.end, str(column.values[0])))
+            # 2.0 has the value 2 from the start, but clingo cannot read it.
+            if column.changed or "." in homes[clause].code[term.start : term.end].partition('"')[0]:
+                edits[homes[clause]].append((term.start, term.end, str(column.values[0])))
     for (clause, term), before, after in scales.factors():
         edits[homes[clause]] += [(term.start, term.start, before), (term.end, term.end, after)]
     return edits

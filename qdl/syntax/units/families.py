@@ -31,6 +31,11 @@ class Family:
         return [column for column in self.columns if column.origin is not Origin.TABLE]
 
     @property
+    def is_keyed(self) -> bool:
+        """Whether one of its columns comes first in its table, where names stand."""
+        return any(isinstance(c, FactColumn) and c.index == 0 for c in self.columns)
+
+    @property
     def is_counted(self) -> bool:
         """Whether the program takes its values for numbers, whatever the cells say."""
         if self.computed or any(use.kind != "order" for use in self.uses):

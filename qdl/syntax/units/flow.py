@@ -9,6 +9,7 @@ from enum import Enum, auto
 from qdl.syntax.terms import Constant, Predicate, folded
 from qdl.syntax.units.binding import Bindings, bind
 from qdl.syntax.units.graph import Graph, Node, Placement, Site, Use, find_tags
+from qdl.syntax.units.symmetry import breaks_symmetry
 from qdl.syntax.units.trees import ORDERINGS, Aggregate, Clause, Literal, Term
 
 _ON_WHOLE_NUMBERS = {
@@ -97,7 +98,7 @@ class _Scope:
             left, right = sides[index : index + 2]
             graph.tie(left, right)
             if operator in ORDERINGS:
-                self.order(left, right, literal.terms[index])
+                self.order(left, right, literal.terms[index], breaks_symmetry(self.clause, literal))
         assigns = any(term in self.bindings.assigned for term in literal.terms)
         for term, side in zip(literal.terms, sides, strict=True):
             if term in self.bindings.assigned:
@@ -106,9 +107,10 @@ class _Scope:
                 self.require_bound(term, side)
             self.place(term, side, Role.TAKES if term in self.bindings.assigned else Role.GIVES)
 
-    def order(self, left: Node, right: Node, term: Term) -> None:
+    def order(self, left: Node, right: Node, term: Term, any_order: bool = False) -> None:
         site = Site(self.clause, term)
-        self.graph.uses += [Use("order", left, site, right), Use("order", right, site, left)]
+        for node, other in (left, right), (right, left):
+            self.graph.uses.append(Use("order", node, site, other, any_order))
 
     def aggregate(self, aggregate: Aggregate, role: Role) -> None:
         graph, function = self.graph, aggregate.function

@@ -62,6 +62,8 @@ class Use(NamedTuple):
     site: Site
     other: Node | None = None
     """What they are ordered against."""
+    any_order: bool = False
+    """The comparison only breaks a symmetry."""
 
 
 class Placement(NamedTuple):

@@ -15,13 +15,12 @@ from qdl.syntax.terms import Constant
 from qdl.syntax.units.columns import Column, FactColumn, Origin
 from qdl.syntax.units.families import Family
 from qdl.syntax.units.graph import Graph, Node, Use
+from qdl.syntax.units.labels import Disorder, disorder
 
 _NUMBER = 0
 """Stands for all numbers among the values that reach a node."""
 _SENTINEL = re.compile(r'"?(?:-?inf.*|none|nil|null|[-?.]+)"?', re.IGNORECASE)
 _NEARLY_NUMBER = re.compile(r"\W{0,2}\d[\d.,]*(?:\s.*|[-/+?*]\W*\d*)?")
-_QUANTITY = re.compile(r"\d[\d.,]*(?:[\s/:-]|[a-z]{2}|[ghmsk]\Z)")
-_DIGITS = re.compile(r"\d+(?:[.,]\d+)?")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?")
 _DOES = {
     "weight": "uses it as a weight",
@@ -70,8 +69,7 @@ def _doubts(
     """For each use and each column, the first text that gets there, and whether it is an error."""
     known = _known(family)
     # Names such as 1, 2 and `sink` are put in order only to break a symmetry.
-    keyed = any(isinstance(c, FactColumn) and c.index == 0 for c in family.columns)
-    naming = (keyed or family.joined) and not family.is_counted
+    naming = (family.is_keyed or family.joined) and not family.is_counted
     for use in family.uses:
         if use.other is not None and _NUMBER not in reached[use.other]:
             continue
@@ -114,19 +112,17 @@ def _is_dated(cell: str) -> bool:
 def _require_text_order(family: Family) -> None:
     """`9 kg` and `10 kg`, or `3/1` and `11/15`, are not in the order of their text."""
     for column in family.tables:
-        cells = column.sample()
-        if cells and len({_DIGITS.sub("0", c) for c in cells}) == 1 and _QUANTITY.match(cells[0]):
-            by_value = sorted(cells, key=lambda cell: _DIGITS.sub(_widened, cell))
-            if by_value != sorted(cells):
-                complaint = "is neither a number nor a date, so {} would order it as text"
-                index = column.first(column.texts)
-                _report(column.index > 0, column, index, family.uses[0], complaint)
-                return
-
-
-def _widened(number: re.Match[str]) -> str:
-    whole, _, fraction = number[0].replace(",", ".").partition(".")
-    return whole.zfill(20) + fraction.ljust(20, "0")
+        if kind := disorder([cell for cell in column.sample() if not is_missing(cell)]):
+            index, use = column.first(column.texts), family.uses[0]
+            message = (
+                f"{column.describe(index)} is neither a number nor a full date or time, so the "
+                f"rule at {use.site.position} orders its column by the alphabet; write it as 9, "
+                "2026-03-01 or 09:30, or compare a column of such values"
+            )
+            if kind is Disorder.VALUES and column.index > 0:
+                raise SourceError(message, column.position(index))
+            warn(message, column.position(index))
+            return
 
 
 def _report(grave: bool, column: Column, index: int, use: Use, complaint: str) -> None:
@@ -138,7 +134,10 @@ def _report(grave: bool, column: Column, index: int, use: Use, complaint: str) -
         warn(message + order, place)
         return
     if read_moment(cell):
-        advice = "dates and times can be compared with each other; to compute, use plain numbers"
+        advice = (
+            'dates and times can be compared with each other, and with a string such as "9:30" '
+            'or "2026-03-01"; to compute, use plain numbers'
+        )
     elif column.origin is not Origin.TABLE:
         advice = "write it without quotes" if read_amount(cell) else "correct it, or remove it"
     elif isinstance(column, FactColumn) and _may_be_header(column, index):

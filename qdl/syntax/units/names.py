@@ -9,7 +9,40 @@ from qdl.syntax.terms import Constant, folded
 from qdl.syntax.units.columns import Column
 from qdl.syntax.units.families import Family
 
+_MOST_CELLS = 50_000
+"""Larger tables come from machines, which keep to one letter case."""
+
 _Place = tuple[Column, int]
+
+
+def warn_of_letter_case(family: Family) -> None:
+    """`ann` in one table misses `Ann` in another, and the row `YES` misses the program's `yes`."""
+    tables = family.tables
+    if len(family.columns) < 2 or sum(len(column.entries) for column in tables) > _MOST_CELLS:
+        return
+    spellings: dict[str, dict[Constant, list[_Place]]] = defaultdict(lambda: defaultdict(list))
+    for column in family.columns:
+        for index in column.texts:
+            spellings[column.cells[index].casefold()][column.values[index]].append((column, index))
+    written = {value for column in family.written for value in column.values}
+    for key, ways in spellings.items():
+        strays = [way for way in ways if way not in written]
+        if len(ways) < 2 or len(key) < 2 or not strays:
+            continue
+        holders = {way: {column for column, _ in places} for way, places in ways.items()}
+        stray = min(strays, key=lambda way: len(holders[way]))
+        usual = max((way for way in ways if way != stray), key=lambda way: len(holders[way]))
+        # If every column has both, the user tells them apart.
+        if holders[usual] - holders[stray]:
+            column, index = ways[stray][-1]
+            other, at = next(place for place in ways[usual] if place[0] not in holders[stray])
+            if column.cells[index] != other.cells[at]:
+                warn(
+                    f"{column.describe(index)} does not match {other.describe(at)} "
+                    f"({other.position(at)}), which differs only in letter case",
+                    column.position(index),
+                )
+                return
 
 
 def match_names(family: Family) -> None:

@@ -10,7 +10,7 @@ from qdl.syntax.decimals import is_decimal
 from qdl.syntax.facts.amounts import Amount, marks_shown, narrow, read_amount
 from qdl.syntax.facts.grid import Table
 from qdl.syntax.facts.reading import Reading, setting_for
-from qdl.syntax.terms import Constant
+from qdl.syntax.terms import Constant, quote
 from qdl.syntax.units.columns import Column, FactColumn, Origin
 from qdl.syntax.units.families import Family, mostly
 
@@ -18,8 +18,19 @@ _PLAIN = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,99})\.[0-9]{1,99}\n)*+")
 _SHORTEST = re.compile(r"-?(?:0|[1-9][0-9]{0,99})\.[0-9]{0,99}[1-9]")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _PADDED = re.compile(r"0[0-9]+")
+_CODE = re.compile(r"0[0-9]{2,}|[0-9]{10,}")
+_SECTION = re.compile(r"[0-9]+\.[0-9]+")
 _MARKS = {"point": ".", "comma": ",", None: None}
 _CLINGO_DIGITS = 9
+
+
+def holds_names(family: Family) -> bool:
+    """Whether its cells, which the program only tells apart, are better left as they are."""
+    if family.is_counted:
+        return False
+    if family.is_keyed or any(_CODE.fullmatch(c) for t in family.tables for c in t.sample()):
+        return True
+    return not (mostly(read_amount, family.tables) or any(t.has_numbers for t in family.tables))
 
 
 def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
@@ -28,8 +39,12 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
         quoted = (c.cells[i] for c in family.written for i in c.texts)
         if not mostly(read_amount, tables) or any(map(read_amount, quoted)):
             return
-        if family.uses and _is_padded_evenly(family):
-            return  # names such as 001 are in order as they stand
+        if family.uses and _are_even_codes(family):
+            for column in tables:  # names such as 007 and 100 are in order as text
+                column.respell(range(len(column.cells)), list(map(quote, column.cells)))
+            return
+        if family.uses:
+            _require_distinct_keys(family)
         if not family.uses and not _meet_as_numbers(family):
             _keep_spellings(tables, for_clingo)
             return
@@ -44,11 +59,27 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
                 written.respell([index], [became[written.values[index]]])
 
 
-def _is_padded_evenly(family: Family) -> bool:
-    if any(column.has_numbers for column in family.columns):
-        return False
+def _are_even_codes(family: Family) -> bool:
+    """Whether all cells are digits of one length, which some fill with zeros or none can hold."""
     cells = [cell for column in family.tables for cell in column.cells]
-    return len(set(map(len, cells))) == 1 and all(map(_PADDED.fullmatch, cells))
+    if len(set(map(len, cells))) > 1 or not all(map(str.isdecimal, cells)):
+        return False
+    return all(map(_PADDED.fullmatch, cells)) or any(map(_CODE.fullmatch, cells))
+
+
+def _require_distinct_keys(family: Family) -> None:
+    """As numbers, the tasks 1.1 and 1.10 would become one."""
+    for column in (column for column in family.tables if column.index == 0):
+        seen: dict[str, int] = {}
+        for index in (i for i in column.texts if _SECTION.fullmatch(column.cells[i])):
+            if (first := seen.setdefault(column.cells[index].rstrip("0"), index)) != index:
+                raise SourceError(
+                    f"the rule at {family.uses[0].site.position} orders {column.describe(index)} "
+                    f"as a number, which makes it {column.describe(first)} "
+                    f"({column.position(first)}); spell them alike, or, if they are different "
+                    "names, put a letter before each",
+                    column.position(index),
+                )
 
 
 def _read_column(column: FactColumn, reading: Reading, keep_padded: bool) -> None:
@@ -93,8 +124,8 @@ def _decimal_mark(
         return usual
     cells = [column.cells[index] for index in doubtful]
     pointed, with_commas = (any(mark in narrow(cell) for cell in cells) for mark in ".,")
-    fits = not with_commas or (table.habits.delimiter == "," and not pointed)
-    if fits and not shown and usual == "." and not (pointed and _look_grouped(column, cells)):
+    fits = not pointed or not (with_commas or _look_grouped(column, cells))
+    if fits and not shown and table.habits.delimiter == ",":
         return usual
     index = column.first(doubtful)
     amount = amounts[index]
@@ -107,7 +138,13 @@ def _decimal_mark(
 
 
 def _look_grouped(column: Column, cells: Sequence[str]) -> bool:
-    """Who writes 950 without decimals means more than 1 by 1.234; who writes 2, by 1.200."""
+    """Who writes 950 without decimals means more than 1 by 1.234; who writes 2, by 1.200.
+
+    Nor does money have three decimals, or a whole column a needless zero.
+    """
+    amounts = filter(None, map(read_amount, cells))
+    if all(cell[-1] == "0" for cell in cells) or any(a.unit not in ("", "%") for a in amounts):
+        return True
     plain = (read_amount(cell) for cell in column.cells if not {".", ","} & set(narrow(cell)))
     wholes = [abs(amount.point) for amount in plain if amount and isinstance(amount.point, int)]
     zeros = any(re.search(r"\.\d\d0", narrow(cell)) for cell in cells)

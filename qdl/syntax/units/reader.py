@@ -19,8 +19,8 @@ from qdl.syntax.units.dates import read_dates
 from qdl.syntax.units.families import families_of
 from qdl.syntax.units.graph import Graph
 from qdl.syntax.units.misuse import require_numbers
-from qdl.syntax.units.names import match_names
-from qdl.syntax.units.numbers import read_numbers
+from qdl.syntax.units.names import match_names, warn_of_letter_case
+from qdl.syntax.units.numbers import holds_names, read_numbers
 
 
 def read_blocks(
@@ -55,9 +55,12 @@ def type_columns(
     columns += [Written(site, node) for site, node in graph.literals]
     families = list(families_of(graph, columns).values())
     for family in families:
+        if family.uses and all(use.any_order for use in family.uses) and holds_names(family):
+            family.uses.clear()
         if family.tables:
             match_names(family)
             read_numbers(family, reading, spelling.for_clingo)
+            warn_of_letter_case(family)
         read_dates(family, reading)
     require_numbers(graph, families)
     for block in blocks:

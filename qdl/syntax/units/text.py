@@ -117,6 +117,6 @@ class Text:
 
     def fact_edits(self) -> Iterator[tuple[int, int, str]]:
         for block, spans in self.blocks.items():
-            if (relation := block.settled()) is not block.relation:
+            if (relation := block.settled()) is not block.relation or self.has_decimals:
                 for span, atom in zip(spans, relation, strict=True):
                     yield *span, ",".join(map(str, atom.terms))
