@@ -153,9 +153,10 @@ def _wanted_literals(model: ConstraintModel) -> Bools:
 
 
 def _image(model: ConstraintModel) -> Ints:
-    """Gates that a row requires are true, and a conjunction of those and one choice is the choice.
+    """Gates that a row requires are true, and so a conjunction of those may be one choice.
 
     Presolve leaves both in a loop, where they still have to be founded. Cuts see to that here.
+    Only a group's member stands in for such a gate: elsewhere an order of the loop does better.
     """
     rows, gates, first = model.rows, model.definitions.gates, 1 + model.choices
     image = np.arange(2 * model.size)
@@ -166,7 +167,7 @@ def _image(model: ConstraintModel) -> Ints:
     inputs = image[gates.literals]
     other = reduce_rows(np.maximum, inputs, gates.starts)
     aliases = gates.is_conjunction & (gates.count(inputs != TRUE) == 1) & (other < 2 * first)
-    aliases &= image[2 * first :: 2] != TRUE
+    aliases &= (image[2 * first :: 2] != TRUE) & np.isin(other, model.groups.literals)
     image[2 * first :: 2][aliases] = other[aliases]
     image[1::2] = image[::2] ^ 1
     return image

@@ -82,6 +82,8 @@ def add_penalties(
         weight, now = weights[row] / table.steps[row], abs(excess(total, low, high))
         headroom = high - total if total < high < total + rise else 0
         footroom = total - low if total + fall < low < total else 0
+        # A broken row pays for no more than mends it.
+        need = -excess(total, low, high) if now < (-fall if total > high else rise) else 0
         for one in range(count):
             shift = shifts[one]
             after = abs(excess(total + shift, low, high))
@@ -96,6 +98,8 @@ def add_penalties(
                 joint = abs(excess(total + both, low, high)) - now - alone[one] - alone[other]
                 if (shift > 0) == (shifts[other] > 0):
                     joint = max(joint, min(relief[one], relief[other]))
+                    if shift * need > 0:
+                        joint = max(joint, min(shift * shifts[other] / now, now))
                     if abs(both) <= room:
                         joint = max(joint, caution[row] * shift * shifts[other] / (2 * room))
                 pairs[members[other], members[one]] += weight * joint

@@ -23,6 +23,8 @@ _WARY, _BOLDER = 0.3, 0.95
 _JITTER = (-2.5, -1.0)
 """The range of the random fields at the start of a spell, in powers of ten of a usual cost."""
 _SPELL = (30, 300)
+_FULLER, _EMPTIER, _FEWEST = 1.1, 0.8, 16
+"""Windows shrink while their reads take so many moves that pairs do not foretell the outcome."""
 _SPARE = 4
 
 
@@ -55,6 +57,7 @@ class Walk:
         self.solutions: dict[bytes, Solution] = {}
         self.nearest: tuple[int, Bools] | None = None
         self._jitters: list[float] = []
+        self._fill = 1.0
 
     @property
     def satisfied(self) -> bool:
@@ -84,7 +87,8 @@ class Walk:
         """One call to the sampler. Returns the spins of its windows, and its reads."""
         state, rng = self.state, self.rng
         locked, jitter = state.lock(rng), self._jitter()
-        offers = [self._offer(size, locked, jitter) for size in sampler.sizes]
+        sizes = [min(size, max(round(self._fill * size), _FEWEST)) for size in sampler.sizes]
+        offers = [self._offer(size, locked, jitter) for size in sizes]
         offers = [offer for offer in offers if len(offer.jitter)] or [self._any_flip()]
         submodels = [offer.submodel for offer in offers]
         best, reads = sampler.sample(submodels, reads, rng)
@@ -97,6 +101,7 @@ class Walk:
             state.cut(rng)
         self._note()
         state.caution *= _BOLDER
+        self._fill = min(max(self._fill * (_FULLER if foreseen else _EMPTIER), 0.05), 1)
         state.reweigh(settled=foreseen or len(offers) > 1)
         return [len(offer.jitter) for offer in offers], reads
 
