@@ -50,7 +50,7 @@ class _Policy:
     """The largest boost."""
 
 
-_FIRM = _Policy(start=2.0, rise=1.3, fall=0.85, boost=0.7, memory=0.96, most=16.0)
+_EVEN = _Policy(start=2.0, rise=1.3, fall=0.85, boost=0.7, memory=0.96, most=16.0)
 """Nearly even weights, close to the least that keeps reads feasible."""
 _LAZY = _Policy(start=0.1, rise=1.05, fall=0.8, boost=2.0, memory=1.0, most=300.0)
 """Only the rows that get in the way weigh much. It suits ranks, most of which never do."""
@@ -62,7 +62,7 @@ def tuned_rounds(model: CompletionModel, run: Run) -> Iterator[Cost | None]:
     With costs and ancillas, the two policies take turns.
     """
     energy = model.energy
-    tuners = [_Tuner(energy, _FIRM)]
+    tuners = [_Tuner(energy, _EVEN)]
     if model.ground.has_objective and model.decoding.spins > len(model.spin_atoms):
         tuners.append(_Tuner(energy, _LAZY))
     size = max(1, run.remaining // int(min(_ROUNDS * len(tuners), run.calls_left or 1)))
@@ -77,7 +77,7 @@ def tuned_rounds(model: CompletionModel, run: Run) -> Iterator[Cost | None]:
         accepted = np.array([bool(verdict and verdict.accepted) for verdict in verdicts])
         violations = np.count_nonzero(energy.excess(reads) * energy.hard, axis=1)
         run.record(energy.size, len(reads), int(violations.min()))
-        # A read that breaks no row and is still rejected has an unfounded set yet to melt.
+        # A read that breaks no row and is still rejected holds an unfounded set.
         tuner.learn(reads, accepted | (violations == 0))
         yield min((it.cost for it in verdicts if it and it.accepted), default=None)
 

@@ -40,9 +40,13 @@ def take_turns(model: CompletionModel, constraints: ConstraintModel, run: Run) -
     sampler = WindowSampler(run.settings, min(WINDOW, model.size))
     walks = Walks(run, constraints, sampler, _choices_so_far(model, run))
     whole, credit = _least(costs), 0.0
+    # Where single flips cross every penalty, a window that polishes a read proves little.
+    plain = model.size == constraints.choices and not constraints.groups.exact.any()
     while not run.finished:
         if whole is not None and (walks.best is None or whole < walks.best):
             share = _AHEAD if clock.elapsed > _TRIAL * (clock.deadline - clock.started) else 0.5
+        elif whole is not None and (plain or whole == walks.best):
+            share = 0.5
         else:
             share = _LEVEL if walks.best is None else _BEHIND
         before, owed = clock.elapsed, credit > 0

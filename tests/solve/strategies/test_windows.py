@@ -15,7 +15,9 @@ from random_asp import optimal_models
 from weighty import cases
 
 import qdl
+from qdl.executors import SERIAL
 from qdl.solve.devices.tiles import within_range
+from qdl.solve.pieces.windowed import solve_by_windows, takes_windows
 from qdl.solve.settings import Settings
 from qdl.solve.strategies import turns
 from qdl.solve.strategies.windows.sampling import Submodel, WindowSampler
@@ -90,10 +92,11 @@ def test_a_connected_model_is_solved_within_the_limit_on_spins(model, optimum):
 
 
 def test_random_programs_get_clingos_optimum_or_no_answer():
-    tried = 0
+    tried, settings = 0, Settings(reads=60, max_spins=3, sweeps=100)
     for text, model, costs in cases(56):
-        result = qdl.solve(model, "sa", reads=80, max_spins=3, sweeps=100, seed=0, jobs=1)
-        if result.windows:
+        if takes_windows(model, settings):
+            seed = np.random.SeedSequence(0)
+            result = solve_by_windows(model, settings, seed, SERIAL, None).result(model)
             tried += 1
             assert (result.answer is None) == (not costs), text
             if costs:
@@ -163,6 +166,17 @@ def test_narrowing_a_window_for_a_device_keeps_its_least_energy():
         energies = np.array([window.energy(state == 1) for state in states])
         for ising in within_range(window), window.ising(0.1):
             assert energies[ising.energies(2 * states - 1).argmin()] == pytest.approx(min(energies))
+
+
+def test_a_row_that_is_far_off_is_mended_and_not_overshot():
+    seats = "1 { sits(G,1..4) } 1 :- G = 1..40. :- T = 1..4, #count { G : sits(G,T) } != 10."
+    model = qdl.compile(seats + ":~ sits(G,T). [T,G]").constraints
+    first_table = np.arange(model.choices) % 4 == 0
+    walk = Walk(model, first_table, np.random.SeedSequence(0), 1)
+    assert len(walk.state.broken()) >= 4
+    for _ in range(40):
+        walk.step(WindowSampler(Settings(), 150), 1)
+    assert walk.solutions
 
 
 def test_a_seed_repeats_the_walk(model):
