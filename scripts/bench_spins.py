@@ -51,7 +51,8 @@ def wide_network(r: Random) -> Facts:
 
 def graph(r: Random) -> Facts:
     yield from (("node", v) for v in span(2000))
-    yield from (("edge", *sorted(r.sample(span(2000), 2))) for _ in range(20_000))
+    pairs = (r.sample(span(2000), 2) for _ in range(20_000))
+    yield from (("edge", min(pair), max(pair)) for pair in pairs)
 
 
 LARGE: dict[str, tuple[str, Callable[[Random], Facts]]] = {
@@ -97,7 +98,8 @@ def main() -> None:
         model = qdl.compile(text := write())
         works = (partial(work, text) for work in (ground_with_clingo, qdl.compile, compile_to_bqm))
         seconds = (f"{second:.2f}" for second in best_of(args.repeats, *works))
-        counts = model.constraints.choices, model.stats.spins, model.stats.couplers  # type: ignore[attr-defined]
+        assert model.constraints is not None
+        counts = model.constraints.choices, model.stats.spins, model.stats.couplers
         print_row(name, *(f"{count:,}" for count in counts), *seconds)
 
 

@@ -99,7 +99,8 @@ class Exclusions:
     def grouped(self, one: Ints, other: Ints) -> Bools:
         """Which pairs of distinct literals share a group."""
         places, groups = self.groups.of(one)
-        return marks(len(one), places[self.groups.hold(groups, other[places])]) & (one != other)
+        shared = marks(len(one), places[self.groups.hold(groups, other[places])])
+        return np.asarray(shared & (one != other))
 
     def exclude(self, one: Ints, other: Ints) -> Bools:
         """Which pairs of literals are never true together."""

@@ -103,17 +103,23 @@ class Ladders:
     def values(self, ladder: int) -> Ints | None:
         """The allowed values that a sum can take, unless they are far more than its rungs."""
         weights = self.sums.weights[self.sums.starts[ladder] : self.sums.starts[ladder + 1]]
-        total, most = int(weights.sum()), 64 + 64 * int(self.counts[ladder])
-        if total <= min(_BITSET, 64 * most):
-            bits = 1
-            for weight in weights.tolist():
-                bits |= bits << weight
-            packed = np.frombuffer(bits.to_bytes(total // 8 + 1, "little"), np.uint8)
-            values = np.flatnonzero(np.unpackbits(packed, bitorder="little"))
-        else:
-            values = np.zeros(1, np.int64)
-            for weight in weights.tolist():
-                if len(values := np.union1d(values, values + weight)) > most:
-                    return None
+        if (values := subset_sums(weights, 64 + 64 * int(self.counts[ladder]))) is None:
+            return None
         least, above = self.heights[[self.starts[ladder], self.starts[ladder + 1] - 1]]
         return np.asarray(values[(values >= least) & (values < above)])
+
+
+def subset_sums(weights: Ints, most: int) -> Ints | None:
+    """All that some of these weights add up to, in order, unless that is far over `most` values."""
+    total = int(weights.sum())
+    if total <= min(_BITSET, 64 * most):
+        bits = 1
+        for weight in weights.tolist():
+            bits |= bits << weight
+        packed = np.frombuffer(bits.to_bytes(total // 8 + 1, "little"), np.uint8)
+        return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+    values = np.zeros(1, np.int64)
+    for weight in weights.tolist():
+        if len(values := np.union1d(values, values + weight)) > most:
+            return None
+    return values

@@ -88,3 +88,9 @@ def find(ordered: Ints, sought: Ints) -> Ints:
 
 def among(ordered: Ints, sought: Ints) -> Bools:
     return find(ordered, sought) >= 0
+
+
+def meet(rows: Sums, entries: Ints, parts: Sums) -> Bools:
+    """Which of these entries have a part that shares a literal with the entry's own row."""
+    sought = pack(rows.owners[entries][parts.owners], parts.literals)
+    return np.asarray(parts.count(among(np.sort(pack(rows.owners, rows.literals)), sought)) > 0)

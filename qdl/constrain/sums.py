@@ -142,6 +142,16 @@ class Sums(Ragged):
             self.bounds,
         )
 
+    def beside(self, others: Sums) -> Sums:
+        """Each row with the entries of another row as well, and the same bound."""
+        ends = np.repeat(self.starts[1:], others.sizes)
+        return Sums(
+            self.starts + others.starts,
+            np.insert(self.literals, ends, others.literals),
+            np.insert(self.weights, ends, others.weights),
+            self.bounds,
+        )
+
     def spliced(self, entries: Ints, parts: Sums) -> Sums:
         """Each of these entries, in order, replaced by the literals of one part, at its weight."""
         widths = ones(len(self.literals))
@@ -152,7 +162,7 @@ class Sums(Ragged):
 
     def keeping(self, entries: Bools) -> Sums:
         """Only the marked entries, with the same bounds."""
-        starts = offsets(entries)[self.starts]
+        starts = offsets(entries.astype(np.int64))[self.starts]
         return Sums(starts, self.literals[entries], self.weights[entries], self.bounds)
 
     def pairs(self) -> tuple[Ints, Ints]:

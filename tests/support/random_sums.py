@@ -75,4 +75,42 @@ def sums(rng):
     return "\n".join(rules + rng.sample(extras, rng.randint(1, 3)))
 
 
-FAMILIES = [groups, sums]
+def loads(rng):
+    """Thresholds over the loads of two workers, under even and uneven prices."""
+    jobs, sign = range(rng.randint(3, 4)), rng.choice(["", "", "", "-"])
+    rules = [f"takes({w},{j},{rng.choice([1, 2, 3, 4, 6])})." for w in (1, 2) for j in jobs]
+    rules += [f"{{ does(1,0..{jobs[-1]}) }}. does(2,J) :- takes(2,J,_), not does(1,J)."]
+    load = "#sum { H,J : does(W,J), takes(W,J,H) }"
+    step, first = rng.choice([1, 1, 1, 2]), rng.randint(1, 3)
+    levels = f"T = {first}..{first + rng.choice([4, 6, 20])}"
+    rules += [f"load(W,L) :- W = 1..2, L = {load}."]
+    rules += [f"over(W,T) :- W = 1..2, {levels}, {load} {rng.choice(['>=', '>=', '<'])} {step}*T."]
+    extras = [
+        f":~ over(_,T). [{sign}{rng.choice(['1', '3', 'T'])},T]",
+        f":~ over(W,T). [{sign}2@{rng.choice(['0', '1', 'W'])},W,T]",
+        f"top(M) :- M = #max {{ L : load(_,L) }}. :~ top(M). [{sign}M,top]",
+        "low(M) :- M = #min { L : load(_,L) }. :~ low(M), M < #sup. [-M,low]",
+        f":~ load(W,L). [|L-{rng.randint(2, 6)}|,W,off]",
+        f":~ load(1,L). [(L-{rng.randint(2, 6)})**2,square]",
+        f":- load(1,K), load(2,L), K > L + {rng.randint(0, 3)}.",
+        f"{{ p }}. :- over(1,{first + 1}), not p. :~ p. [2,p]",
+        ":~ does(1,J). [J-1,J,own]",
+    ]
+    return "\n".join(rules + rng.sample(extras, rng.randint(1, 3)))
+
+
+def covers(rng):
+    """Priced sets, of which many cover one element alone."""
+    rules = ["{ s(0..7) }."]
+    for s in range(8):
+        rules += [
+            f":~ {'not ' * (s == 7)}s({s}). [{rng.randint(1, 4)}@{int(rng.random() < 0.1)},{s}]"
+        ]
+    for _ in range(2):
+        sets = rng.sample(range(8), rng.randint(4, 5))
+        rules += [f":- {', '.join('not ' * (s < 7) + f's({s})' for s in sets)}."]
+    rules += [rng.choice(["", "", ":- s(0), s(1).", ":- not 2 { s(0..3) }.", ":~ s(2), s(3). [5]"])]
+    return "\n".join(rules)
+
+
+FAMILIES = [groups, sums, loads, covers]

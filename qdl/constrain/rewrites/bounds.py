@@ -14,7 +14,6 @@ from qdl.constrain.circuit import Circuit
 from qdl.constrain.ladders import Ladders
 from qdl.constrain.matching import pack
 from qdl.constrain.sums import Sums, marks, ones
-from qdl.ground.asp.rules import offsets, segment_sums
 
 
 def bounds(circuit: Circuit) -> Circuit | None:
@@ -70,10 +69,4 @@ def _tally(circuit: Circuit, literals: Ints) -> Ints:
 
 def _at_least(sums: Sums, others: Sums) -> Sums:
     """Each sum reaches the other sum plus its bound."""
-    ends = np.repeat(sums.starts[1:], others.sizes)
-    return Sums(
-        offsets(sums.sizes + others.sizes),
-        np.insert(sums.literals, ends, others.literals ^ 1),
-        np.insert(sums.weights, ends, others.weights),
-        others.bounds + segment_sums(others.weights, others.starts),
-    )
+    return replace(sums.beside(others.negated()), bounds=others.bounds + others.totals)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.constrain.circuit import Circuit
-from qdl.constrain.matching import among, pack
+from qdl.constrain.matching import meet
 from qdl.constrain.sums import FALSE, Sums
 
 _SHARED = 3
@@ -25,9 +25,7 @@ def _absorb(circuit: Circuit) -> Circuit | None:
     mixed = np.flatnonzero(rows.is_clause & (rows.count(compound[rows.literals]) > 0))
     rows = rows.take(mixed)
     entries = np.flatnonzero(compound[rows.literals])
-    parts = circuit.definitions(rows.literals[entries])
-    sought = pack(rows.owners[entries][parts.owners], parts.literals)
-    absorbed = entries[parts.count(among(np.sort(pack(rows.owners, rows.literals)), sought)) > 0]
+    absorbed = entries[meet(rows, entries, circuit.definitions(rows.literals[entries]))]
     if len(absorbed) == 0:
         return None
     literals = rows.literals.copy()

@@ -65,10 +65,11 @@ class Demands:
         return len(self.rows)
 
     def where(self, kept: Bools) -> Demands:
-        if kept.all():
-            return self
+        return self if kept.all() else self.take(np.flatnonzero(kept))
+
+    def take(self, rows: Ints) -> Demands:
         columns = self.sources, self.spare, self.costs, self.levels
-        return Demands(self.rows.where(kept), *(column[kept] for column in columns))
+        return Demands(self.rows.take(rows), *(column[rows] for column in columns))
 
 
 def group_counts(model: ConstraintModel) -> Sums:

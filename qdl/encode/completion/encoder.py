@@ -10,13 +10,14 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, Spins
 from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import FALSE, NONE, TRUE, Sums
+from qdl.constrain.sums import FALSE, NONE, TRUE, Sums, marks
 from qdl.encode.completion.assemble import assemble
 from qdl.encode.completion.carries import in_columns
 from qdl.encode.completion.chunks import shortened
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.demands import Demands, group_counts, requirements
+from qdl.encode.completion.dominance import without_dominated
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.exclusion import Exclusions
 from qdl.encode.completion.integers import Digits
@@ -25,11 +26,24 @@ from qdl.encode.completion.loops import found, loop_labels
 from qdl.encode.completion.lowering import implications, lower
 from qdl.encode.completion.meanings import Meanings
 from qdl.encode.completion.objective import Charges, charge
+from qdl.encode.completion.peaks import climb
 from qdl.encode.completion.selectors import bound_selectors
+from qdl.encode.completion.staircases import Staircase, find_staircases
 from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
 from qdl.encode.ising import EXACT_RANGE
 
-GADGETS = ("guards", "selectors", "waivers", "binary-ranks", "chunks", "carries", "low-weights")
+GADGETS = (
+    "guards",
+    "staircases",
+    "peaks",
+    "selectors",
+    "dominance",
+    "waivers",
+    "binary-ranks",
+    "chunks",
+    "carries",
+    "low-weights",
+)
 """What an encoding can do without."""
 _BASES = 2**16, 2**12, 2**9, 2**6, 2**4, 2**2
 
@@ -46,6 +60,7 @@ class Reasons:
     charges: Charges
     unsplit: Intervals | None
     """The rows before any was cut into chunks or columns, if one was."""
+    staircases: list[Staircase]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,13 +132,19 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     circuit, required = _pinned(circuit, required, pins)
     if use["guards"]:
         required = Exclusions(group_counts(model), circuit.size).guarded(circuit, required)
-    demands, selecting = lower(circuit, Demands.join([required, charges.clauses]))
+    demands = Demands.join([required, charges.clauses])
+    plain = marks(circuit.size, np.flatnonzero(loops < 0))
+    stairs = find_staircases(circuit, demands.rows.literals, plain) if use["staircases"] else []
+    circuit, demands, peaks = climb(circuit, demands, stairs, binary=use["peaks"])
+    demands, selecting = lower(circuit, demands)
     demands, selectors = bound_selectors(demands, selecting & use["selectors"])
 
     choices, atoms = np.zeros((2, circuit.size), bool)
     choices[1 : 1 + model.choices] = True
     atoms[model.atoms[model.atoms & 1 == 0] >> 1] = True
+    demands, dominated = without_dominated(demands, choices & use["dominance"])
     demands, waivers = waive(demands, choices, atoms) if use["waivers"] else (demands, NO_WAIVERS)
+    waivers = replace(waivers, literals=np.append(waivers.literals, dominated.literals))
     unsplit = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
     intervals, integers = shortened(unsplit) if use["chunks"] else (unsplit, [])
 
@@ -141,8 +162,10 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
                 break
     gates = [*supports.ranking.carries, (supports.outputs, supports.gates)]
     size = intervals.forms.shape[1]
-    meanings = Meanings(model, supports.ranking, gates, selectors, integers, size, spins)
-    reasons = Reasons(circuit, pins, required, charges, unsplit if integers else None)
+    meanings = Meanings(
+        model, supports.ranking, gates, peaks, selectors, dominated, integers, size, spins
+    )
+    reasons = Reasons(circuit, pins, required, charges, unsplit if integers else None, stairs)
     return Encoding(energy, meanings, waivers, charges.scales, len(named), reasons)
 
 

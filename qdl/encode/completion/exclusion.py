@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Ints, run_starts
-from qdl.constrain.sums import Sums
+from qdl.constrain.matching import meet
+from qdl.constrain.sums import Sums, marks
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import HARD, Demands
 
@@ -37,6 +38,10 @@ class Exclusions:
         found = rows.is_clause & (rows.sizes > 2) & (demands.levels == HARD)
         if not (len(self.groups) and found.any()):
             return demands
+        # `a or (a and b)` is `a`.
+        entries = np.flatnonzero(found[rows.owners] & circuit.conjunctive[rows.literals])
+        absorbed = entries[meet(rows, entries, circuit.definitions(rows.literals[entries]))]
+        rows = rows.keeping(~marks(len(rows.literals), absorbed))
         found[found], guards = self._guards(circuit, rows.where(found))
         clauses, sources = rows.where(found), demands.sources[found]
         compound = guards != clauses.literals

@@ -12,8 +12,10 @@ from qdl.arrays import Bools, Ints
 from qdl.constrain.evaluate import Evaluator
 from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import Sums
+from qdl.encode.completion.dominance import Dominated
 from qdl.encode.completion.integers import Digits
 from qdl.encode.completion.loops import loop_labels
+from qdl.encode.completion.peaks import Peak
 from qdl.encode.completion.ranks import Ranking
 from qdl.encode.completion.selectors import Selectors
 
@@ -22,7 +24,8 @@ from qdl.encode.completion.selectors import Selectors
 class Meanings:
     """The constraint model's nodes come first. The others are settled in the order given here.
 
-    Under these values, a solution breaks no row, and its energy is its scaled cost.
+    Under these values, a solution breaks no row, and its energy is its scaled cost, unless
+    it makes a needless or a dominated choice.
     """
 
     constraints: ConstraintModel
@@ -30,7 +33,9 @@ class Meanings:
     """Bits on the order of derivation within loops. False nodes come last; ties go by number."""
     gates: Sequence[tuple[Ints, Sums]]
     """Nodes with their gates, layer by layer."""
+    peaks: Sequence[Peak]
     selectors: Selectors
+    dominated: Dominated
     integers: Sequence[Digits]
     size: int
     """The number of nodes."""
@@ -52,9 +57,13 @@ class Meanings:
             bits, nodes, powers = self.ranking.places.T
             values[:, bits] = places[:, nodes] >> powers & 1
         for outputs, gates in self.gates:
-            matrix, constants = gates.linear(self.size)
-            values[:, outputs] = gates.bounds - constants <= (matrix @ values.T).T
+            values[:, outputs] = _hold(gates, values)
+        for peak in self.peaks:
+            values[:, peak.first : peak.first + len(peak.weights)] = peak.bits(values)
         self.selectors.switch_off(values)
+        if len(self.dominated.literals):
+            rivals, gates = self.dominated.exchange
+            values[:, rivals] = _hold(gates, values)
         for digits in self.integers:
             values[:, digits.first : digits.first + len(digits.weights)] = digits.bits(values)
         return values
@@ -88,3 +97,8 @@ class Meanings:
         places = np.zeros(values.shape, np.int64)
         places[:, nodes] = np.argsort(order) - starts
         return places
+
+
+def _hold(gates: Sums, values: Bools) -> Bools:
+    matrix, constants = gates.linear(values.shape[1])
+    return np.asarray(gates.bounds - constants <= (matrix @ values.T).T)

@@ -17,7 +17,7 @@ from qdl.encode.completion.demands import GROUP, HARD, PARTS, Demands
 
 @dataclass(frozen=True, eq=False)
 class Waivers:
-    """Each of `literals` is true exactly when one of its `clauses` fails."""
+    """Each of `literals` is true exactly when one of its `clauses` fails. It may have none."""
 
     literals: Ints
     clauses: Sums

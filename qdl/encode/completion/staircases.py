@@ -1,0 +1,128 @@
+"""Many thresholds over the same sums share one row for each sum.
+
+A step is a literal that holds when some sums each reach a height: one threshold, or an AND of them,
+such as "no load is above 12". Where steps can be put in order, each asking at least what the one
+before it does, their spins are an integer in order encoding, and that integer bounds each sum.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qdl.arrays import Bools, Ints
+from qdl.constrain.matching import same_sums
+from qdl.constrain.sums import Sums, marks
+from qdl.encode.completion.circuit import Circuit
+from qdl.encode.completion.demands import Demands
+from qdl.ground.components import dependency_graph, weak_components
+
+_SAVING = 2
+"""How many rows a staircase must save."""
+_WIDEST = 256
+"""The most sums of a step that another step may be built on."""
+
+Heights = dict[int, int]
+"""What a step asks of each sum. A negative key, `~literal`, is the sum of that one literal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Staircase:
+    """`steps[k]` holds when each sum `i` reaches `heights[k, i]`. No height falls as `k` rises."""
+
+    steps: Ints
+    sums: Sums
+    heights: Ints
+    source: int
+
+    def demands(self) -> Demands:
+        """A step implies the one before it, and each sum reaches the rises of the true steps."""
+        rises = np.diff(self.heights, axis=0, prepend=0).T
+        steps = Sums.clauses(*np.tile(self.steps ^ 1, (len(rises), 1)).T)
+        steps = replace(steps, weights=rises.ravel()).keeping(rises.ravel() > 0)
+        bounds = replace(self.sums.beside(steps), bounds=self.heights[-1])
+        rows = Sums.join([Sums.clauses(self.steps[1:] ^ 1, self.steps[:-1]), bounds]).tidy()
+        return Demands.hard(rows, np.full(len(rows), self.source)).where(rows.bounds > 0)
+
+
+def find_staircases(circuit: Circuit, demanded: Ints, plain: Bools) -> list[Staircase]:
+    """The staircases that the `demanded` literals rely on, among the gates of `plain` nodes.
+
+    A plain gate reads no plain gate with a higher number.
+    """
+    if (~circuit.gates.is_clause & ~circuit.gates.is_conjunction).sum() < _SAVING:
+        return []
+    wanted = circuit.wanted(demanded) & circuit.gated
+    literals = np.flatnonzero(wanted & plain.repeat(2))
+    rows = circuit.definitions(literals)
+    possible = (rows.bounds > 0) & (rows.bounds <= rows.totals)
+    sums = same_sums(rows)
+    proper = possible & ~rows.is_clause & ~rows.is_conjunction
+    is_rung = possible & marks(len(rows), sums[proper])[sums]
+    if is_rung.sum() < len(np.unique(sums[is_rung])) + _SAVING:
+        return []
+    columns = (column[is_rung].tolist() for column in (literals, sums, rows.bounds))
+    rungs = {literal: {sum_: height} for literal, sum_, height in zip(*columns, strict=True)}
+    joining = ~is_rung & rows.is_conjunction
+    asked = _conjoined(rungs, literals[joining], rows.where(joining), len(wanted))
+
+    # A step that only other steps read needs no spin.
+    readers = np.flatnonzero(wanted & ~marks(len(wanted), np.array(list(asked))))
+    read = marks(len(wanted), np.append(demanded, circuit.definitions(readers).literals))
+    read[rows.literals[is_rung[rows.owners]]] = True
+    by_sum = defaultdict(list)
+    for literal, (sum_,) in rungs.items():
+        by_sum[sum_].append(literal)
+    found: list[Staircase | None] = []
+    for steps in _families({step: asked[step] for step in asked if read[step]}, len(rows)):
+        shared = sorted({sum_ for step in steps for sum_ in asked[step] if sum_ >= 0})
+        count = sum(len(by_sum[sum_]) for sum_ in shared)
+        if count < len(shared) + _SAVING:
+            continue
+        if len(steps) <= count and (whole := _ordered(circuit, steps, asked, rows)):
+            found.append(whole)
+        else:
+            found += [_ordered(circuit, by_sum[s], asked, rows) for s in shared if by_sum[s][2:]]
+    return [staircase for staircase in found if staircase]
+
+
+def _conjoined(rungs: dict[int, Heights], ands: Ints, rows: Sums, size: int) -> dict[int, Heights]:
+    """The rungs, and what each of these conjunctions asks if it rests on one."""
+    asked, starts = dict(rungs), rows.starts.tolist()
+    resting = marks(size, np.array(list(rungs)))
+    resting[ands] = True
+    for row in np.flatnonzero(rows.count(resting[rows.literals])).tolist():
+        parts = rows.literals[starts[row] : starts[row + 1]].tolist()
+        inner = [asked[part] for part in parts if part in asked]
+        if inner and max(map(len, inner)) <= _WIDEST:
+            heights = asked[int(ands[row])] = {~part: 1 for part in parts if part not in asked}
+            for part in inner:
+                heights.update({s: h for s, h in part.items() if h > heights.get(s, 0)})
+    return asked
+
+
+def _families(asked: dict[int, Heights], sums: int) -> Iterator[list[int]]:
+    """The steps, gathered by the sums that they share."""
+    lists = [[sum_ for sum_ in heights if sum_ >= 0] for heights in asked.values()]
+    links = np.array([(own[0], sum_) for own in lists for sum_ in own], np.int64).reshape(-1, 2)
+    labels = weak_components(dependency_graph(sums, *links.T))
+    families = defaultdict(list)
+    for step, own in zip(asked, lists, strict=True):
+        families[labels[own[0]]].append(step)
+    yield from families.values()
+
+
+def _ordered(
+    circuit: Circuit, steps: list[int], asked: dict[int, Heights], rows: Sums
+) -> Staircase | None:
+    keys = sorted({key for step in steps for key in asked[step]}, reverse=True)
+    heights = np.array([[asked[step].get(key, 0) for key in keys] for step in steps], np.int64)
+    order = np.argsort(heights.sum(axis=1), kind="stable")
+    if (np.diff(heights[order], axis=0) < 0).any():
+        return None
+    named, literals = np.array(keys), np.array(steps)[order]
+    sums = Sums.join([rows.take(named[named >= 0]), Sums.clauses(~named[named < 0])])
+    return Staircase(literals, sums, heights[order], int(circuit.source_of(literals[-1:])[0]))
