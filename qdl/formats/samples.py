@@ -21,7 +21,7 @@ from qdl.formats.names import column_names, for_lp, numbered, spin_names
 from qdl.syntax.source import Source, read_source
 
 _VALUES = {-1.0, 0.0, 1.0}
-_SPIN_NAME = re.compile(r"[sxq]?_?(\d{1,12})")
+_SPIN_NAME = re.compile(r"[sxq]?[_ ]?(\d{1,12})", re.IGNORECASE)
 _REMARK = re.compile(r"#(?![A-Z]+[/!?])|sep=")  # `#N/A` and `#REF!` are a spreadsheet's cells
 
 
@@ -43,7 +43,7 @@ def read_samples(path: Path, model: Model) -> Samples:
         values = read_solution(source, model)[np.newaxis].astype(np.int64)
         occurrences, of_spins = np.ones(1, np.int64), False
     else:
-        (values, occurrences), of_spins = _read_table(source, model), True
+        values, occurrences, of_spins = _read_table(source, model)
     if not len(values):
         raise SourceError("the file holds no sample", Position(source.name))
     if (values == 0).any() and (values == -1).any():
@@ -59,19 +59,24 @@ def _places(labels: Sequence[object], names: list[str]) -> list[int] | None:
 
 def _labelled(labels: Sequence[object], model: Model, position: Position) -> tuple[list[int], bool]:
     """The places of the spins, by name or by number, or else those of the free columns."""
-    if any(isinstance(label, str) for label in labels):
-        if len(labels) == model.size and (places := _places(labels, spin_names(model))):
-            return places, True
-        free = free_columns(model)
-        named = column_names(model, 1 + np.arange(free), free)
-        for names in (numbered(free), named, for_lp(named)):
-            if (places := _places(labels, names)) is not None:
-                return places, False
-        if not any(_SPIN_NAME.fullmatch(str(label)) for label in labels):
-            names = numbered(free) if "V1" in labels else named
-            lacking = next(name for name in names if name not in labels)
-            raise SourceError(f"the samples lack {lacking}; are they of another model?", position)
-    return _columns(labels, model.size, position), True
+    if all(str(label).isdecimal() for label in labels):
+        return _columns(labels, model.size, position), True
+    if places := _places(labels, spin_names(model)):
+        return places, True
+    free = free_columns(model)
+    named = column_names(model, 1 + np.arange(free), free)
+    for names in (numbered(free), named, for_lp(named)):
+        if places := _places(labels, names):
+            return places, False
+    if any(_SPIN_NAME.fullmatch(str(label)) for label in labels):
+        return _columns(labels, model.size, position), True
+    if not free:
+        return [], False
+    lacking = next(it for it in (numbered(free) if "V1" in labels else named) if it not in labels)
+    raise SourceError(
+        f"the samples name neither spins, as 0 or s0, nor {lacking}; are they of another model?",
+        position,
+    )
 
 
 def _columns(labels: Sequence[object], size: int, position: Position) -> list[int]:
@@ -116,20 +121,20 @@ def _number(cell: str) -> float | None:
         return None
 
 
-def _read_table(source: Source, model: Model) -> tuple[Ints, Ints]:
-    """One sample a row. A header may give the spins' order, and name further columns."""
+def _read_table(source: Source, model: Model) -> tuple[Ints, Ints, bool]:
+    """One sample a row. A header may give the variables' order, and name further columns."""
     size = model.size
     rows = list(dropwhile(lambda row: size > 1 and _is_title(row[1]), _rows(source)))
-    columns, width, counted = list(range(size)), size, None
+    columns, width, counted, of_spins = list(range(size)), size, None, True
     if rows and _has_header(rows):
         line, cells = rows.pop(0)
         names = ["_".join(cell.lower().split()) for cell in cells]
-        by_number = sum(map(bool, map(_SPIN_NAME.fullmatch, names))) >= size
-        by_name = None if by_number else _places(cells, spin_names(model))
-        columns, width = by_name or _columns(names, size, Position(source.name, line)), len(names)
+        columns, of_spins = _labelled(cells, model, Position(source.name, line))
+        width = len(cells)
         counted = names.index("num_occurrences") if "num_occurrences" in names else None
 
-    values, occurrences = np.zeros((len(rows), size), np.int64), np.ones(len(rows), np.int64)
+    values = np.zeros((len(rows), len(columns)), np.int64)
+    occurrences = np.ones(len(rows), np.int64)
     for row, (line, cells) in enumerate(rows):
         position = Position(source.name, line)
         if len(cells) != width:
@@ -143,7 +148,7 @@ def _read_table(source: Source, model: Model) -> tuple[Ints, Ints]:
             if not 1 <= (times := _number(cells[counted]) or 0) < 2**40:
                 raise SourceError(f"num_occurrences cannot be {cells[counted]!r}", position)
             occurrences[row] = times
-    return values, occurrences
+    return values, occurrences, of_spins
 
 
 def _is_title(cells: list[str]) -> bool:

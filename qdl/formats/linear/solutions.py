@@ -1,11 +1,11 @@
-"""The solution files of HiGHS, of SCIP and of pseudo-Boolean solvers."""
+"""The solution files of HiGHS, of SCIP and of pseudo-Boolean solvers, and plain lists of values."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
@@ -17,7 +17,10 @@ from qdl.formats.names import column_names, for_lp
 from qdl.syntax.source import Source
 
 _TOLERANCE = 1e-4
-_HIGHS, _TABLE = re.compile(r"^Model status\s*$", re.M), re.compile(r"\s*Columns\s*\n\s*Index ")
+_HIGHS = re.compile(r"^\s*Model status\s*$", re.M)
+_TABLE = re.compile(r"^\s*Columns\s*\n\s*Index ", re.M)
+_OTHER_STYLES = re.compile(r"^(c )?Problem: |: Number of columns and rows for primal", re.M)
+_VALUE = re.compile(r"\s*[A-Za-z_~%][^\s;]*\s+[-+]?\d[\d.]*(e[-+]?\d+)?\s*", re.I)
 _SCIP = re.compile(r"^\s*(solution status:|objective value:|no solution available|=obj=)", re.M)
 _BOOLEAN = re.compile(r"^(v +[-~]?x\d|s [A-Z]{5})", re.M)
 _NUMBERED = re.compile(r"(?:[Vx]|aux#)(\d{1,12})")
@@ -27,7 +30,14 @@ Entry = tuple[int, str, str]
 
 
 def is_solution(text: str) -> bool:
-    return any(mark.search(text) for mark in (_HIGHS, _SCIP, _BOOLEAN)) or bool(_TABLE.match(text))
+    marks = _HIGHS, _TABLE, _OTHER_STYLES, _SCIP, _BOOLEAN
+    return any(mark.search(text) for mark in marks) or _is_list(text)
+
+
+def _is_list(text: str) -> bool:
+    """Whether each line but the comments is a name and a value."""
+    lines = [line for line in text.split("\n") if line.strip()[:1] not in ("", "#")]
+    return bool(lines) and all(map(_VALUE.fullmatch, lines))
 
 
 def read_solution(source: Source, model: Model) -> Bools:
@@ -63,9 +73,19 @@ def _entries(source: Source) -> Iterator[Entry]:
     lines = [(number, words) for number, words in lines if words]
     if _HIGHS.search(source.text):
         return _from_highs(source, lines)
-    if _TABLE.match(source.text):
-        return _from_table(source, lines)
-    return (_from_scip if _SCIP.search(source.text) else _from_boolean)(source, lines)
+    if _TABLE.search(source.text):
+        return _from_table(source, list(dropwhile(lambda line: line[1] != ["Columns"], lines)))
+    if _SCIP.search(source.text):
+        return _from_scip(source, lines)
+    if _OTHER_STYLES.search(source.text):
+        raise SourceError(
+            "this style of solution is not read; let HiGHS write its default one, or the pretty "
+            "or the sparse (write_solution_style 0, 1 or 4)",
+            Position(source.name),
+        )
+    if _BOOLEAN.search(source.text):
+        return _from_boolean(source, lines)
+    return _pairs(source, lines)
 
 
 def _none(source: Source, status: list[str]) -> SourceError:
@@ -73,10 +93,13 @@ def _none(source: Source, status: list[str]) -> SourceError:
     return SourceError(f"the file holds no solution{said}", Position(source.name))
 
 
-def _pair(source: Source, line: int, words: list[str]) -> Entry:
-    if len(words) < 2:
-        raise SourceError("expected a variable and its value", Position(source.name, line))
-    return line, words[0], words[1]
+def _pairs(source: Source, lines: list[tuple[int, list[str]]]) -> Iterator[Entry]:
+    for line, words in lines:
+        if words[0].startswith("#"):
+            continue
+        if len(words) < 2:
+            raise SourceError("expected a variable and its value", Position(source.name, line))
+        yield line, words[0], words[1]
 
 
 def _from_highs(source: Source, lines: list[tuple[int, list[str]]]) -> Iterator[Entry]:
@@ -92,7 +115,7 @@ def _from_highs(source: Source, lines: list[tuple[int, list[str]]]) -> Iterator[
     if (count := "".join(heading[2:3]).lstrip("-")) != str(len(listed)):
         message = f"expected {count} columns, but found {len(listed)}"
         raise SourceError(message, Position(source.name, line))
-    return (_pair(source, *entry) for entry in listed)
+    return _pairs(source, listed)
 
 
 def _from_table(source: Source, lines: list[tuple[int, list[str]]]) -> Iterator[Entry]:
@@ -117,12 +140,15 @@ def _from_scip(source: Source, lines: list[tuple[int, list[str]]]) -> Iterator[E
     ]
     if not heads:
         raise _none(source, status)
-    return (_pair(source, *entry) for entry in lines[heads[0] + 1 :] if entry[1][0][0] != "#")
+    return _pairs(source, lines[heads[0] + 1 :])
 
 
 def _from_boolean(source: Source, lines: list[tuple[int, list[str]]]) -> Iterator[Entry]:
     """The competitions' `v x1 -x2`, among the solver's other output."""
+    # An optimiser may print each improvement. Its last begins with the same variable as its first.
     listed = [(line, word) for line, words in lines if words[0] == "v" for word in words[1:]]
+    names = [word.lstrip("-~") for _, word in listed]
+    listed = listed[max((at for at, name in enumerate(names) if name == names[0]), default=0) :]
     if not listed:
         raise _none(source, next((words[1:] for _, words in lines if words[0] == "s"), []))
     return ((line, word.lstrip("-~"), str(int(word[0] == "x"))) for line, word in listed)

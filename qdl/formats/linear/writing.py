@@ -60,7 +60,7 @@ def _write_with_highs(
 
 
 def cqm(model: Model, names: bool) -> bytes:
-    """Costs on two bits stay quadratic."""
+    """Costs on two bits stay quadratic, and one-hot groups that share no bit are discrete."""
     import dimod
 
     program = linear_program(model)
@@ -75,10 +75,14 @@ def cqm(model: Model, names: bool) -> bytes:
     objective.offset = offset
     result = dimod.ConstrainedQuadraticModel()
     result.set_objective(objective)
+    spare = set(np.flatnonzero(program.upper == 1).tolist())
     for row, (terms, low, high) in enumerate(_rows(program)):
         sense, side = ("==" if low == high else ">=", low) if low > -FREE else ("<=", high)
         named = [(labels[column], value) for column, value in terms]
-        result.add_constraint_from_iterable(named, sense, side, label=f"R{row + 1}")
+        label = result.add_constraint_from_iterable(named, sense, side, label=f"R{row + 1}")
+        if low == high == 1 < len(terms) and all(j in spare and a == 1 for j, a in terms):
+            result.constraints[label].lhs.mark_discrete()
+            spare.difference_update(column for column, _ in terms)
     with result.to_file() as file:
         return bytes(file.read())
 

@@ -122,6 +122,7 @@ def test_awkward_names_survive(format, solver, tmp_path):
 
 
 @readers
+@pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 @pytest.mark.parametrize(
     "text", ["", "a. b :- a. c :- a, b. d :- e. e :- d.", "a :- not b.", "a. :~ a. [7] {b}. :- b."]
 )
@@ -154,6 +155,11 @@ def test_decode_takes_each_style_of_highs(cli, style):
         ("Model status\nInfeasible\n\n# Primal solution values\nNone\n", 2, "says: Infeasible"),
         ("Model status\nOptimal\n# Columns 3\nV1 1\n", 2, "expected 3 columns, but found 1"),
         ("s UNSATISFIABLE\n", 2, "says: UNSATISFIABLE"),
+        ("o -105\nv x1 x2 -x3\no -130\nv x1 -x2 x3\n", 0, "cost -130"),
+        ("# Objective value = -130\nV1 1\nV2 0\nV3 1\n", 0, "cost -130"),
+        ("Problem:    model\nRows:       1\n", 2, "this style of solution is not read"),
+        ("pick(radio),pick(book),pick(bike)\n1,0,1\n", 0, "cost -130"),
+        ("V3,V2,V1\n1,0,1\n", 0, "cost -130"),
     ],
 )
 def test_a_solution_is_checked_and_not_believed(cli, text, code, message):
@@ -177,6 +183,13 @@ def test_every_export_can_carry_names(cli):
     samples.to_pandas_dataframe().to_csv("samples.csv", index=False)
     for file in ("samples.json", "samples.csv"):
         assert cli("decode", "model.json", file).out == "pick(bike).\npick(radio).\n"
+
+
+def test_a_cqm_marks_the_one_hot_groups_that_share_no_bit():
+    rows = "1 { p(X,1..3) } 1 :- X = 1..3. :- Y = 1..3, not 1 { p(1..3,Y) } 1."
+    cqm = dimod.CQM.from_file(export(qdl.compile(rows), "cqm"))
+    marked = [v for label in cqm.discrete for v in cqm.constraints[label].lhs.variables]
+    assert len(cqm.discrete) == 3 and sorted(marked) == sorted(cqm.variables)
 
 
 def test_names_leave_a_qubo_as_it_is():
