@@ -8,15 +8,15 @@ import numpy as np
 
 from qdl.choices import SWEEPS
 from qdl.encode.model import Model
-from qdl.errors import QdlError, require_count
+from qdl.errors import QdlError, listening, require_count
 from qdl.executors import open_executor
 from qdl.solve import native
 from qdl.solve.auto import choose_search
 from qdl.solve.devices.target import on_target
 from qdl.solve.outcome import Outcome
-from qdl.solve.pieces.waves import solve_in_pieces
 from qdl.solve.result import Interrupted, Result
 from qdl.solve.settings import Progress, Settings
+from qdl.solve.several import solve_for_several
 
 if TYPE_CHECKING:
     import dimod
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from qdl.hardware.topology import Topology
 
 
+@listening()
 def solve(
     model: Model,
     sampler: str | dimod.Sampler = "auto",
@@ -90,7 +91,7 @@ def solve(
         if name == "native":
             native.prepare(model, executor, progress)
         with on_target(settings.started(), [model], topology, embedding) as settings:
-            outcome = solve_in_pieces(model, settings, seeds, executor, progress)
+            outcome = solve_for_several(model, settings, seeds, executor, progress)
     result = outcome.result(model, name, several=several)
     if outcome.interrupted:
         raise Interrupted(result)

@@ -69,7 +69,7 @@ def solve_for_several(
                 break
             if (rest := ruled_out.rest()) is None:
                 break
-            search(rest, _LATER, bound=False)
+            search(rest, _LATER if known else _FIRST, bound=False)
     except LimitError:  # the larger model fits no device, or no piece
         pass
     except KeyboardInterrupt:
