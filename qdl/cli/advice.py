@@ -52,5 +52,6 @@ def _for_search(args: argparse.Namespace, model: Model, result: Result) -> list[
     if not native:
         stalled = args.time_limit and not result.reads_used
         ideas.append("fewer --sweeps" if stalled else "more --reads or --sweeps")
-        ideas += ["--sampler native"] if model.constraints is not None else []
+        needs_spins = model.constraints is None or args.max_spins or args.strategy == "single"
+        ideas += [] if needs_spins else ["--sampler native"]
     return ideas

@@ -87,7 +87,7 @@ class HornProgram(GroundProgram):
         with suppress(LimitError):
             found += self._unsplit.broken(heads, self.facts | self.atoms.select(true))
         if len(given := heads.where(lambda predicate: predicate not in self.program.derived)):
-            found.append(Culprit(None, f"{given[0]}.", len(given)))
+            found.append(Culprit(None, f"the fact {given[0]}", len(given)))
         return found
 
     def _violation(self, clause: int) -> str:
@@ -95,7 +95,7 @@ class HornProgram(GroundProgram):
         head = int(self.clauses.head[clause])
         numbers = np.arange(self.atom_count)
         found = self._culprits(numbers == head, np.isin(numbers, self.clauses.body(clause)))
-        if not found or found[0].text == f"{self.atoms[head]}.":
+        if not found or found[0].text == f"the fact {self.atoms[head]}":
             return f"lacks the fact {self.label(head)}"
         place = f" from {found[0].position}" if found[0].position else ""
         values = f" with {values}" if (values := replace(found[0], count=1).instances()) else ""

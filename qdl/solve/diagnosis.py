@@ -6,8 +6,8 @@ of it, so the classical solvers that narrow a conflict down take no part in any 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ from qdl.errors import QdlError
 from qdl.executors.clock import Clock
 from qdl.ground.origins import Culprit
 from qdl.ground.program import GroundProgram
-from qdl.solve.result import Result, Violation
+from qdl.solve.result import Interrupted, Result, Violation
 
 if TYPE_CHECKING:
     from qdl.ground.asp import StableProgram
@@ -30,12 +30,15 @@ _WIDTH = 300
 
 def with_violations(result: Result, ground: GroundProgram, miss: Bools, clock: Clock) -> Result:
     """An `unknown` result, with the rules that its nearest miss breaks."""
-    culprits = ground.broken_rules(miss, max(min(clock.left, TIME_LIMIT), _LEAST_SECONDS))
-    if not (placed := [culprit for culprit in culprits if culprit.position]):
+    seconds = max(min(clock.left, TIME_LIMIT), _LEAST_SECONDS)
+    with _keeping(result):
+        culprits = _merged(ground.broken_rules(miss, seconds))
+    if not culprits:
         return result
     violated = [
         Violation(position=str(it.position), count=it.count, rule=it.text, values=list(it.values))
-        for it in placed
+        for it in culprits
+        if it.position
     ]
     these = "this rule" if len(culprits) == 1 else "these rules"
     return replace(result, violated=violated, reason=f"it violates {these}:{_listing(culprits)}")
@@ -49,8 +52,9 @@ def with_conflict(result: Result, ground: GroundProgram, clock: Clock) -> Result
     if not isinstance(ground, StableProgram):
         return result
     seconds = min(clock.left, max(_PATIENCE, 10 * clock.elapsed))
-    conflict = find_conflict(ground, seconds, _refutes, max(seconds, _LEAST_SECONDS))
-    reason, culprits = result.reason, conflict.culprits
+    with _keeping(result):
+        conflict = find_conflict(ground, seconds, _refutes, max(seconds, _LEAST_SECONDS))
+    reason, culprits = result.reason, _merged(conflict.culprits)
     if culprits:
         reason = (
             "this rule cannot hold" if len(culprits) == 1 else "these rules cannot all hold at once"
@@ -61,10 +65,29 @@ def with_conflict(result: Result, ground: GroundProgram, clock: Clock) -> Result
     return replace(result, conflict=[str(it.position) for it in culprits], reason=reason)
 
 
+@contextmanager
+def _keeping(result: Result) -> Iterator[None]:
+    """Ctrl-C gives up the explanation, and keeps the status."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted(result) from None
+
+
+def _merged(culprits: Sequence[Culprit]) -> list[Culprit]:
+    """One for each written rule, which its alternatives or several heads may have multiplied."""
+    merged: dict[str, Culprit] = {}
+    for it in culprits:
+        if earlier := merged.get(key := str(it.position or it.text)):
+            it = replace(earlier, count=earlier.count + it.count, values=earlier.values + it.values)
+        merged[key] = it
+    return list(merged.values())
+
+
 def _listing(culprits: Sequence[Culprit]) -> str:
     lines = []
     for culprit in culprits[:_LISTED]:
-        place = f"{culprit.position}: " if culprit.position else "the fact "
+        place = f"{culprit.position}: " if culprit.position else ""
         lines.append(f"  {place}{_printable(culprit.text)}")
         if instances := culprit.instances():
             lines.append(f"    with {_printable(instances)}")

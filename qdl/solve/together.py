@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from queue import SimpleQueue
 from typing import TYPE_CHECKING
@@ -86,10 +87,11 @@ def solve_together(
         )
         annealer = Annealer(replace(settings, embedding=placed), executor)
         outcomes = _in_step(models, annealer, root.spawn(len(models)), progress)
-    results = [outcome.result(model, name) for outcome, model in zip(outcomes, models, strict=True)]
-    if settings.clock.interrupted:
-        raise Interrupted(*results)
-    return results
+    pairs = list(zip(outcomes, models, strict=True))
+    if not settings.clock.interrupted:
+        with suppress(Interrupted):  # while one of them is explained
+            return [outcome.result(model, name) for outcome, model in pairs]
+    raise Interrupted(*(replace(it, interrupted=True).result(model, name) for it, model in pairs))
 
 
 class _Seat:

@@ -6,6 +6,7 @@ import re
 import shutil
 from pathlib import Path
 
+import dimod
 import numpy as np
 import pytest
 from clingo_peer import clingo_models, ground
@@ -28,6 +29,11 @@ def run(cli):
         return plain.code, json.loads(cli(*args, "--json").out), plain.err
 
     return both
+
+
+class AllFalse:
+    def sample(self, bqm):
+        return dimod.SampleSet.from_samples_bqm(dict.fromkeys(bqm.variables, -1), bqm)
 
 
 def lines(positions):
@@ -135,6 +141,33 @@ def test_a_split_datalog_rule_is_named_as_it_was_written(run):
     assert code == 1 and not GENERATED.search(text)
     assert "generated-names.dl:3:1: p(A,D) :- p(A,B), p(B,C), p(C,D)." in text
     assert report["violated"][-1]["values"]
+
+
+def test_a_rule_with_alternatives_is_named_once():
+    text = """.decl e(a: number, b: number)
+    .decl p(a: number)
+    e(1,2). e(3,4).
+    p(x) :- e(x,_); e(_,x)."""
+    model = qdl.compile(text)
+    result = qdl.solve(model, AllFalse(), "single", reads=1)
+    assert [(it["position"], it["count"]) for it in result.violated] == [("<program>:4:5", 4)]
+
+
+def test_without_a_source_the_ground_constraint_is_named():
+    aspif = "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 1 3 0 1 1\n1 0 1 3 0 1 2\n1 0 0 0 1 -3\n"
+    model = qdl.compile(f"{aspif}4 1 a 1 1\n4 1 b 1 2\n0\n")
+    result = qdl.solve(model, AllFalse(), "single", reads=1)
+    assert result.violated == [] and result.reason.endswith(":- not (a | b).")
+
+
+def test_ctrl_c_during_an_explanation_keeps_the_status(monkeypatch):
+    def interrupt(*args):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("qdl.ground.asp.conflict.find_conflict", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        qdl.solve(qdl.compile(CASES / "why-unsat.lp"), "exact")
+    assert caught.value.result.status == "unsatisfiable"
 
 
 @pytest.mark.parametrize("encoding", ["reference", "compact"])

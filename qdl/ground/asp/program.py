@@ -129,7 +129,8 @@ class StableProgram(ProgramParts, GroundProgram):
         chosen = from_choices(self, true, self.components, seconds / 3)
         for state in from_named(self, chosen), from_named(self, true), true:
             if len(rules := np.flatnonzero(self.violated(state))):
-                return self.trace("values", seconds).culprits(rules)
+                unplaced = Culprit(None, self._printer.brief_rule(int(rules[0])), len(rules))
+                return self.trace("values", seconds).culprits(rules) or [unplaced]
         return []
 
     def check(self, true: Bools) -> Verdict:
