@@ -74,6 +74,10 @@ def front_end(text: str, grounded: list[StableProgram]) -> None:
     stop_idle()  # a child's time is counted once it has ended
 
 
+def encoder(ground: StableProgram) -> object:
+    return encode_completion(ground).ising  # which is built on first use
+
+
 def seconds(work: Callable[[], object]) -> tuple[float, float]:
     """CPU time, child processes included, and wall time."""
     cpu, wall = sum(os.times()[:4]), time.perf_counter()
@@ -99,7 +103,7 @@ def main() -> int:
             grounded: list[StableProgram] = []
             peer = seconds(partial(ground_with_clingo, text))
             front = seconds(partial(front_end, text, grounded))
-            runs.append((*peer, *front, *seconds(partial(encode_completion, grounded[0]))))
+            runs.append((*peer, *front, *seconds(partial(encoder, grounded[0]))))
         best = [min(column) for column in zip(*runs, strict=True)]
         cpu, wall = best[0::2], best[1::2]
         ratio = sum(cpu[1:]) / cpu[0]
