@@ -90,10 +90,7 @@ class Encoding:
     def decoding(self, spin_atoms: Ints) -> Decoding:
         """The way from spins to atoms: through the choices, and then the definitions."""
         model, choosing = self.meanings.constraints, self._choosing
-        first = 1 + choosing.spins + len(choosing.gates)
-        image = np.concatenate(
-            [[0], choosing.atoms, 2 * np.arange(len(model.definitions)) + 2 * first]
-        )
+        image = self.node_literals
         gates = model.definitions.gates
         gates = replace(gates, literals=_mapped(gates.literals, image))
         return Decoding(
@@ -103,6 +100,13 @@ class Encoding:
             atoms=_mapped(model.atoms, image),
             spin_atoms=spin_atoms,
         )
+
+    @property
+    def node_literals(self) -> Ints:
+        """The literal in the decoding of each node of the constraint model."""
+        choosing, gates = self._choosing, len(self.meanings.constraints.definitions)
+        first = 1 + choosing.spins + len(choosing.gates)
+        return np.concatenate([[0], choosing.atoms, 2 * np.arange(first, first + gates)])
 
     @cached_property
     def _choosing(self) -> Decoding:

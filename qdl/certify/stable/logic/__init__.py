@@ -1,0 +1,1 @@
+"""A prover for linear constraints on bits, whose proofs `lean/QDL/Choices/Refute.lean` replays."""

@@ -1,0 +1,93 @@
+"""One step of presolve, in either direction: what one circuit says follows from the other.
+
+Most steps need only the general search. A few rewrites first get the lemmas that they rest on.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from qdl.arrays import Ints
+from qdl.certify.stable.columns import forms_of
+from qdl.certify.stable.exclusive import sum_bounds
+from qdl.certify.stable.logic.forms import any_of
+from qdl.certify.stable.logic.prover import Bounds, Prover
+from qdl.constrain.circuit import Circuit, Gates, mapped
+from qdl.constrain.disjoint import disjoint
+from qdl.constrain.ladders import Ladders
+from qdl.constrain.matching import distinct, same_rows
+from qdl.constrain.sums import Sums
+
+
+def replay(
+    prover: Prover, meaning: Ints, name: str, before: Circuit, after: Circuit, *, undo: bool
+) -> None:
+    """Prove the gates and rows of `after` from those of `before`, or with `undo` the reverse."""
+    prover.culprit = name
+    gates, rows = _news(after, before) if undo else _news(before, after)
+    through: Bounds = {}
+    conditions: set[int] = set()
+    if name == "intervals":
+        climb(prover, before, meaning)
+    elif name == "exclusive-rows":
+        through = _summed(prover, meaning, before, after, undo=undo)
+    elif name == "bounds" and not undo:
+        conditions = set(mapped(meaning, _news(after, before)[1].literals).tolist())
+        conditions = {prover.find(literal) for literal in conditions}
+    define(prover, gates, meaning, through)
+    for form in forms_of(rows, meaning):
+        cases = [x ^ 1 for x in prover.reduced(form).terms if x in conditions] if conditions else ()
+        prover.prove(form, through=through, cases=cases)
+
+
+def define(prover: Prover, gates: Gates, meaning: Ints, through: Bounds | None = None) -> None:
+    outputs = meaning[gates.outputs].tolist()
+    for output, form in zip(outputs, forms_of(gates.rows, meaning), strict=True):
+        prover.define(output, form, through)
+
+
+def climb(prover: Prover, circuit: Circuit, meaning: Ints) -> list[list[int]]:
+    """Prove that each threshold over a sum implies the one below. Returns them, lowest first."""
+    if (ladders := Ladders.of(circuit)) is None:
+        return []
+    rungs, heights = mapped(meaning, ladders.rungs).tolist(), ladders.heights.tolist()
+    places = [range(start + 1, stop - 1) for start, stop in pairwise(ladders.starts.tolist())]
+    for ladder in places:
+        for lower, upper in pairwise(ladder):
+            prover.prove(any_of(rungs[upper] ^ 1, rungs[lower]))
+            if heights[lower] == heights[upper]:
+                prover.prove(any_of(rungs[upper], rungs[lower] ^ 1))
+    return [[rungs[place] for place in ladder] for ladder in places]
+
+
+def _news(old: Circuit, new: Circuit) -> tuple[Gates, Sums]:
+    """The gates and the required rows that only the second circuit has."""
+    first = same_rows(Sums.join([old.gates.rows, new.gates.rows]))
+    own = np.append(old.gate_of, np.full(max(new.size - old.size, 0), -1))[new.gates.outputs]
+    changed = (own < 0) | (first[own] != first[len(old.gates) :])
+    first = same_rows(Sums.join([old.required.rows, new.required.rows]))
+    added = first[len(old.required) :] >= len(old.required)
+    return new.gates.where(changed), new.required.rows.where(added)
+
+
+def _summed(
+    prover: Prover, meaning: Ints, before: Circuit, after: Circuit, *, undo: bool
+) -> Bounds:
+    """The bounds that turn ORs into sums. The rows to reason from are made known in that form."""
+    gates, rows = _news(after, before)
+    read = np.append(gates.rows.literals, rows.literals)
+    read = read[before.disjunctive[read] | before.conjunctive[read]]
+    ors = distinct(read ^ ~before.disjunctive[read])
+    bounds = sum_bounds(prover, before, meaning, ors[disjoint(before, ors)])
+    if undo:
+        gates, rows = _news(before, after)
+    outputs = meaning[gates.outputs].tolist()
+    for output, form in zip(outputs, forms_of(gates.rows, meaning), strict=True):
+        output, form = prover.find(output), prover.reduced(form)
+        prover.lift(form.given(output), bounds)
+        prover.lift(form.negated().given(output ^ 1), bounds)
+    for form in forms_of(rows, meaning):
+        prover.lift(form, bounds)
+    return bounds
