@@ -8,10 +8,12 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
 from qdl.syntax.facts.grid import TEXT, Table
@@ -42,6 +44,16 @@ _CLASSES = bytes(
 )
 
 
+class Constants(NamedTuple):
+    """The constant of each of some cells."""
+
+    values: list[Constant]
+    odd: Ints
+    """The indices of those that are neither integers nor words, and so may be doubtful."""
+    textual: Bools
+    """Which are no integers."""
+
+
 def plain_constant(cell: str) -> Constant:
     """An integer or a symbol if the cell is spelled as one, and a string otherwise."""
     if _INTEGER.fullmatch(cell):
@@ -49,10 +61,10 @@ def plain_constant(cell: str) -> Constant:
     return cell if _SYMBOL.fullmatch(cell) else quote(cell.removeprefix(TEXT))
 
 
-def plain_constants(cells: list[str]) -> tuple[list[Constant], Ints]:
-    """`plain_constant` of each cell, in bulk, and the indices of those that may be doubtful."""
+def plain_constants(cells: list[str]) -> Constants:
+    """`plain_constant` of each cell, in bulk."""
     if not cells:
-        return [], np.zeros(0, np.int64)
+        return Constants([], np.zeros(0, np.int64), np.zeros(0, bool))
     lengths = np.fromiter(map(len, cells), np.int64, len(cells))
     # Each cell is followed by a digit, which changes no cell's class and leaves none empty.
     text = ("0".join(cells) + "0").encode("ascii", "replace").translate(_CLASSES)
@@ -68,7 +80,9 @@ def plain_constants(cells: list[str]) -> tuple[list[Constant], Ints]:
     objects[is_string] = [f'"{cell}"' for cell in objects[is_string].tolist()]
     objects[rest] = list(map(plain_constant, objects[rest].tolist()))
     wordy = ((first == _LOWER) | (first == _UPPER)) & (lengths > len("NULL"))
-    return objects.tolist(), np.flatnonzero(~(is_symbol | is_integer | wordy))
+    textual = ~is_integer
+    textual[rest] = [type(value) is str for value in objects[rest].tolist()]
+    return Constants(objects.tolist(), np.flatnonzero(~(is_symbol | is_integer | wordy)), textual)
 
 
 @dataclass(frozen=True)
@@ -99,20 +113,20 @@ class Spelling:
         plain = plain_constant(cell)
         return plain if plain in self.constants else self._written.get(cell, plain)
 
-    def read(self, table: Table) -> tuple[list[Constant], Ints]:
-        """The constant of each cell, and the indices of those that may be doubtful."""
-        values, odd = plain_constants(table.cells)
+    def read(self, table: Table) -> Constants:
+        values, odd, textual = plain_constants(table.cells)
         if written := self._written:
             for code in [code for code, cell in enumerate(table.cells) if cell in written]:
                 values[code] = self._match(table, code)
-        if self.for_clingo:
-            numbers = [value for value in values if type(value) is int]
-            if min(numbers, default=0) not in INT32 or max(numbers, default=0) not in INT32:
-                codes = _long_codes(table, values)
+                textual[code] = isinstance(values[code], str)
+        if self.for_clingo and not textual.all():
+            numbers = list(compress(values, (~textual).tolist()))
+            if min(numbers) not in INT32 or max(numbers) not in INT32:
+                codes = _long_codes(table, values, ~textual)
                 for code in codes:
-                    values[code] = quote(table.cells[code])
+                    values[code], textual[code] = quote(table.cells[code]), True
                 odd = np.union1d(odd, codes)
-        return values, odd
+        return Constants(values, odd, textual)
 
     def _match(self, table: Table, code: int) -> Constant:
         cell = table.cells[code]
@@ -126,9 +140,8 @@ class Spelling:
         return value
 
 
-def _long_codes(table: Table, values: list[Constant]) -> list[int]:
+def _long_codes(table: Table, values: list[Constant], integers: Bools) -> list[int]:
     """The integers beyond 32 bits. They must be in columns of long ones, as barcodes are."""
-    integers = np.array([type(value) is int for value in values])
     wide = np.array([type(value) is int and value not in INT32 for value in values])
     short = integers & np.array(
         [len(cell) < _CODE_DIGITS or cell[0] == "-" for cell in table.cells]

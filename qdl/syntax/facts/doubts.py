@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain
 
-import numpy as np
-
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.errors import warn
 from qdl.syntax.facts.amounts import read_amount
 from qdl.syntax.facts.grid import Table, excerpt
@@ -25,17 +23,23 @@ _Doubt = tuple[Constant, str]
 
 
 def warn_of_text(
-    table: Table, values: Sequence[Constant], odd: Ints, written: Collection[Constant], terms: bool
+    table: Table,
+    values: Sequence[Constant],
+    odd: Ints,
+    textual: Bools,
+    written: Collection[Constant],
+    terms: bool,
 ) -> None:
     """Warn once of text that its author may take for a number, for no value, or for a term.
 
-    `odd` indexes the values that are neither integers nor words. `written` are the program's own
-    constants, which are beyond doubt; `terms` says whether it could hold `f(1)`.
+    `odd` indexes the values that are neither integers nor words, and `textual` marks all but the
+    integers. `written` are the program's own constants, which are beyond doubt; `terms` says
+    whether it could hold `f(1)`.
     """
-    strings = [value for code in odd.tolist() if isinstance(value := values[code], str)]
+    strings = [str(values[code]) for code in odd[textual[odd]].tolist()]
     if '""' in strings and '""' not in written:
         warn('an empty cell is read as the text ""', table.position(values.index('""')))
-    doubts = chain(_by_spelling(strings), _among_integers(table, values))
+    doubts = chain(_by_spelling(strings), _among_integers(table, values, textual))
     if terms:
         doubts = chain(doubts, _like_terms(table, values))
     for value, reason in doubts:
@@ -50,18 +54,9 @@ def _by_spelling(strings: Sequence[str]) -> Iterator[_Doubt]:
         yield match[0][1:], "there is no missing value"
 
 
-def _among_integers(table: Table, values: Sequence[Constant]) -> Iterator[_Doubt]:
+def _among_integers(table: Table, values: Sequence[Constant], textual: Bools) -> Iterator[_Doubt]:
     """`12 kg` or `nan` in a column that is mostly integers."""
-    numeric = [
-        column
-        for column in table.rows.T
-        if 2 * sum(isinstance(values[code], int) for code in column[:_SAMPLE].tolist())
-        >= len(column[:_SAMPLE])
-    ]
-    if not numeric:
-        return
-    textual = np.fromiter(map(isinstance, values, repeat(str)), bool, len(values))
-    for column in numeric:
+    for column in (c for c in table.rows.T if 2 * textual[c[:_SAMPLE]].sum() <= len(c[:_SAMPLE])):
         for code in dict.fromkeys(column[textual[column]].tolist()):
             if _NO_INTEGER.fullmatch(str(values[code])) and not read_amount(table.cells[code]):
                 yield values[code], "its column holds integers, and this is none"

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.errors import Position, warn
 from qdl.syntax import lexemes
 from qdl.syntax.facts.cells import Spelling
@@ -39,7 +39,7 @@ class Spelled(NamedTuple):
     relation: Relation
     table: Table
     odd: Ints
-    """The cells that are neither integers nor words."""
+    textual: Bools
 
 
 def read_tables(
@@ -83,9 +83,9 @@ def read_tables(
     for (sheet, file), table in zip(sheets, tables, strict=True):
         if file:
             warn_if_empty(table, sheet.expected, headed=len(sheet.table.rows) > 0)
-        values, odd = spelling.read(table)
+        values, odd, textual = spelling.read(table)
         predicate = Predicate(sheet.expected.name, table.width)
-        spelled.append(Spelled(Relation(predicate, values, table.rows, file), table, odd))
+        spelled.append(Spelled(Relation(predicate, values, table.rows, file), table, odd, textual))
     return spelled
 
 

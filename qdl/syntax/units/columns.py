@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.errors import Position
-from qdl.syntax.facts.grid import Table, excerpt
+from qdl.syntax.facts.grid import TEXT, Table, excerpt
 from qdl.syntax.program import Relation
 from qdl.syntax.scaling import Tags
 from qdl.syntax.terms import Constant, Predicate, folded, unquote
@@ -19,6 +19,10 @@ from qdl.syntax.units.graph import Graph, Node, Site
 
 _SAMPLE = 200
 _NUMERIC = frozenset("-0123456789")
+
+
+def _bare(text: str) -> str:
+    return text.replace('"', "").replace("'", "").replace(TEXT, "")
 
 
 class Origin(Enum):
@@ -49,9 +53,16 @@ class Column:
     @cached_property
     def texts(self) -> list[int]:
         """The indices of the values that are no numbers."""
+        return self._find_texts()
+
+    def _find_texts(self) -> list[int]:
         if str not in set(map(type, self.values)):
             return []
         return [i for i, v in enumerate(self.values) if type(v) is str and v[0] not in _NUMERIC]
+
+    @property
+    def has_texts(self) -> bool:
+        return bool(self.texts)
 
     @property
     def has_numbers(self) -> bool:
@@ -62,8 +73,12 @@ class Column:
         return [self.cells[i] for i in self.texts[:: len(self.texts) // _SAMPLE + 1]]
 
     def respell(self, indices: Sequence[int], values: Sequence[Constant]) -> None:
-        for index, value in zip(indices, values, strict=True):
-            self.values[index] = value
+        """`indices` are in order."""
+        if len(indices) == len(self.values):
+            self.values[:] = values
+        else:
+            for index, value in zip(indices, values, strict=True):
+                self.values[index] = value
         self.changed |= bool(indices)
         vars(self).pop("texts", None)
 
@@ -90,11 +105,19 @@ class Block:
     table: Table | None = None
     odd: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The cells that are neither integers nor words."""
+    textual: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    """Which of a table's cells are no integers."""
     columns: list[FactColumn] = field(default_factory=list)
 
     @cached_property
     def objects(self) -> np.ndarray:
         return np.array(self.relation.values, object)
+
+    @cached_property
+    def folded(self) -> str:
+        """A table's cells without letter case and quotes, each on a line, to search quickly."""
+        text = "\n".join(["", *(self.table.cells if self.table else ()), ""]).casefold()
+        return _bare(text)
 
     def enter(self, graph: Graph) -> list[FactColumn]:
         """Cut the facts into columns, one for each argument and each set of tags."""
@@ -162,6 +185,37 @@ class FactColumn(Column):
         if self.block.table is None:
             return [str(unquote(value)) for value in self.block.objects[self.codes].tolist()]
         return list(map(self.block.table.cells.__getitem__, self.codes.tolist()))
+
+    @property
+    def _is_touched(self) -> bool:
+        """Whether it may hold decimals, which a table as read does not."""
+        return self.changed or self.origin is not Origin.TABLE
+
+    def _find_texts(self) -> list[int]:
+        if self._is_touched:
+            return super()._find_texts()
+        return list(np.flatnonzero(self.block.textual[self.codes]).tolist())
+
+    @property
+    def has_texts(self) -> bool:
+        return bool(self.texts if self._is_touched else self.block.textual[self.codes].any())
+
+    @property
+    def has_numbers(self) -> bool:
+        if self._is_touched:
+            return len(self.texts) < len(self.codes)
+        return not self.block.textual[self.codes].all()
+
+    def surely_holds(self, constant: Constant) -> bool:
+        """Whether the table's first cell of this value recurs in this column."""
+        try:
+            return self.has_texts and self.block.relation.values.index(constant) in self.codes
+        except ValueError:
+            return False
+
+    def may_hold(self, folded: str) -> bool:
+        """False if no cell is this text, whatever its letter case and quotes."""
+        return self.has_texts and f"\n{_bare(folded)}\n" in self.block.folded
 
     def sample(self) -> list[str]:
         if (table := self.block.table) is None or "values" in vars(self):

@@ -50,7 +50,7 @@ def require_numbers(graph: Graph, families: Collection[Family]) -> None:
 
 
 def _is_mixed(family: Family) -> bool:
-    if not family.uses or not any(column.texts for column in family.columns):
+    if not family.uses or not any(column.has_texts for column in family.columns):
         return False
     return family.is_counted or any(column.has_numbers for column in family.columns)
 

@@ -9,6 +9,7 @@ from qdl.syntax.terms import Constant, folded
 from qdl.syntax.units.columns import Column
 from qdl.syntax.units.families import Family
 
+_FEW = 10
 _MOST_CELLS = 50_000
 """Larger tables come from machines, which keep to one letter case."""
 
@@ -50,14 +51,17 @@ def match_names(family: Family) -> None:
     tables = family.tables
     written = {c.values[i]: (c, i) for c in family.written for i in c.texts} if tables else {}
     missed = set(written)
+    if len(missed) <= _FEW:  # a search for each is quicker than a pass over large tables
+        missed = {c for c in missed if not any(column.surely_holds(c) for column in tables)}
+        tables = [column for column in tables if any(column.may_hold(folded(c)) for c in missed)]
     for column in tables if missed else ():
         missed.difference_update(column.values)
-    if not missed:
+    if not (missed and tables):
         return
+    wanted = set(map(folded, missed))
     spelled = defaultdict(list)
     for constant in written:
         spelled[folded(constant)].append(constant)
-    wanted = set(map(folded, missed))
     near: dict[str, dict[Constant, list[_Place]]] = defaultdict(lambda: defaultdict(list))
     for column in tables:
         cells = column.cells

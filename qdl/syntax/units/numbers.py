@@ -171,11 +171,12 @@ def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
     """4.5 is a number and keeps its spelling. Beside a 4.50, which could not, it is a name."""
     found = []
     for column in columns:
-        indices = [index for index in column.texts if _SHORTEST.fullmatch(column.cells[index])]
-        rest = (column.cells[index] for index in set(column.texts).difference(indices))
-        if any(map(read_amount, rest)):
-            return
-        found.append(indices)
+        found.append(indices := list[int]())
+        for index in column.texts:
+            if _SHORTEST.fullmatch(cell := column.cells[index]):
+                indices.append(index)
+            elif read_amount(cell):
+                return
     if for_clingo:
         parts = [cell.partition(".") for column in columns for cell in column.cells]
         places = max(len(fraction) for _, _, fraction in parts)

@@ -38,9 +38,7 @@ def read_blocks(
         if predicate not in graph.tagged and family.uses and family.is_counted:
             numeric[predicate.name].add(index)
     tables = read_tables(facts, predicates, spelling, reading, numeric)
-    return [
-        Block(read.relation, partial(_row, read.table), read.table, read.odd) for read in tables
-    ]
+    return [Block(t.relation, partial(_row, t.table), t.table, t.odd, t.textual) for t in tables]
 
 
 def _row(table: Table, row: int) -> Position:
@@ -66,5 +64,5 @@ def type_columns(
     for block in blocks:
         if block.table is not None:
             values, terms = block.relation.values, spelling.for_clingo
-            warn_of_text(block.table, values, block.odd, spelling.constants, terms)
+            warn_of_text(block.table, values, block.odd, block.textual, spelling.constants, terms)
     return columns

@@ -11,10 +11,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qdl.errors import LimitError, SourceError, plural
 from qdl.syntax.asp.screen import INTEGERS
-from qdl.syntax.decimals import places_of, unscaled
+from qdl.syntax.decimals import unscaled
 from qdl.syntax.units.columns import Column, FactColumn, Written
 from qdl.syntax.units.graph import Graph, Node, Site
 
@@ -44,8 +45,9 @@ class Scales:
     def _enter(self, column: Column) -> None:
         if isinstance(column, FactColumn) and column.block.table and not column.changed:
             return  # as read, a table holds no decimals
-        texts = set(column.texts)
-        places = [0 if i in texts else places_of(v) for i, v in enumerate(column.values)]
+        places = [len(v) - v.find(".") - 1 if isinstance(v, str) else 0 for v in column.values]
+        for index in column.texts:
+            places[index] = 0
         if (most := max(places)) > column.node.places:
             column.node.places, self.causes[column.node] = most, (column, places.index(most))
         if most > MOST_PLACES:
@@ -130,10 +132,11 @@ class Scales:
 
     def _scaled(self, column: Column, target: Node) -> tuple[Sequence[int], list[int]]:
         texts, places = set(column.texts), target.places
-        indices = [index for index in range(len(column.values)) if index not in texts]
+        everything = range(len(column.values))
+        indices = [index for index in everything if index not in texts] if texts else everything
         values = list(map(column.values.__getitem__, indices)) if texts else column.values
         # Within 32 bits, the error of a float is far below the half that rounding removes.
-        numbers = np.rint(np.fromiter(map(_as_float, values), float, len(values)) * 10.0**places)
+        numbers = np.rint(_as_floats(values) * 10.0**places)
         if len(wide := np.flatnonzero(np.abs(numbers + 0.5) > -INTEGERS[0])):
             index, most = indices[wide[0]], unscaled(INTEGERS[-1], places)
             why = (
@@ -149,5 +152,9 @@ class Scales:
         return indices, numbers.astype(np.int64).tolist()
 
 
-def _as_float(number: int | str) -> float:
-    return float(number if isinstance(number, str) else min(max(number, -(2**62)), 2**62))
+def _as_floats(numbers: Sequence[int | str]) -> NDArray[np.float64]:
+    try:
+        floats = np.fromiter(map(float, numbers), float, len(numbers))
+    except OverflowError:  # which text does not raise
+        floats = np.fromiter(map(float, map(str, numbers)), float, len(numbers))
+    return floats.clip(-(2.0**62), 2.0**62)
