@@ -67,6 +67,13 @@ def test_each_sampler_reaches_a_small_optimum(prizes, sampler):
     assert (spelled(result), result.cost) == (["pick(bike)", "pick(radio)"], [-130])
 
 
+def test_scipys_sparse_arrays_do_what_windows_need():
+    """Before 1.15 they cannot count their entries along an axis."""
+    text = "{ p(1..12) }. :- p(X), p(X+1). #maximize { 1,X : p(X) }."
+    result = qdl.solve(qdl.compile(text), max_spins=8, reads=20, sweeps=100, seed=1, jobs=1)
+    assert result.windows and result.status == "verified"
+
+
 def test_highs_proves_an_optimum_and_a_bound():
     text = "{ p(1..40) }. :- p(X), p(X+1). #maximize { X : p(X) }."
     result = qdl.solve(qdl.compile(text), "exact", bound=True)
