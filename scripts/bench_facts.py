@@ -17,6 +17,7 @@ from qdl.syntax.load import load
 TARGET = 4.0
 DATALOG = "reach(X,Y) :- edge(X,Y)."
 ASP = "{ cut(X,Y) } :- edge(X,Y)."
+COSTS = ASP + " #minimize { Y,X : cut(X,Y) }."
 SOUFFLE = ".decl edge(a:{0}, b:{0})\n.input edge"
 
 # How a node is spelled, and its type in Soufflé's dialect.
@@ -41,6 +42,12 @@ def write_edges(path: Path, cell: str, rows: int, nodes: int) -> None:
     path.write_text("column 1,column 2\n" + "".join(lines), encoding="utf-8")
 
 
+def write_prices(path: Path, rows: int) -> None:
+    draw = random.Random(1).randrange
+    lines = (f"item_{draw(rows // 10 + 1)},{draw(10**6) / 100:.2f}\n" for _ in range(rows))
+    path.write_text("column 1,column 2\n" + "".join(lines), encoding="utf-8")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
@@ -57,6 +64,9 @@ def main() -> int:
                 peer, *ours = best_of(args.repeats, partial(read_with_csv, path), *loads)
                 worst = max(worst, max(ours) / peer)
                 print_row(shape, spread, f"{peer:.2f}", *(f"{time / peer:.1f}" for time in ours))
+        write_prices(path, args.rows)
+        peer, ours = best_of(args.repeats, partial(read_with_csv, path), partial(load, COSTS, path))
+        print(f"\nPrices with cents, as weights: {ours / peer:.1f} times `csv`")
     return int(worst >= TARGET)
 
 

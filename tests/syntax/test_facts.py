@@ -174,6 +174,11 @@ def test_a_bad_file_is_refused_with_its_line(read, content, message):
     assert message in str(raised.value)
 
 
+def test_decimal_commas_separate_no_cells(read):
+    assert read("a;1,5\nb;2,5\n") == ({'edge(a,"1,5")', 'edge(b,"2,5")'}, "")
+    assert 'edge(b,"2,5")' in read("Prices, May\na;1,5\nb;2,5\n")[0]
+
+
 def test_one_column_is_not_split_and_not_joined(read):
     assert read("a;b\nc\nc\n", "r(X) :- edge(X).")[0] == {'edge("a;b")', "edge(c)"}
     with pytest.raises(SourceError, match="have 2 cells"):

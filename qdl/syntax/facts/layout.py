@@ -12,6 +12,8 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, plural, warn
+from qdl.syntax.decimals import as_number
+from qdl.syntax.facts.amounts import read_amount
 from qdl.syntax.facts.grid import TEXT, Grid, Table, excerpt
 from qdl.syntax.facts.headers import (
     FirstRow,
@@ -97,8 +99,27 @@ class Sheet:
             place = Position(table.file, int(table.lines[0]))
             alone = f"--{'no-' * verdict.is_header}header-in {expected.name} for this file alone"
             warn(f"read the row {excerpt(table.row(0))} as {reading} ({alone})", place)
+        if _ends_in_a_total(table[int(verdict.is_header) :], expected.numeric, known):
+            message = f"skipped the row {excerpt(table.row(-1))}, which is the total of those above"
+            warn(message, Position(table.file, int(table.lines[-1])))
+            table = table[:-1]
         _warn_of_other_rows(table, verdict.is_header)
         return table[1:] if verdict.is_header else table
+
+
+def _ends_in_a_total(
+    table: Table, computed: Collection[int], known: Callable[[Sequence[str]], bool]
+) -> bool:
+    """Whether the last row is so labelled, and sums up a column that the program computes with."""
+    if len(table.rows) < 3 or not _TOTAL.fullmatch(label := table.row(-1)[0]) or known([label]):
+        return False
+    for index in (index for index in computed if 0 < index < table.width):
+        amounts = [read_amount(table.cells[code]) for code in table.rows[:, index].tolist()]
+        for mark in ".," if all(amounts) else ():
+            *parts, total = (as_number(amount.value(mark)) for amount in amounts if amount)
+            if sum(parts) == total:
+                return True
+    return False
 
 
 def _warn_of_other_rows(table: Table, headed: bool) -> None:

@@ -17,6 +17,7 @@ GUARDED = re.compile(r"'*(?:\s*[=+\-@]|[\t\r]|(?:0|[1-9][0-9]*)\Z)")
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas"}
 _DIGITS_AS_TEXT = re.compile(r'="[0-9]+"')  # how exports keep Excel from dropping zeros
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9])")
 _SAMPLE = 20_000
 _SEP_LINE = re.compile(r'"?sep=(\\t|[^\w\n"])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 
@@ -51,6 +52,12 @@ def _find_delimiter(source: Source, usual: str, arities: Collection[int]) -> str
     """The delimiter that cuts the most of the first rows to a width that the program uses."""
     sample = re.sub(rf'(?<![^,;\s])"{INSIDE_QUOTES}"', "x", source.text[:_SAMPLE])
     lines = [line for line in sample.split("\n") if line.strip(" \t,;")]
+
+    def without_decimal_commas(line: str) -> str:
+        width, bare = line.count(";") + 1, _DECIMAL_COMMA.sub("", line)
+        return bare if width > 1 and width in (arities or [width]) and "," not in bare else line
+
+    lines = list(map(without_decimal_commas, lines))
 
     def score(delimiter: str) -> tuple[int, int]:
         widths = Counter(line.rstrip(delimiter + " \t").count(delimiter) + 1 for line in lines)

@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position
+from qdl.syntax.facts.amounts import read_amount
 from qdl.syntax.facts.grid import TEXT, Table, excerpt
+from qdl.syntax.facts.moments import read_moment
 from qdl.syntax.program import Relation
 from qdl.syntax.scaling import Tags
 from qdl.syntax.terms import Constant, Predicate, folded, unquote
@@ -129,7 +132,20 @@ class Block:
             for tags, rows in groups if groups and index not in places else [(None, slice(None))]:
                 node = graph.slot(predicate, tags, index)
                 self.columns.append(FactColumn(self, index, rows, node))
+            if len(groups) > 1 and index not in places and self._is_of_one_kind(places, index):
+                for one, other in pairwise(self.columns[-len(groups) :]):
+                    graph.relate(one.node, other.node)
         return self.columns
+
+    def _is_of_one_kind(self, places: Sequence[int], index: int) -> bool:
+        """Whether the tags select rows of a list, as `true` does, and name no settings."""
+        rows = self.relation.rows[:_SAMPLE]
+        if self.table is None or len(np.unique(rows[:, places], axis=0)) == len(rows):
+            return False
+        cells = [self.table.cells[code] for code in rows[:, index].tolist()]
+        amounts = list(map(read_amount, cells))
+        units = {amount.unit for amount in amounts if amount}
+        return (all(amounts) and len(units) == 1) or all(map(read_moment, cells))
 
     def _groups(self, places: Sequence[int], keys: set[Tags]) -> Iterator[tuple[Tags, Ints]]:
         rows, values = self.relation.rows, self.relation.values
@@ -225,6 +241,12 @@ class FactColumn(Column):
         codes = np.append(codes[:: len(codes) // _SAMPLE + 1], self.entries[:_SAMPLE])
         values = self.block.relation.values
         return [table.cells[c] for c in dict.fromkeys(codes.tolist()) if type(values[c]) is str]
+
+    @property
+    def siblings(self) -> list[FactColumn]:
+        """The parts that tags cut its column into, and that are read alike; it is one of them."""
+        parts = (part for part in self.block.columns if part.index == self.index)
+        return [part for part in parts if part.node.family is self.node.family]
 
     def first(self, indices: Sequence[int]) -> int:
         """Of some values, the one that comes first in the rows."""

@@ -87,7 +87,9 @@ def _values(column: Column, moments: _Moments, reading: Reading) -> list[timedel
     if doubtful := [index for index, moment in found.items() if moment.is_ambiguous]:
         is_table = isinstance(column, FactColumn) and column.origin is Origin.TABLE
         name = column.block.relation.predicate.name if isinstance(column, FactColumn) else EVERY
-        peers = [column] if is_table else [c for c in moments if c.origin is not Origin.TABLE]
+        peers = [c for c in moments if c.origin is not Origin.TABLE]
+        if isinstance(column, FactColumn) and is_table:
+            peers = [*column.siblings]
         shown = {order for peer in peers for order in _orders_shown(moments[peer])}
         order = shown.pop() if len(shown) == 1 else _ORDERS[setting_for(name, reading.date_order)]
         if order is None:

@@ -75,7 +75,9 @@ def _doubts(
             continue
         for column in family.columns if (texts := reached[use.node] - known - {_NUMBER}) else ():
             indices = [index for index in column.texts if column.values[index] in texts]
-            if use.kind == "weight" or (column.origin is Origin.TABLE and not naming):
+            # `_known` leaves a rule only its numbers in quotes and its dates.
+            quoted = column.origin is Origin.RULE and bool(family.tables)
+            if use.kind == "weight" or quoted or (column.origin is Origin.TABLE and not naming):
                 grave = indices
             else:
                 grave = [index for index in indices if _lacks_a_number(column, index)]

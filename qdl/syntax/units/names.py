@@ -24,7 +24,9 @@ def warn_of_letter_case(family: Family) -> None:
     spellings: dict[str, dict[Constant, list[_Place]]] = defaultdict(lambda: defaultdict(list))
     for column in family.columns:
         for index in column.texts:
-            spellings[column.cells[index].casefold()][column.values[index]].append((column, index))
+            spellings[" ".join(column.cells[index].casefold().split())][
+                column.values[index]
+            ].append((column, index))
     written = {value for column in family.written for value in column.values}
     for key, ways in spellings.items():
         strays = [way for way in ways if way not in written]
@@ -40,7 +42,7 @@ def warn_of_letter_case(family: Family) -> None:
             if column.cells[index] != other.cells[at]:
                 warn(
                     f"{column.describe(index)} does not match {other.describe(at)} "
-                    f"({other.position(at)}), which differs only in letter case",
+                    f"({other.position(at)}), which differs only in letter case or spaces",
                     column.position(index),
                 )
                 return

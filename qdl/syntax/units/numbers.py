@@ -113,7 +113,11 @@ def _decimal_mark(
 ) -> str:
     """From the column; or as stated; or from the delimiter, if the table is not against it."""
     name, table = column.block.relation.predicate.name, _table(column)
-    if len(shown := marks_shown(amounts.values())) == 1:
+    beside = {cell for part in column.siblings if part is not column for cell in part.cells}
+    shown = marks_shown(amounts.values()) or marks_shown(
+        map(read_amount, beside - table.habits.floats)
+    )
+    if len(shown) == 1:
         return shown.pop()
     if stated := _MARKS[setting_for(name, reading.decimal_mark)]:
         return stated
@@ -137,7 +141,7 @@ def _decimal_mark(
     )
 
 
-def _look_grouped(column: Column, cells: Sequence[str]) -> bool:
+def _look_grouped(column: FactColumn, cells: Sequence[str]) -> bool:
     """Who writes 950 without decimals means more than 1 by 1.234; who writes 2, by 1.200.
 
     Nor does money have three decimals, or a whole column a needless zero.
@@ -145,7 +149,8 @@ def _look_grouped(column: Column, cells: Sequence[str]) -> bool:
     amounts = filter(None, map(read_amount, cells))
     if all(cell[-1] == "0" for cell in cells) or any(a.unit not in ("", "%") for a in amounts):
         return True
-    plain = (read_amount(cell) for cell in column.cells if not {".", ","} & set(narrow(cell)))
+    whole = (cell for part in column.siblings for cell in part.cells)
+    plain = (read_amount(cell) for cell in whole if not {".", ","} & set(narrow(cell)))
     wholes = [abs(amount.point) for amount in plain if amount and isinstance(amount.point, int)]
     zeros = any(re.search(r"\.\d\d0", narrow(cell)) for cell in cells)
     return any(wholes) and (zeros or max(wholes) >= 100)

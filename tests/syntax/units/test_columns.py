@@ -188,3 +188,24 @@ def test_headers_show_by_bold_type_by_years_and_by_other_tables(tmp_path):
     book.save(path := tmp_path / "plan.xlsx")
     result = qdl.evaluate("#show a/2. #show b/2. #show c/2. #show d/1.", path)
     assert list(map(str, result.answer)) == ["a(ann,2)", "b(ann,3)", "c(red,4)", "d(blue)"]
+
+
+def test_rows_that_a_rule_leaves_out_are_read_like_the_rest():
+    rows = [("1,200", "1/2/2026", True), ("4,5", "13/2/2026", False), ("3", "2/2/2026", False)]
+    program = 'r :- t(P,D,true), P > 1, D > "2026-01-15".'
+    assert {atom.args[:2] for atom in load(program, {"t": rows}).facts[0]} == {
+        (Decimal("1.2"), "2026-02-01"),
+        (Decimal("4.5"), "2026-02-13"),
+        (3, "2026-02-02"),
+    }
+
+
+def test_a_date_is_not_compared_with_serial_numbers():
+    with pytest.raises(qdl.SourceError, match='"2026-01-01" is not a number'):
+        read('r(K) :- t(K,D), D > "2026-01-01".', 46096)
+
+
+def test_a_row_of_totals_is_no_fact(tmp_path):
+    (tmp_path / "t.csv").write_text("name;price\na;1,5\nb;2\nTotal;3,50\n")
+    with pytest.warns(qdl.QdlWarning, match="t.csv:4: warning: skipped the row"):
+        assert len(load(COMPUTED, tmp_path).facts[0].rows) == 2
