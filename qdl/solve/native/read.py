@@ -72,7 +72,7 @@ class Read:
 def perform(plan: Plan, clock: Clock, report: Report | None = None) -> Read:
     """Anneal for the plan's work, or faster if the clock would stop first."""
     problem, random = plan.problem, np.random.default_rng(plan.seed)
-    grown = plan.stages and grow(plan.stages, _GROWING * plan.work, random, clock)
+    grown = grow(plan.stages, _GROWING * plan.work, random, clock) if plan.stages else None
     if grown:
         plan = replace(plan, start=grown.choices, work=grown.work + plan.work // 4)
     start = random_start(problem, random) if plan.start is None else problem.state(plan.start)
