@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Floats, Ints
 from qdl.constrain.model import ConstraintModel
 from qdl.solve.native.bans import costly
 from qdl.solve.native.layout.problem import Problem, lay_out
 from qdl.solve.native.layout.stages import Stages, stages_of
 from qdl.solve.native.read import Plan, Read
 from qdl.solve.native.recipes import BLIND, PRICED, Cookbook, Recipe
-from qdl.solve.native.temperatures import cost_range, critical_range
+from qdl.solve.native.temperatures import Thermostat, cost_range, useful_heat
 
 _ELITES = 6
 _NARROWING = 300
@@ -53,7 +53,7 @@ class Course:
         self._seen: list[Bools] = []
         self._credit = dict.fromkeys(Mode, 0.0)
         self._modes: list[Mode] = []
-        self._calibrated = False
+        self.thermostat: Thermostat | None = None
         self._reads = self._growth_due = 0
         self.exhausted = False
 
@@ -91,12 +91,13 @@ class Course:
         narrowed: dict[Mode, Problem] = {
             mode: self._narrowed(mode) for mode in (Mode.CORE, Mode.MERGE) if mode in self._modes
         }
+        heats = {mode: self._heats(mode) for mode in Mode if mode in self._modes}
         plans = []
         for mode in self._modes:
             seed, priced = int(self.random.integers(2**63)), mode in _PRICED and self.largest
             plan = Plan(
                 problem=narrowed.get(mode, self.problem),
-                recipe=self._priced_recipe(mode) if priced else self._blind_recipe(),
+                recipe=self._priced_recipe(*heats[mode].pop()) if priced else self._blind_recipe(),
                 seed=seed,
                 work=work,
                 ceilings=ceilings,
@@ -126,15 +127,17 @@ class Course:
         marks = (np.arange(count) + self.random.random()) * ends[-1] / count
         return [modes[place] for place in np.searchsorted(ends, marks).tolist()]
 
-    def _priced_recipe(self, mode: Mode) -> Recipe:
-        recipe = self.priced.draw()
-        if not self._calibrated:
-            return replace(recipe, hot=self.largest / 2, cold=self.smallest / 12)
-        recipe = self.priced.vary_heat(recipe)
-        if mode in (Mode.REHEAT, Mode.GROW):
-            mild = recipe.cold * (recipe.hot / recipe.cold) ** self.random.uniform(0.3, 0.8)
-            return replace(recipe, hot=mild)
-        return recipe
+    def _heats(self, mode: Mode) -> list[tuple[float, float]]:
+        count = self._modes.count(mode)
+        wide = [(self.largest / 2, self.smallest / 6)] * count
+        heats = self.thermostat.spread(count) if self.thermostat else wide
+        if mode in (Mode.REHEAT, Mode.GROW) and self.largest:
+            mild = self.random.uniform(0.3, 0.8)
+            return [(cold * (hot / cold) ** mild, cold) for hot, cold in heats]
+        return heats
+
+    def _priced_recipe(self, hot: float, cold: float) -> Recipe:
+        return replace(self.priced.draw(), hot=hot, cold=cold)
 
     def _blind_recipe(self) -> Recipe:
         """So hot that costs do not matter."""
@@ -177,9 +180,22 @@ class Course:
         self.blind.rank([plans[at].recipe for at in order if modes[at] not in _PRICED])
         fresh = [at for at in order if modes[at] is Mode.FRESH]
         self._seen = [*(reads[at].seen for at in fresh[: 1 + len(fresh) // 2]), *self._seen][:4]
-        if self._calibrated:
-            self.priced.rank([plans[at].recipe for at in fresh])
-        elif found := [at for at in fresh if not reads[at].wrong]:
-            hot, cold = critical_range([reads[at].cooling for at in found[:3]])
-            leaders = (replace(plans[at].recipe, hot=hot, cold=cold) for at in found[:3])
-            self.priced.leaders, self._calibrated = list(leaders), True
+        self._learn_recipes([plans[at].recipe for at in fresh], [reads[at] for at in fresh])
+
+    def _learn_recipes(self, recipes: list[Recipe], reads: list[Read]) -> None:
+        """From fresh reads, the best first."""
+        if self.thermostat:
+            self.thermostat.learn([recipe.hot for recipe in recipes], _ranks(reads))
+            needed = [float(np.median(np.append(read.cooling[:, 2], 0))) for read in reads]
+            recipes = [replace(it, strictness=at) for it, at in zip(recipes, needed, strict=True)]
+        else:
+            heats = [useful_heat(read.cooling) for read in reads[:3]]
+            if known := [heat for heat in heats if heat]:
+                self.thermostat = Thermostat(float(np.median(known)), self.random)
+        self.priced.rank(recipes)
+
+
+def _ranks(reads: list[Read]) -> Floats:
+    keys = [(read.wrong, read.cost) for read in reads]
+    ranks = [sum((other < key) + (other <= key) for other in keys) - 1 for key in keys]
+    return np.array(ranks) / max(2 * len(keys) - 2, 1)

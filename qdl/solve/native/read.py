@@ -62,7 +62,7 @@ class Read:
     seen: Bools
     """The nodes of variables that were true at some time late in the read."""
     cooling: Floats
-    """A row for each step: the temperature, and the best cost by then."""
+    """A row for each step: the temperature, the best cost by then, and the strictness."""
     work: int
     moves: int
     exhausted: bool
@@ -113,7 +113,8 @@ def _anneal(
     now, recipe, shares = state.now, plan.recipe, _Shares(state, fitting_kinds(plan.problem))
     now["period"], now["bump"], now["decay"] = recipe.period, recipe.bump, 1 - recipe.decay
     now["rise"], now["fall"] = 1 + recipe.rise, 1 / (1 + recipe.fall)
-    now["strictness"] = recipe.hot * min(2 if plan.start is None else 8, recipe.strictest)
+    guess = recipe.hot * min(2 if plan.start is None else 8, recipe.strictest)
+    now["strictness"] = max(guess, recipe.strictness)
     sweep(state, 0)
     step = min(max(work // _STEPS, 1_000), _SLICE)
     lures = Lures(state, recipe.curiosity) if recipe.curiosity and plan.problem.has_gates else None
@@ -121,7 +122,7 @@ def _anneal(
     loaded, seconds, reported = int(now["work"]), clock.left, NEVER
     progress, cooling = 0.0, []
     while progress < 1 and not _solved(state):
-        temperature = now["temperature"] = recipe.hot * (recipe.cold / recipe.hot) ** progress
+        temperature = now["temperature"] = recipe.temperature(progress)
         now["least_strict"], now["most_strict"] = temperature / 4, temperature * recipe.strictest
         now["tolerated"] = recipe.tolerance * (1 - progress)
         sweep(state, step)
@@ -131,14 +132,14 @@ def _anneal(
         if progress > _LATE:
             seen[state.variables["current"][:-1]] = True
         cost = math.inf if now["best_wrong"] else int(now["best_cost"])
-        cooling.append((temperature, cost))
+        cooling.append((temperature, cost, now["strictness"]))
         if report and cost < reported:
             reported = int(cost)
             report(plan.problem.choices(state.variables["best"][:-1]), reported)
         left = clock.left
         hurry = 1.0 if not left else 1 - left / seconds if seconds < math.inf else 0.0
         progress = max((now["work"] - loaded) / max(work, 1), hurry)
-    return np.array(cooling, np.float64).reshape(-1, 2)
+    return np.array(cooling, np.float64).reshape(-1, 3)
 
 
 def _solved(state: State) -> bool:

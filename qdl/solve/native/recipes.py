@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+
+_QUENCH = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +15,8 @@ class Recipe:
 
     hot: float = 1.0
     cold: float = 1.0
+    strictness: float = 0.0
+    """What all weights start from, if an earlier read has shown how high they go."""
     period: int = 20_000
     rise: float = 0.02
     """By how much all weights rise after a period that met no solution."""
@@ -29,6 +32,11 @@ class Recipe:
     """The share of such gains that is lost."""
     curiosity: float = 0.0
     """The reward for a gate that has seldom been true, for each factor of e in its odds."""
+
+    def temperature(self, progress: float) -> float:
+        """It falls evenly, and at the very end sharply, unless it is not to fall at all."""
+        quench = max(progress - _QUENCH, 0) / (1 - _QUENCH)
+        return float(self.hot * (self.cold / self.hot) ** (progress + 0.7 * quench))
 
 
 PRICED = (
@@ -67,7 +75,7 @@ class Cookbook:
             self._drawn += 1
             recipe = self.presets[(self._drawn - 1) % len(self.presets)]
             if self.leaders:
-                recipe = replace(recipe, hot=self.leaders[0].hot, cold=self.leaders[0].cold)
+                recipe = replace(recipe, strictness=self.leaders[0].strictness)
             return recipe
         leader = self.leaders[int(len(self.leaders) * self.random.random() ** 2)]
         pace, firmness, bump = np.exp(self.random.normal(0, [0.5, 0.2, 0.3])).tolist()
@@ -77,12 +85,6 @@ class Cookbook:
             strictest=leader.strictest * firmness,
             bump=leader.bump * bump,
         )
-
-    def vary_heat(self, recipe: Recipe) -> Recipe:
-        shift, stretch = np.exp(self.random.normal(0, [0.4, 0.2])).tolist()
-        middle = math.sqrt(recipe.hot * recipe.cold) * shift
-        reach = min(max(math.sqrt(recipe.hot / recipe.cold) * stretch, 1.5), 6)
-        return replace(recipe, hot=middle * reach, cold=middle / reach)
 
     def rank(self, ordered: list[Recipe]) -> None:
         """Learn from reads of one length, given from the best to the worst."""

@@ -104,7 +104,7 @@ def _hopeless(s: State, node: int, rise: float, allowed: float) -> bool:
     n, old = s.nodes[node], s.nodes[current]
     if not (n.steep or old.steep) and price(s, node) - price(s, current) > allowed:
         return True
-    if n.gated or old.gated or (n.label >= 0 and old.label >= 0):
+    if n.gated or old.gated or not s.variables[variable].apart:
         return False
     return probe(s, node) + probe(s, current) > rise
 

@@ -49,6 +49,7 @@ VARIABLE = _record(
     label="i4",  # on a tour: the label that leads to it, or BLANK
     stale="?",  # listed in `stale`: `current` may differ from `best`
     simple="?",  # no pair and no steep node, so prices and tables tell what a change costs
+    apart="?",  # no counter sums two of its nodes, so two probes tell what a change does
 )
 COUNTER = _record(
     sum="i8",

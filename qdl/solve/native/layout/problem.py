@@ -122,6 +122,9 @@ def lay_out(
     named = np.full(len(variables) + 1, -1)
     named[owners[owners >= 0]] = np.flatnonzero(owners >= 0)
     simple = np.append(segment_sums(tangled[:first_gate], variables.starts) == 0, False)
+    owner = variables.of_node[sums.indices]
+    again = np.append(False, (np.diff(owner) == 0) & (np.diff(sums.tocoo().row) == 0))[: sums.nnz]
+    apart = ~np.isin(np.arange(len(named)), owner[again])
     keys = np.zeros(len(nodes), np.uint64)
     watched = variables.image[shown][variables.image[shown] >= 0] >> 1
     keys[watched] = np.random.default_rng(0).integers(2**64, size=len(watched), dtype=np.uint64)
@@ -129,7 +132,7 @@ def lay_out(
     columns = {
         "nodes": nodes,
         "variables": column(
-            "variables", len(named), first=variables.starts, label=named, simple=simple
+            "variables", len(named), first=variables.starts, label=named, simple=simple, apart=apart
         ),
         "counters": counters,
         "labels": column("labels", len(owners), holder=-1, owner=owners),

@@ -98,7 +98,9 @@ def _narrowed(variables: Variables, seen: Bools) -> Variables:
 
 
 def _disjoint(model: ConstraintModel) -> Bools:
-    """Exact groups first, and among those the ones of the source rule that came first."""
+    """Exact groups first. Among those, the ones whose costs have the fewest other choices as
+    partners, such as the steps of a tour, and then those of the source rule that came first.
+    """
     groups = model.groups
     taken = bytearray(model.size)
     chosen = np.zeros(len(groups), bool)
@@ -108,10 +110,22 @@ def _disjoint(model: ConstraintModel) -> Bools:
     if len(nodes):
         # A choice rule numbers its atoms one after another, so its group has no gaps.
         span = np.maximum.reduceat(nodes, starts[:-1]) - np.minimum.reduceat(nodes, starts[:-1])
-    for group in np.lexsort((size, span >= groups.sizes, ~groups.exact)).tolist():
+    for group in np.lexsort((size, span >= groups.sizes, ~_local(model), ~groups.exact)).tolist():
         mine = nodes[starts[group] : starts[group + 1]]
         if len(mine) > 1 and not any(taken[node] for node in mine):
             chosen[group] = True
             for node in mine:
                 taken[node] = 1
     return chosen
+
+
+def _local(model: ConstraintModel) -> Bools:
+    """The exact groups whose members share their partners in costs, if some others do not."""
+    groups, costs = model.groups, model.costs
+    paired, exact = costs.second > 0, groups.exact[groups.owners]
+    ends = np.stack([costs.first[paired], costs.second[paired]]) >> 1
+    pairs = csr_array((np.ones(ends.size), (ends.ravel(), ends[::-1].ravel())), (model.size,) * 2)
+    places = groups.owners[exact], groups.literals[exact] >> 1
+    members = csr_array((np.ones(exact.sum()), places), (len(groups), model.size))
+    partners = np.diff(csr_array(members @ pairs).indptr)
+    return np.asarray(4 * partners < partners.max(initial=0))
