@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -16,9 +17,10 @@ from random import Random
 import field_data
 from bench_compile import ground_with_clingo
 from field_twelve import Facts, near, points, span
-from timing import best_of, print_heading, print_row
+from timing import print_heading, print_row
 
 import qdl
+from qdl.isolation import stop_idle
 
 
 def full_tour(r: Random) -> Facts:
@@ -61,8 +63,7 @@ LARGE: dict[str, tuple[str, Callable[[Random], Facts]]] = {
     "job shop 10x10": ("field/job_shop", square_shop),
     "network of 2,000": ("field/network", wide_network),
     "max cut of 2,000": ("max_cut", graph),
-    "colouring of 2,000": ("colouring", graph),
-    "vertex cover of 2,000": ("vertex_cover", graph),
+    "independent set of 2,000": ("independent_set", graph),
 }
 
 
@@ -82,6 +83,17 @@ def compile_to_bqm(text: str) -> object:
     return qdl.compile(text).bqm
 
 
+def seconds_of(work: Callable[[str], object], text: str) -> float:
+    """CPU time, with that of starting and running the process in which QDL grounds."""
+    stop_idle()
+    start = sum(os.times()[:4])
+    kept = work(text)
+    stop_idle()
+    seconds = sum(os.times()[:4]) - start
+    del kept
+    return seconds
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="*", metavar="PROBLEM")
@@ -96,8 +108,9 @@ def main() -> None:
         if args.problems and name not in args.problems:
             continue
         model = qdl.compile(text := write())
-        works = (partial(work, text) for work in (ground_with_clingo, qdl.compile, compile_to_bqm))
-        seconds = (f"{second:.2f}" for second in best_of(args.repeats, *works))
+        works = ground_with_clingo, qdl.compile, compile_to_bqm
+        runs = [[seconds_of(work, text) for work in works] for _ in range(args.repeats)]
+        seconds = (f"{min(column):.2f}" for column in zip(*runs, strict=True))
         assert model.constraints is not None
         counts = model.constraints.choices, model.stats.spins, model.stats.couplers
         print_row(name, *(f"{count:,}" for count in counts), *seconds)

@@ -7,6 +7,7 @@ import numpy as np
 from qdl.arrays import Bools, Ints, run_starts
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.exclusions import Members
+from qdl.constrain.ladders import Ladders
 from qdl.constrain.matching import distinct, find, pack, scrambled
 from qdl.constrain.sums import Sums, marks, ones
 from qdl.ground.asp.rules import offsets
@@ -29,7 +30,19 @@ def disjoint(circuit: Circuit, literals: Ints) -> Bools:
     found = _told_apart(clauses, guards, groups)
     short = ~found & (clauses.sizes <= _PAIRWISE)
     found[short] = _pairwise(circuit, clauses.where(short))
+    if not found.all() and (ladders := Ladders.of(circuit)) is not None:
+        found |= _apart(clauses, ladders)
     return found
+
+
+def _apart(clauses: Sums, ladders: Ladders) -> Bools:
+    """The clauses whose disjuncts are intervals of one sum, of which no two overlap."""
+    low, high = (ends[clauses.literals] for ends in ladders.intervals)
+    order = np.lexsort((low, clauses.owners))
+    low, high = low[order], high[order]
+    ladder = ladders.owners[low]
+    follows = (low >= np.roll(high, 1)) & (ladder == np.roll(ladder, 1))
+    return np.asarray(clauses.count((low < 0) | ~(follows | run_starts(clauses.owners))) == 0)
 
 
 def _guards(circuit: Circuit, disjuncts: Ints) -> Sums:
@@ -92,11 +105,16 @@ def _pairwise(circuit: Circuit, clauses: Sums) -> Bools:
 def _classes(circuit: Circuit, literals: Ints) -> Sums:
     """Groups of ORs over disjoint parts of one group, as the days are to the slots of a week."""
     ors = distinct(literals[circuit.disjunctive[literals]])
-    parts = circuit.definitions(ors)
+    parts, groups = circuit.definitions(ors), circuit.exclusions.groups
+    if len(groups.common(parts)[0]) == 0:
+        return Sums.join([])
+    # A class of one member is that member.
+    lone = distinct(literals[circuit.free[literals >> 1] & (groups.count(literals) > 0)])
+    parts, named = Sums.join([parts, Sums.clauses(lone)]), np.append(ors, lone)
     partitions: dict[int, list[tuple[set[int], list[int]]]] = {}
-    inside, groups = circuit.exclusions.groups.common(parts)
+    inside, homes = groups.common(parts)
     starts, members = parts.starts.tolist(), parts.literals.tolist()
-    for part, group in zip(inside.tolist(), groups.tolist(), strict=True):
+    for part, group in zip(inside.tolist(), homes.tolist(), strict=True):
         own, known = members[starts[part] : starts[part + 1]], partitions.setdefault(group, [])
         for taken, gates in known:
             if taken.isdisjoint(own):
@@ -104,9 +122,9 @@ def _classes(circuit: Circuit, literals: Ints) -> Sums:
                 gates.append(part)
                 break
         else:
-            if len(known) < _PARTITIONS:
+            if len(known) < _PARTITIONS and part < len(ors):
                 known.append((set(own), [part]))
     classes = [gates for known in partitions.values() for _, gates in known if len(gates) > 1]
-    found = ors[np.array([part for gates in classes for part in gates], np.int64)]
+    found = named[np.array([part for gates in classes for part in gates], np.int64)]
     sizes = np.array([len(gates) for gates in classes], np.int64)
     return Sums(offsets(sizes), found, ones(len(found)), ones(len(sizes)))

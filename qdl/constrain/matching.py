@@ -26,10 +26,9 @@ def first_equal(starts: Ints, keys: Ints, values: Ints, tags: Ints | None = None
     hashes = segment_sums(scrambled(keys + (values << 32)), starts)
     if tags is not None:
         hashes += scrambled(~tags)
-    order = np.argsort(hashes)
-    opening = run_starts(hashes[order])
-    if opening.all():
+    if (opening := run_starts(np.sort(hashes))).all():
         return rows
+    order = np.argsort(hashes)
     first = np.empty_like(rows)
     first[order] = np.minimum.reduceat(order, np.flatnonzero(opening))[np.cumsum(opening) - 1]
 

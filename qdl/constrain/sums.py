@@ -119,7 +119,14 @@ class Sums(Ragged):
         return Sums(offsets(sizes), self.literals[kept], weights, self.bounds[rows])
 
     def where(self, kept: Bools) -> Sums:
-        return self if kept.all() else self.take(np.flatnonzero(kept))
+        count = np.count_nonzero(kept)
+        if count == len(self):
+            return self
+        if 2 * count < len(self):
+            return self.take(np.flatnonzero(kept))
+        literals = self.literals[entries := np.repeat(kept, self.sizes)]
+        weights = ones(len(literals)) if self.unweighted else self.weights[entries]
+        return Sums(offsets(self.sizes[kept]), literals, weights, self.bounds[kept])
 
     def conjoined(self) -> Sums:
         """The conjunctions of these rows' literals."""

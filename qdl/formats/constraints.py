@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from qdl.arrays import Ints, Ragged
+from qdl.constrain.circuit import Gates
 from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import TRUE
 from qdl.errors import plural
@@ -22,13 +23,18 @@ def show_constraints(ground: StableProgram, model: ConstraintModel) -> str:
     """Each part that is not empty, with its lines under the source rule that they came from."""
     names, origins = _literal_names(ground, model), ground.origins
     rules, costs = np.append(origins.rules, UNKNOWN), np.append(origins.costs, UNKNOWN)
+    listed = _in_use(ground, model)
     chosen = [names[2 * node] for node in range(1, 1 + model.choices)]
     lines = [plural(model.choices, "choice")]
     for start in range(0, len(chosen), _CHOICES_A_LINE):
         lines.append("  " + "; ".join(chosen[start : start + _CHOICES_A_LINE]))
     parts = [
         ("group", _groups(model, names), rules[model.groups.origins]),
-        ("definition", _definitions(model, names), rules[model.definitions.origins]),
+        (
+            "definition",
+            _definitions(model, names, listed),
+            rules[model.definitions.origins[listed]],
+        ),
         ("row", _rows(model, names), rules[model.rows.origins]),
         ("cost term", _costs(ground, model, names), costs[model.costs.origins]),
     ]
@@ -60,6 +66,15 @@ def _literal_names(ground: StableProgram, model: ConstraintModel) -> list[str]:
     return names
 
 
+def _in_use(ground: StableProgram, model: ConstraintModel) -> Ints:
+    """The definitions that a row, a cost or a named atom depends on. Others are the grounder's."""
+    definitions, costs = model.definitions, model.costs
+    read = np.concatenate([model.atoms[ground.named], costs.first, costs.second]) >> 1
+    outputs = np.arange(1 + model.choices, model.size)
+    gates = Gates(definitions.gates, outputs, definitions.origins)
+    return np.flatnonzero(gates.beneath(np.append(read, model.rows.nodes), model.size))
+
+
 def _split(rows: Ragged, column: Ints) -> Iterator[list[int]]:
     values, starts = column.tolist(), rows.starts.tolist()
     return (values[starts[row] : starts[row + 1]] for row in range(len(rows)))
@@ -80,8 +95,8 @@ def _groups(model: ConstraintModel, names: Sequence[str]) -> Iterator[str]:
         yield f"{'exactly' if exact else 'at most'} one of {listed}"
 
 
-def _definitions(model: ConstraintModel, names: Sequence[str]) -> Iterator[str]:
-    gates, loops = model.definitions.gates, model.definitions.loops
+def _definitions(model: ConstraintModel, names: Sequence[str], listed: Ints) -> Iterator[str]:
+    gates, loops = model.definitions.gates.take(listed), model.definitions.loops[listed]
     columns = _split(gates, gates.literals), _split(gates, gates.weights)
     for gate, (literals, weights) in enumerate(zip(*columns, strict=True)):
         inputs = [names[literal] for literal in literals]
@@ -90,7 +105,7 @@ def _definitions(model: ConstraintModel, names: Sequence[str]) -> Iterator[str]:
         else:
             body = f"{_sum(weights, inputs)} >= {gates.bounds[gate]}"
         loop = f"  (in loop {loops[gate] + 1})" if loops[gate] >= 0 else ""
-        yield f"{names[2 * (1 + model.choices + gate)]} := {body}{loop}"
+        yield f"{names[2 * (1 + model.choices + listed[gate])]} := {body}{loop}"
 
 
 def _rows(model: ConstraintModel, names: Sequence[str]) -> Iterator[str]:

@@ -22,16 +22,12 @@ SHOWN = r"""4 choices
 1 group
   % p.lp:1:1  1 { at(1..3) } 1.
   exactly one of at(1); at(2); at(3)
-6 definitions
+3 definitions
   % p.lp:3:1  live(1) :- extra.
   live(1) := extra or $9  (in loop 1)
   % p.lp:4:1  live(X\2+1) :- live(X), at(X).
   live(2) := at(1) and live(1)  (in loop 1)
   $9 := at(2) and live(2)  (in loop 1)
-  % p.lp:6:1  :~ at(X), extra. [1.5*X@2]
-  $5 := at(1) and extra
-  $6 := extra and at(2)
-  $7 := extra and at(3)
 2 rows
   % p.lp:2:1  :- #sum { X+1,X : at(X); 2,e : extra } > 5.
   2 extra + 2 at(1) + 3 at(2) + 4 at(3) <= 5
@@ -57,12 +53,12 @@ def test_each_part_is_listed_under_its_rule(cli):
 
 @pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 @pytest.mark.parametrize("family", FAMILIES)
-def test_there_is_a_line_for_everything(family):
+def test_every_group_row_and_cost_has_a_line(family):
     model = qdl.compile(family(random.Random(0)))
     parts, lines = model.constraints, show_stage(model, "constraints").splitlines()
     listed = [line for line in lines if line.startswith("  ") and not line.startswith("  %")]
-    rest = map(len, [parts.groups, parts.definitions, parts.rows, parts.costs])
-    assert len(listed) == -(-parts.choices // 8) + sum(rest)
+    rest = map(len, [parts.groups, parts.rows, parts.costs])
+    assert sum(" := " not in line for line in listed) == -(-parts.choices // 8) + sum(rest)
 
 
 def test_datalog_has_none():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterator
 
 from qdl.constrain.circuit import Circuit
@@ -49,6 +50,16 @@ REWRITES = {rewrite.__name__.replace("_", "-"): rewrite for stage in _STAGES for
 
 _ROUNDS = 40
 """How often one rewrite may change the circuit. Each round works at least one gate deeper."""
+_EFFORT = {
+    "cliques": 200_000,
+    "supports": 400_000,
+    "values": 400_000,
+    "implied": 400_000,
+    "subsumed": 400_000,
+    "conditions": 3_000_000,
+    "conjuncts": 3_000_000,
+}
+"""A costly rewrite is not tried again once it has looked through this many entries in all."""
 
 
 def presolve(circuit: Circuit, without: Collection[str] = ()) -> Circuit:
@@ -64,6 +75,7 @@ def steps(circuit: Circuit, without: Collection[str] = ()) -> Iterator[tuple[str
         return
     names = {rewrite: name for name, rewrite in REWRITES.items() if name not in without}
     left = dict.fromkeys(names, _ROUNDS)
+    effort = {rewrite: _EFFORT.get(name, math.inf) for rewrite, name in names.items()}
 
     def settle() -> Iterator[tuple[str, Circuit]]:
         nonlocal circuit
@@ -76,7 +88,12 @@ def steps(circuit: Circuit, without: Collection[str] = ()) -> Iterator[tuple[str
     while stage < len(_STAGES):
         before = circuit
         for rewrite in _STAGES[stage]:
-            if left.get(rewrite) and (rewritten := rewrite(circuit)) is not None:
+            if not left.get(rewrite) or effort[rewrite] < 0:
+                continue
+            effort[rewrite] -= len(circuit.gates.rows.literals) + len(
+                circuit.required.rows.literals
+            )
+            if (rewritten := rewrite(circuit)) is not None:
                 left[rewrite] -= 1
                 yield names[rewrite], (circuit := rewritten)
                 yield from settle()

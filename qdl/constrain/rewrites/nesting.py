@@ -6,19 +6,22 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.constrain.circuit import Circuit
+from qdl.constrain.ladders import Ladders
 from qdl.constrain.sums import Sums, marks
 
 _DOUBLINGS = 24
 
 
 def nesting(circuit: Circuit) -> Circuit | None:
-    before = circuit
+    before, loose = circuit, np.ones(2 * circuit.size, bool)
+    if (ladders := Ladders.of(circuit)) is not None:  # `at least one` stays a rung of its count
+        loose[ladders.rungs] = loose[ladders.rungs ^ 1] = False
     for _ in range(_DOUBLINGS):
-        if (flatter := _join_gates(circuit)) is None:
+        if (flatter := _join_gates(circuit, loose & _private(circuit))) is None:
             break
         circuit = flatter.pruned()
     rows = circuit.required.rows
-    inner = _private(circuit)[rows.literals] & rows.is_clause[rows.owners]
+    inner = (loose & _private(circuit))[rows.literals] & rows.is_clause[rows.owners]
     if inner.any():
         changed, flat = _joined(circuit, rows, inner)
         circuit = circuit.requiring(changed, flat, circuit.required.origins[changed])
@@ -29,8 +32,8 @@ def _private(circuit: Circuit) -> Bools:
     return np.asarray(circuit.disjunctive & (circuit.uses == 1))
 
 
-def _join_gates(circuit: Circuit) -> Circuit | None:
-    gates, private = circuit.gates.rows, _private(circuit)
+def _join_gates(circuit: Circuit, private: Bools) -> Circuit | None:
+    gates = circuit.gates.rows
     outputs = 2 * circuit.gates.outputs + ~gates.is_clause
     inner = private[gates.literals ^ (outputs & 1)[gates.owners]]
     literals = outputs[circuit.disjunctive[outputs] & (gates.count(inner) > 0)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.costs import exchanged, terms
+from qdl.constrain.ladders import Ladders
 from qdl.constrain.sums import TRUE, marks
 
 
@@ -18,6 +19,8 @@ def pairs(circuit: Circuit) -> Circuit | None:
     read = np.repeat(marks(circuit.size, circuit.gates.rows.literals >> 1), 2)
     deep = circuit.gates.rows.count(~circuit.free[circuit.gates.rows.literals >> 1]) > 0
     binary &= ~(read & np.repeat(marks(circuit.size, circuit.gates.outputs[deep]), 2))
+    if (ladders := Ladders.of(circuit)) is not None:  # `differences` does better with an interval
+        binary &= (ladders.intervals[0] < 0) | ~circuit.conjunctive
     found = np.flatnonzero(binary[costs.first] & (costs.second == TRUE))
     if len(found) == 0:
         return None

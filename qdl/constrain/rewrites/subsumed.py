@@ -11,7 +11,7 @@ from qdl.constrain.sums import marks, reduce_rows
 from qdl.ground.asp.rules import segment_sums
 
 _EFFORT = 4
-"""How many entries may be compared for each one in the rows."""
+"""How many entries may be compared for each one in the long rows."""
 
 
 def subsumed(circuit: Circuit) -> Circuit | None:
@@ -19,6 +19,9 @@ def subsumed(circuit: Circuit) -> Circuit | None:
     is_long = rows.sizes > 2
     if not is_long.any():
         return None
+    effort = _EFFORT * int(rows.sizes[is_long].sum()) + 100_000
+    looked_at = np.flatnonzero(is_long | (len(rows) <= effort // 2))
+    rows, is_long = rows.take(looked_at), is_long[looked_at]
     # Each row is compared with the long ones that hold its rarest literal.
     long, longs = np.flatnonzero(is_long), rows.where(is_long)
     index = Members(longs)
@@ -27,7 +30,7 @@ def subsumed(circuit: Circuit) -> Circuit | None:
     work = (rivals - is_long) * rows.sizes
     tried = np.flatnonzero(work > 0)
     tried = tried[np.argsort(work[tried], kind="stable")]
-    tried = tried[np.cumsum(work[tried]) <= _EFFORT * len(rows.literals) + 100_000]
+    tried = tried[np.cumsum(work[tried]) <= effort]
     places, found = index.of(literals[tried])
     one = tried[places]
     kept = (one != long[found]) & (rows.sizes[one] <= longs.sizes[found])
@@ -47,4 +50,4 @@ def subsumed(circuit: Circuit) -> Circuit | None:
     weaker = np.append(other[forward], one[backward])
     stronger = np.append(one[forward], other[backward])
     dropped = weaker[~marks(len(rows), weaker)[stronger]]
-    return circuit.dropping(dropped) if len(dropped) else None
+    return circuit.dropping(looked_at[dropped]) if len(dropped) else None

@@ -11,7 +11,7 @@ import numpy as np
 
 from qdl.arrays import Ints, ranges
 from qdl.constrain.circuit import Circuit, Required
-from qdl.constrain.matching import distinct
+from qdl.constrain.matching import distinct, pack, unpack
 from qdl.constrain.sums import TRUE, Sums
 from qdl.ground.asp.rules import offsets
 
@@ -45,7 +45,7 @@ def _propagate(circuit: Circuit, literals: Ints, origins: Ints) -> tuple[Ints, I
     rows = Sums.join([gates.rows, required.rows])
     outputs = np.append(gates.outputs, np.full(len(required), TRUE))
     nodes = rows.literals >> 1
-    readers = np.argsort(nodes)
+    _, readers = unpack(np.sort(pack(nodes, np.arange(len(nodes)))))
     starts = offsets(np.bincount(nodes, minlength=circuit.size))
     # How much weight each row may still lose and hold, and may still gain and fail.
     margins = np.stack([rows.totals - rows.bounds, rows.bounds - 1])
