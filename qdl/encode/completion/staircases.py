@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -77,15 +78,21 @@ def find_staircases(circuit: Circuit, demanded: Ints, plain: Bools) -> list[Stai
     for literal, (sum_,) in rungs.items():
         by_sum[sum_].append(literal)
     found: list[Staircase | None] = []
+    ordered = partial(_ordered, circuit, asked, rows)
     for steps in _families({step: asked[step] for step in asked if read[step]}, len(rows)):
         shared = sorted({sum_ for step in steps for sum_ in asked[step] if sum_ >= 0})
         count = sum(len(by_sum[sum_]) for sum_ in shared)
         if count < len(shared) + _SAVING:
             continue
-        if len(steps) <= count and (whole := _ordered(circuit, steps, asked, rows)):
+        if len(steps) <= count and (whole := ordered(steps)):
             found.append(whole)
-        else:
-            found += [_ordered(circuit, by_sum[s], asked, rows) for s in shared if by_sum[s][2:]]
+            continue
+        # Or else the ANDs among themselves, and the thresholds sum by sum.
+        ands, lists = [step for step in steps if step not in rungs], [by_sum[s] for s in shared]
+        if _SAVING < len(ands) <= count and (joint := ordered(ands)):
+            found.append(joint)
+            lists = [[rung for rung in own if read[rung]] for own in lists]
+        found += [ordered(own) for own in lists if len(own) > _SAVING]
     return [staircase for staircase in found if staircase]
 
 
@@ -116,7 +123,7 @@ def _families(asked: dict[int, Heights], sums: int) -> Iterator[list[int]]:
 
 
 def _ordered(
-    circuit: Circuit, steps: list[int], asked: dict[int, Heights], rows: Sums
+    circuit: Circuit, asked: dict[int, Heights], rows: Sums, steps: list[int]
 ) -> Staircase | None:
     keys = sorted({key for step in steps for key in asked[step]}, reverse=True)
     heights = np.array([[asked[step].get(key, 0) for key in keys] for step in steps], np.int64)

@@ -77,6 +77,11 @@ def test_the_largest_load_is_one_integer_with_slack_for_each_worker(text):
     assert spins(text) <= 21 + 6 + 3 * 6
 
 
+def test_another_test_on_a_load_leaves_the_largest_as_it_is():
+    overtime = f":~ W = 1..2, {WORK} > 15. [3,W]"
+    assert spins(LOADS + LARGEST + overtime) <= spins(LOADS + LARGEST) + 2 * 6
+
+
 @pytest.mark.parametrize(
     "cost",
     [
