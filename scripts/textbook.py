@@ -15,7 +15,7 @@ import field_data
 import networkx as nx
 
 Terms = Mapping[Hashable, int]
-Facts = Mapping[str, list[Any]]
+Facts = Mapping[Any, list[Any]]
 
 
 def _empty() -> Any:
@@ -49,7 +49,7 @@ class Qubo:
         for terms, low, high in self.rows:
             if not low <= sum(weight * int(bits[bit]) for bit, weight in terms.items()) <= high:
                 return None
-        return round(self.cost.energy({bit: bits[bit] for bit in self.cost.variables}))
+        return round(float(self.cost.energy({bit: bits[bit] for bit in self.cost.variables})))
 
 
 def assignment(facts: Facts, qubo: Qubo) -> None:
@@ -68,7 +68,7 @@ def facilities(facts: Facts, qubo: Qubo) -> None:
     for client, _ in facts["demand"]:
         qubo.require({(depot, client): 1 for depot, _, _ in facts["depot"]}, 1, 1)
     for depot, _, capacity in facts["depot"]:
-        load = {(depot, client): demand for client, demand in facts["demand"]}
+        load: Terms = {(depot, client): demand for client, demand in facts["demand"]}
         qubo.require({**load, depot: -capacity}, -capacity, 0)
 
 

@@ -91,6 +91,7 @@ def test_a_connected_model_is_solved_within_the_limit_on_spins(model, optimum):
     assert result.calls == result.windows == result.reads_used == len(spy.sizes) == 300
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_random_programs_get_clingos_optimum_or_no_answer():
     tried, settings = 0, Settings(reads=60, max_spins=3, sweeps=100)
     for text, model, costs in cases(56):
@@ -119,7 +120,7 @@ def test_the_state_before_the_first_read_is_no_answer():
 
 def test_a_choice_changes_only_with_the_moves_that_a_read_took(monkeypatch):
     offers, offer, rng = [], Walk._offer, np.random.default_rng(0)
-    monkeypatch.setattr(Walk, "_offer", lambda *a: offers.append(offer(*a)) or offers[-1])
+    monkeypatch.setattr(Walk, "_offer", lambda *a, **k: offers.append(offer(*a, **k)) or offers[-1])
 
     class Coin(WindowSampler):
         def sample(self, windows, reads, _):

@@ -113,12 +113,12 @@ class Walk:
             self._jitters = (first * np.linspace(0.03, 1, rng.integers(*_SPELL))).tolist()
         return self._jitters.pop()
 
-    def _offer(self, size: int, locked: Bools, jitter: float) -> _Offer:
+    def _offer(self, size: int, locked: Bools, jitter: float, *, mend: bool = True) -> _Offer:
         state, rng = self.state, self.rng
         scatter, focus, knock_on = rng.integers(3, size=3)
         follow = bool(rng.random() < _FOLLOW)
         style = Style(size, _SCATTER[scatter], _FOCUS[focus], follow, _KNOCK_ON[knock_on])
-        broken = rng.permutation(state.broken())[: 1 + size // 8]
+        broken = rng.permutation(state.broken())[: 1 + size // 8 if mend else 0]
         held = state.bits.free, state.values, state.sums, broken, locked
         window = choose(state.table, state.prices, *held, style, rng)
         size = len(window.starts) - 1
@@ -131,7 +131,8 @@ class Walk:
         return _Offer(window, Submodel(single + fields, pairs, clash, finest), fields)
 
     def _any_flip(self) -> _Offer:
-        return self._offer(1, np.zeros(len(self.state.values), bool), 0.0)
+        """For when no move for a broken row was found."""
+        return self._offer(1, np.zeros(len(self.state.values), bool), 0.0, mend=False)
 
     def _take(self, offer: _Offer, read: Spins, before: Bools) -> bool:
         """Make the moves that a read took. Returns whether the window foresaw what they come to."""
