@@ -78,7 +78,7 @@ class ChoiceCertificate(Certificate):
         size = (ground.size + len(ground.rules) + int(terms)) * max(len(self.answers), 1)
         if self.model is not None:
             size += self.model.size + len(self.model.energy.spins) + len(self.model.ising.couplings)
-            size += len(self.hints.numbers) if size <= limit else 0
+            size += 2 * len(self.hints.numbers) if size <= limit else 0
         if size > limit:
             raise LimitError(
                 f"the rules, couplers and proofs of this model give its witness a size of at "

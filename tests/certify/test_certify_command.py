@@ -11,7 +11,8 @@ from qdl.study.families import generate
 
 REACH = (EXAMPLES / "reach.dl", "-F", EXAMPLES / "edge.csv")
 POINTS_TO = (EXAMPLES / "souffle" / "points_to.dl", "-F", EXAMPLES / "souffle")
-PROGRAMS = pytest.mark.parametrize("program", [REACH], ids=["datalog"])
+COVER = (EXAMPLES / "vertex_cover.lp", "-F", EXAMPLES / "graph")
+PROGRAMS = pytest.mark.parametrize("program", [REACH, COVER], ids=["datalog", "choices"])
 
 
 @pytest.fixture
