@@ -8,9 +8,11 @@ import sys
 import time
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 
 import psutil
 import pytest
+from conftest import EXAMPLES
 
 import qdl
 from qdl.errors import Position, warn
@@ -223,6 +225,42 @@ def test_a_sweep_loses_no_cell_with_a_dask_worker(dask, tmp_path):
     undisturbed.run()
     assert killed and killed[0] not in dask.scheduler.workers
     assert untimed(from_csv(read_source(sweep.path))) == untimed(undisturbed.finished())
+
+
+def test_the_native_annealer_outlives_a_killed_worker():
+    from distributed import Client
+
+    items = " ".join(f"item({n},{n * n % 37 + 5},{n * 7 % 23 + 3})." for n in range(40))
+    model = qdl.compile(f"{items} capacity(150). {(EXAMPLES / 'knapsack.lp').read_text()}")
+    with loopback_cluster(2) as running:
+        with Client(running, set_as_default=False) as client:
+            pids = client.run(os.getpid)
+        killed = []
+
+        def kill_a_worker(line):
+            if "best cost" in line and not killed:
+                killed.append(min(pids.values()))
+                os.kill(killed[0], signal.SIGKILL)
+
+        options = {"reads": 32, "seed": 1}
+        address = running.scheduler_address
+        result = qdl.solve(model, scheduler=address, progress=kill_a_worker, **options)
+    alone = qdl.solve(model, jobs=1, **options)
+    assert killed and (result.answer, result.reads_used) == (alone.answer, 32)
+
+
+def test_the_native_annealer_keeps_its_answer_when_the_cluster_goes(monkeypatch):
+    from qdl.solve.native import search
+
+    def failing(*args, perform=search.on_threads, calls=count()):  # noqa: B008
+        if next(calls):
+            raise qdl.QdlError("lost the connection")
+        return perform(*args)
+
+    monkeypatch.setattr(search, "on_threads", failing)
+    model = qdl.compile(EXAMPLES / "knapsack.lp", EXAMPLES / "items")
+    with pytest.warns(qdl.QdlWarning, match="ended early: lost the connection"):
+        assert qdl.solve(model, reads=32, seed=1).status == "verified"
 
 
 def test_a_cluster_without_workers_and_then_without_a_scheduler(monkeypatch):

@@ -13,6 +13,7 @@ from qdl.arrays import Bools, Ints
 from qdl.constrain import Evaluator
 from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import NONE
+from qdl.errors import QdlError, warn
 from qdl.solve.findings import Cost
 from qdl.solve.native.course import Course
 from qdl.solve.native.crew import on_cluster, on_threads
@@ -54,6 +55,14 @@ class Search:
         self._offered: set[bytes] = set()
 
     def carry_out(self) -> None:
+        try:
+            self._generations()
+        except QdlError as error:  # the cluster has gone
+            if self.best is None:
+                raise
+            warn(f"the search ended early: {error.message}")
+
+    def _generations(self) -> None:
         run = self.run
         while not run.finished and (level := self._next_level()) is not None:
             course, effort = self.courses[level], self.efforts[level]
