@@ -30,6 +30,7 @@ Row = tuple[object, ...]
 ON_CHIP = "assignment", "set_cover", "layout"
 FACTORS = 2, 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5
 """The textbook's penalty, which always holds, and lighter ones. The reads take them in turn."""
+INSIDE = 0.25, 0.5, 1.0
 
 
 class Constant(dimod.Sampler):  # type: ignore[misc]
@@ -92,19 +93,26 @@ def on_chip(args: argparse.Namespace, problem: str) -> Row:
     return f"`{problem}`", *found, result.calls, result.windows
 
 
-def against_textbook(args: argparse.Namespace, problem: str) -> Row:
-    text, qubo = textbook.instance(problem, args.seed)
-    weighted = [qubo.weighted(factor) for factor in FACTORS]
+def best_read(args: argparse.Namespace, qubo: textbook.Qubo, weighted: list[Any]) -> object:
     sampler, found, deadline = SimulatedAnnealingSampler(), [], time.time() + args.time_limit
     for turn in count():
         bqm = weighted[turn % len(weighted)]
-        reads = sampler.sample(bqm, num_reads=4, num_sweeps=SWEEPS, seed=1000 * args.seed + turn)
+        reads = sampler.sample(bqm, num_reads=2, num_sweeps=SWEEPS, seed=1000 * args.seed + turn)
         found += [cost for read in reads.samples() if (cost := qubo.cost_of(read)) is not None]
         if time.time() > deadline:
             break
+    return min(found, default="none")
+
+
+def against_textbook(args: argparse.Namespace, problem: str) -> Row:
+    text, qubo = textbook.instance(problem, args.seed)
+    squares = [qubo.weighted(qubo.penalty, factor) for factor in FACTORS]
+    penalties = map(qubo.unbalanced, INSIDE)
+    unbalanced = [qubo.weighted(penalty, factor) for penalty in penalties for factor in FACTORS[:3]]
     model = qdl.compile(text)
     ours = shown(cost_of(solve(model, args, sampler="sa")))
-    return f"`{problem}`", model.size, len(bqm), ours, min(found, default="none")
+    peers = (best_read(args, qubo, weighted) for weighted in (squares, unbalanced))
+    return f"`{problem}`", model.size, len(squares[0]), ours, *peers
 
 
 def each(args: argparse.Namespace, measure: Callable[..., Any], names: list[str]) -> Iterator[Any]:
@@ -130,7 +138,7 @@ def chip(args: argparse.Namespace, names: list[str]) -> None:
 
 
 def by_hand(args: argparse.Namespace, names: list[str]) -> None:
-    print_heading("Program", "Spins", "By hand", "Cost", "By hand")
+    print_heading("Program", "Spins", "By hand", "Cost", "By hand", "Unbalanced")
     for row in each(args, against_textbook, names):
         print_row(*row)
 

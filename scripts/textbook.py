@@ -38,11 +38,21 @@ class Qubo:
         self.penalty.add_linear_equality_constraint([*terms.items(), *slack], 1, -high)
         self.rows.append((terms, low, high))
 
-    def weighted(self, factor: float) -> Any:
+    def unbalanced(self, inside: float) -> Any:
+        """A penalty without slack: each inequality aims this many usual terms inside its bound."""
+        penalty = _empty()
+        for terms, low, high in self.rows:
+            usual = sum(map(abs, terms.values())) / len(terms)
+            upper = high < sum(weight for weight in terms.values() if weight > 0)
+            aim = low if low == high else high - inside * usual if upper else low + inside * usual
+            penalty.add_linear_equality_constraint(terms.items(), usual**-2, -aim)
+        return penalty
+
+    def weighted(self, penalty: Any, factor: float) -> Any:
         """The penalty weighs this many times the most that one flip can cost."""
         cost = self.cost
         most = max(abs(cost.linear[v]) + sum(map(abs, cost.adj[v].values())) for v in cost.linear)
-        return cost + factor * most * self.penalty
+        return cost + factor * most * penalty
 
     def cost_of(self, bits: Terms) -> int | None:
         """`None` if the choices break a row. Wrong slack is forgiven, as it is in QDL."""

@@ -83,6 +83,8 @@ class Walks:
 
     def _report(self, leg: _Leg) -> None:
         run, (solutions, nearest) = self.run, leg.walk.collect()
+        # A leg that has been to a worker has a copy of the clock.
+        run.clock.interrupted |= leg.sampler.settings.clock.interrupted
         for solution in solutions:
             run.offer_choices(solution.choices, solution.cost, solution.reads)
             self.best = solution.cost if self.best is None else min(self.best, solution.cost)
