@@ -10,9 +10,11 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.certify.stable.assumed import Assumed
 from qdl.certify.stable.columns import form_of, forms_of, rows_of
+from qdl.certify.stable.integers import join_rows
 from qdl.certify.stable.logic.facts import Fact, Proof
 from qdl.certify.stable.logic.forms import Form, all_of, any_of, atom_bit
 from qdl.certify.stable.logic.prover import Prover
+from qdl.certify.stable.stairs import Stairs
 from qdl.certify.stable.subject import Subject, blocks
 from qdl.constrain.sums import FALSE, TRUE, Sums
 from qdl.encode.completion.circuit import Circuit
@@ -29,8 +31,18 @@ class Ancillas:
         self._first = 1 + subject.constraints.choices
         self._rows = rows_of(subject.constraints.definitions.gates)
         self._spin = {node: atom_bit(1 + i) for i, node in enumerate(meanings.spins.tolist())}
-        demanded = np.append(reasons.required.rows.literals, reasons.charges.clauses.rows.literals)
-        wanted = np.flatnonzero(reasons.circuit.wanted(demanded)).tolist()
+        self._spins = np.full(meanings.size, FALSE)
+        self._spins[list(self._spin)] = list(self._spin.values())
+        self._stairs = Stairs(prover, subject, model)
+        self._steps = {
+            step: (staircase, place)
+            for staircase in reasons.staircases
+            for place, step in enumerate(staircase.steps.tolist())
+        }
+        demanded = [reasons.required.rows, reasons.charges.clauses.rows]
+        demanded += [staircase.sums for staircase in reasons.staircases]
+        wanted = np.flatnonzero(reasons.circuit.wanted(Sums.join(demanded).literals)).tolist()
+        wanted += self._steps
         self._promise = {x: self._spin[x >> 1] ^ (x & 1) for x in wanted if x >> 1 in self._spin}
         """For a literal of the encoder's: that of the spin that implies it, or a constant."""
         self._promise |= dict.fromkeys(reasons.pins.tolist(), TRUE)
@@ -41,7 +53,10 @@ class Ancillas:
 
     def prove_rows(self, rows: Sums) -> None:
         """Prove the required rows of the last circuit."""
-        subject = self._subject
+        subject, prover = self._subject, self._prover
+        for split in reversed(subject.encoding.reasons.splits):
+            join_rows(prover, split, self._spins)
+        prover.culprit = subject.unproved_gadget
         for nodes, looped in blocks(subject.constraints.definitions.loops, self._first):
             if looped:
                 self._close(nodes)
@@ -56,6 +71,12 @@ class Ancillas:
             self._prover.prove(
                 goal, through=self._through(goal), cases=self._cases(list(form.terms))
             )
+
+    def bound_prices(self) -> None:
+        """Prove that the bits of each peak are at least its price."""
+        self._prover.culprit = "peaks"
+        for peak in self._subject.encoding.meanings.peaks:
+            self._stairs.bound_price(peak, self._spins, self._bounds)
 
     def _literal(self, literal: int) -> int:
         return self._model[literal >> 1] ^ (literal & 1)
@@ -77,6 +98,14 @@ class Ancillas:
         if literal not in self._promise:
             return
         prover, spin = self._prover, self._promise[literal]
+        if literal in self._steps:
+            staircase, place = self._steps[literal]
+            blamed, prover.culprit = prover.culprit, "staircases"
+            self._stairs.reach(staircase, place, spin, self._bounds)
+            cases = self._stairs.failures(literal, int(staircase.steps[place - 1]) if place else 0)
+            self._imply(spin, self._literal(literal), cases)
+            prover.culprit = blamed
+            return
         gate = form_of(self._rows[(literal >> 1) - self._first], self._model)
         gate = prover.reduced(gate.negated() if literal & 1 else gate)
         if through := self._through(gate):

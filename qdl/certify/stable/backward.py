@@ -8,12 +8,14 @@ from qdl.arrays import Ints
 from qdl.certify.stable.assumed import Assumed, body_form
 from qdl.certify.stable.columns import form_of, forms_of, rows_of
 from qdl.certify.stable.copies import Copies
+from qdl.certify.stable.integers import split_rows
 from qdl.certify.stable.ledger import Ledger, charge_proofs
-from qdl.certify.stable.logic.facts import Proof
-from qdl.certify.stable.logic.forms import all_of, at_least, atom_bit, scaled
+from qdl.certify.stable.logic.facts import Fact, Proof
+from qdl.certify.stable.logic.forms import all_of, any_of, at_least, atom_bit, scaled
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.logic.writing import Writer, lean_literal, listed
 from qdl.certify.stable.replay import define, replay
+from qdl.certify.stable.stairs import Stairs
 from qdl.certify.stable.subject import Subject
 from qdl.constrain.circuit import Circuit, mapped
 from qdl.constrain.sums import FALSE, TRUE
@@ -28,6 +30,8 @@ class Backward:
         self._meaning = np.full(subject.last.size, -1)
         """The literal of each node of the circuits."""
         self._spins: list[int] = []
+        self._exchanges: dict[int, Fact] = {}
+        """Bounds by which a choice that stands in for dominated ones helps every row."""
         self.lows: list[int] = []
         """The least that the levels after each can cost."""
 
@@ -43,9 +47,12 @@ class Backward:
             replay(prover, self._meaning, name, before, after, undo=False)
             before = after
 
-        prover.culprit = subject.unproved_gadget
         self._spins = [prover.solid(literal) for literal in self._state().tolist()]
-        rows = [prover.proof(form) for form in subject.row_forms(self._spins)]
+        prover.culprit = subject.unproved_gadget
+        rows = [
+            prover.proof(form, through=self._exchanges if form.bound > 1 else None)
+            for form in subject.row_forms(self._spins)
+        ]
         paid, costs = self._costs()
         writer = Writer(prover, self._assumed.premises, [rows, *costs])
         return writer.numbers(self._copies.width, paid), writer.culprits()
@@ -95,7 +102,26 @@ class Backward:
         meanings = subject.encoding.meanings
         values = np.full(meanings.size, FALSE)
         values[: len(subject.nodes)] = self._meaning[subject.nodes]
+        prover.culprit = subject.unproved_gadget
         self._copies.rank(prover, self._assumed, values)
+        stairs = Stairs(prover, subject, values[: len(subject.nodes)].copy())
+        peaks = {peak.staircase: peak for peak in meanings.peaks}
+        for staircase in subject.encoding.reasons.staircases:
+            if staircase in peaks:
+                prover.culprit = "peaks"
+                stairs.spell_peak(peaks[staircase], values)
+            else:
+                prover.culprit = "staircases"
+                stairs.prove_rows(staircase)
+        self._select(values)
+        self._exchange(values)
+        for split in subject.encoding.reasons.splits:
+            split_rows(prover, split, values, self._exchanges)
+        return np.asarray(values[meanings.spins])
+
+    def _select(self, values: Ints) -> None:
+        """Leave only the first selector of a clause on, and only if nothing else there holds."""
+        prover, meanings = self._prover, self._subject.encoding.meanings
         rows, selecting = meanings.selectors.clauses, meanings.selectors.selecting.tolist()
         gates = values.copy()
         for start, (terms, _) in zip(rows.starts.tolist(), rows_of(rows), strict=False):
@@ -106,7 +132,18 @@ class Backward:
                 holds = int(gates[selector >> 1]) ^ (selector & 1)
                 values[selector >> 1] = prover.gate(all_of(unmet, holds)) ^ (selector & 1)
                 unmet = prover.gate(all_of(unmet, holds ^ 1))
-        return np.asarray(values[meanings.spins])
+
+    def _exchange(self, values: Ints) -> None:
+        """Turn each rival on in place of the choices that it dominates."""
+        prover, dominated = self._prover, self._subject.encoding.meanings.dominated
+        if not len(dominated.literals):
+            return
+        rivals, (nodes, gates) = np.unique(dominated.rivals), dominated.exchange
+        before = mapped(values, rivals).tolist()
+        values[nodes] = [prover.gate(form) for form in forms_of(gates, values)]
+        for old, new in zip(before, mapped(values, rivals).tolist(), strict=True):
+            if (fact := prover.prove(any_of(old ^ 1, new))).terms.get(new) == 1:
+                self._exchanges[new ^ 1] = fact
 
     def _costs(self) -> tuple[list[int], list[list[Proof]]]:
         """The literals of the charges, and the proofs of `energy`, `span` and `priorities`."""

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from qdl.arrays import Ints
 from qdl.certify.stable.columns import forms_of, rows_of
-from qdl.certify.stable.logic.facts import Fact
-from qdl.certify.stable.logic.forms import any_of, at_least
+from qdl.certify.stable.logic.facts import Fact, Sum
+from qdl.certify.stable.logic.forms import Form, any_of, at_least
 from qdl.certify.stable.logic.prover import Prover
 from qdl.constrain.circuit import Circuit, mapped
 from qdl.constrain.sums import Sums
@@ -21,34 +21,49 @@ class Exclusive:
     def __init__(self, prover: Prover, groups: Sums, meaning: Ints) -> None:
         """The prover knows that at most one literal of each group is true."""
         self._prover = prover
+        self._implications: dict[tuple[int, int], Fact] = {}
+        self._members = [list(group.terms) for group in forms_of(groups, meaning)]
         self._groups: defaultdict[int, list[int]] = defaultdict(list)
-        for number, group in enumerate(forms_of(groups, meaning)):
-            for literal in group.terms:
+        for number, members in enumerate(self._members):
+            for literal in members:
                 self._groups[literal].append(number)
 
     def at_most_one(self, items: Sequence[Guarded]) -> Fact:
-        goal = at_least([(literal, -1) for literal, _ in items], -1)
-        classes = {} if self._prover.knows(goal) else self._classes(items)
-        using = [(1, self.within(members, guard)) for guard, members in classes.items()]
-        return self._prover.prove(goal, using=using)
+        prover, goal = self._prover, _at_most_one([literal for literal, _ in items])
+        if prover.knows(goal) or (found := self._classes(items)) is None:
+            return prover.prove(goal)
+        using = [(1, self.within(members, guard)) for guard, members in found[1].items()]
+        return prover.prove(goal, using=[*using, (1, prover.prove(_at_most_one(found[0])))])
 
     def within(self, items: Sequence[Guarded], whole: int) -> Fact:
         """The literals add up to at most `whole`, which each of them implies."""
-        goal = at_least([(whole, 1), *((literal, -1) for literal, _ in items)], 0)
-        if len(items) > 1 and not self._prover.knows(goal):
-            self.at_most_one(items)
-        return self._prover.prove(goal, cases=[whole ^ 1])
+        prover = self._prover
+        goal = at_least([*((literal, -1) for literal, _ in items), (whole, 1)], 0)
+        if len(items) == 1:
+            if (items[0][0], whole) not in self._implications:
+                self._implications[items[0][0], whole] = prover.prove(goal, keep=False)
+            return self._implications[items[0][0], whole]
+        if not items or prover.knows(goal):
+            return prover.prove(goal)
+        one, steps = self.at_most_one(items), [self.within([item], whole) for item in items]
+        return prover.replay(goal, lambda denial: [Sum([(1, denial), (1, one)]), *steps, denial])
 
-    def _classes(self, items: Sequence[Guarded]) -> dict[int, list[Guarded]]:
-        """The items by the member that each implies, of a group that tells some apart."""
+    def _classes(
+        self, items: Sequence[Guarded]
+    ) -> tuple[list[int], dict[int, list[Guarded]]] | None:
+        """A group that tells some items apart, and the items by the member that each implies."""
         members = [{g: x for x in guards for g in self._groups[x]} for _, guards in items]
         for group, count in Counter(group for own in members for group in own).items():
             if count == len(items) and len({own[group] for own in members}) > 1:
                 classes = defaultdict(list)
                 for item, own in zip(items, members, strict=True):
                     classes[own[group]].append(item)
-                return classes
-        return {}
+                return self._members[group], classes
+        return None
+
+
+def _at_most_one(literals: Sequence[int]) -> Form:
+    return at_least([(literal, -1) for literal in literals], -1)
 
 
 def sum_bounds(prover: Prover, circuit: Circuit, meaning: Ints, ors: Ints) -> dict[int, Fact]:

@@ -41,12 +41,13 @@ class Forward:
 
         model = mapped(self._bits, subject.encoding.node_literals)
         meaning = self._meaning(model)
-        prover.culprit = subject.unproved_gadget
-        Ancillas(prover, assumed, subject, model).prove_rows(subject.last.required.rows)
+        ancillas = Ancillas(prover, assumed, subject, model)
+        ancillas.prove_rows(subject.last.required.rows)
         circuits = [subject.first, *(circuit for _, circuit in subject.steps)]
         for (name, after), before in reversed(list(zip(subject.steps, circuits, strict=False))):
             replay(prover, meaning, name, before, after, undo=True)
 
+        ancillas.bound_prices()
         prover.culprit = ""
         doubled = np.flatnonzero(subject.derived > len(self._atoms))
         derived, atoms = meaning[subject.derived[doubled]].tolist(), self._atoms.tolist()

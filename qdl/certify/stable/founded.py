@@ -62,7 +62,7 @@ class Founded:
         ]
         labels, cyclic = components(len(self._atoms), *np.array(edges, np.int64).reshape(-1, 2).T)
         members = defaultdict(list)
-        for atom in np.lexsort((self._node, labels)).tolist():
+        for atom in np.lexsort((np.array(self._node, np.int64), labels)).tolist():
             members[labels[atom]].append(atom)
         for atoms in members.values():
             self._prover.add(*(premise for atom in atoms for premise in self._own[atom]))

@@ -114,13 +114,24 @@ class Ledger:
         """The charges reach the demands, or with the sign -1 the other way, source by source."""
         subject = self._subject
         gaps: defaultdict[int, _Terms] = defaultdict(list)
-        for literal, charge in zip(paid, subject.charges, strict=True):
-            gaps[charge.source].append((literal, sign * charge.weight))
-        for source, weight in subject.certain:
-            gaps[source].append((TRUE, sign * weight))
-        for literal, weight, _, source in self._priced():
-            gaps[source].append((literal, -sign * weight))
+        shared = self._shared_sources()
+        terms = [(x, c.weight, c.source) for x, c in zip(paid, subject.charges, strict=True)]
+        terms += [(TRUE, weight, source) for source, weight in subject.certain]
+        terms += [(literal, -weight, source) for literal, weight, _, source in self._priced()]
+        for literal, weight, source in terms:
+            gaps[shared.get(source, source)].append((literal, sign * weight))
         return [part for terms in gaps.values() for part in self._nonnegative(terms)]
+
+    def _shared_sources(self) -> dict[int, int]:
+        """The prices that another's charges bear: those of a peak, and of dominated choices."""
+        meanings, rows = self._subject.encoding.meanings, self._demands.rows
+        units = np.flatnonzero(rows.sizes == 1)
+        nodes = (rows.literals[rows.starts[units]] >> 1).tolist()
+        source = dict(zip(nodes, self._demands.sources[units].tolist(), strict=True))
+        pairs = list(zip(meanings.dominated.literals, meanings.dominated.rivals, strict=True))
+        for steps in (peak.staircase.steps for peak in meanings.peaks):
+            pairs += [(step, steps[0]) for step in steps]
+        return {source[literal >> 1]: source[bearer >> 1] for literal, bearer in pairs}
 
     def ceilings(self) -> list[_Parts]:
         """For each level, facts that bound its demands: of those on two groups, one is broken."""

@@ -64,7 +64,7 @@ class Subject:
         self.floor = model.energy.floor + sum(weight for _, weight in self.certain)
         self.span = model.energy.span
         self.exact = len(self.encoding.waivers.literals) > 0
-        """Whether the charges are claimed to be the cost itself, as they are with waivers."""
+        """Whether the charges are claimed to be the cost itself, as where a choice has no spin."""
 
     @property
     def decoded_shift(self) -> int:
@@ -74,10 +74,7 @@ class Subject:
     @property
     def unproved_gadget(self) -> str:
         """The gadget to blame for a gap between the constraint model and the rows."""
-        meanings = self.encoding.meanings
-        if len(meanings.ranking.places):
-            return "binary-ranks"
-        return "chunks" if meanings.integers else ""
+        return "binary-ranks" if len(self.encoding.meanings.ranking.places) else ""
 
     def row_forms(self, spins: Sequence[int]) -> Iterator[Form]:
         """The two sides of each hard row without its slack, given a literal for each spin."""

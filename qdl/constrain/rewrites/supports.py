@@ -34,7 +34,8 @@ def supports(circuit: Circuit) -> Circuit | None:
 
     possible, causes = np.ones(2 * circuit.size, bool), np.full(2 * circuit.size, -1)
     origins = circuit.required.origins[exclusions.counted][exclusions.exact]
-    for _ in range(_STEPS if len(keys) else 0):
+    turns = np.zeros(2 * circuit.size, np.int64)
+    for turn in range(_STEPS if len(keys) else 0):
         left = groups.count(possible[groups.literals])[group]
         failing = possible[literals] & (
             np.add.reduceat(possible[rivals], opening, dtype=int) == left
@@ -43,7 +44,9 @@ def supports(circuit: Circuit) -> Circuit | None:
         if not failing.any():
             break
         possible[literals[failing]], causes[literals[failing]] = False, origins[group[failing]]
+        turns[literals[failing]] = turn
     failed = np.flatnonzero(~possible)
     if len(failed) == 0:
         return None
+    failed = failed[np.argsort(turns[failed], kind="stable")]  # each follows from those before
     return circuit.requiring(failed[:0], Sums.clauses(failed ^ 1), causes[failed])

@@ -9,21 +9,20 @@ from scipy.sparse import csr_array
 
 from qdl.arrays import Bools
 from qdl.constrain.sums import reduce_rows
-from qdl.encode.completion.integers import Digits
+from qdl.encode.completion.integers import Digits, Split
 from qdl.encode.completion.intervals import Intervals
 from qdl.ground.asp.rules import segment_sums
 
 
-def in_columns(intervals: Intervals, heavy: Bools, base: int) -> tuple[Intervals, list[Digits]]:
+def in_columns(intervals: Intervals, heavy: Bools, base: int) -> tuple[Intervals, list[Split]]:
     """The same constraints, with no weight of a `heavy` row far above `base`."""
     heavy = heavy & _large(intervals, base)
     done, rest, carries = [intervals.where(~heavy)], _upper_bounds(intervals.where(heavy)), []
     while len(rest):
-        column, rest, carry = _last_column(rest, base)
-        large = _large(rest, base)
-        done += [column, rest.where(~large)]
-        rest = rest.where(large)
-        carries.append(carry)
+        carries.append(split := _last_column(rest, base))
+        large = _large(split.rests, base)
+        done += [split.links, split.rests.where(~large)]
+        rest = split.rests.where(large)
     return Intervals.join(done), carries
 
 
@@ -42,7 +41,7 @@ def _upper_bounds(rows: Intervals) -> Intervals:
     return Intervals.join([upper.where(binding[0]), lower.where(binding[1])])
 
 
-def _last_column(rows: Intervals, base: int) -> tuple[Intervals, Intervals, Digits]:
+def _last_column(rows: Intervals, base: int) -> Split:
     """With weights `base * q + r` and the bound `base * h + k`: `q x + carry <= h`.
 
     The carry is `(r x - k) / base`, rounded up. In an equation, nothing is left to round.
@@ -60,4 +59,5 @@ def _last_column(rows: Intervals, base: int) -> tuple[Intervals, Intervals, Digi
     high_forms = csr_array((quotients, forms.indices, rows.starts), shape) + unit.sums()
     below = replace(rows, forms=low_forms, low=np.where(equal, last, last - base + 1), high=last)
     above = replace(rows, forms=high_forms, high=high)
-    return below, replace(above, low=np.where(equal, high, np.minimum(above.least, high))), carry
+    above = replace(above, low=np.where(equal, high, np.minimum(above.least, high)))
+    return Split(rows, above, below, np.arange(len(rows)), carry, base)

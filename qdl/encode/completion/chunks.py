@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from qdl.arrays import Ints, ranges
 from qdl.constrain.sums import reduce_rows
-from qdl.encode.completion.integers import Digits
+from qdl.encode.completion.integers import Digits, Split
 from qdl.encode.completion.intervals import Intervals
 from qdl.ground.asp.rules import offsets, segment_sums
 
@@ -20,7 +20,7 @@ _PAIR_BUDGET = 20_000_000
 _CHUNK = 16
 
 
-def shortened(intervals: Intervals) -> tuple[Intervals, list[Digits]]:
+def shortened(intervals: Intervals) -> tuple[Intervals, list[Split]]:
     """The same constraints, with each overlong form summed chunk by chunk into new nodes."""
     sizes, longest = intervals.sizes, _LONGEST
     pairs = np.square(sizes, dtype=float) / 2
@@ -28,17 +28,16 @@ def shortened(intervals: Intervals) -> tuple[Intervals, list[Digits]]:
         longest > 2 * _CHUNK and pairs[(sizes > _CHUNK) & (sizes <= longest)].sum() > _PAIR_BUDGET
     ):
         longest //= 2
-    integers: list[Digits] = []
+    splits: list[Split] = []
     candidates = sizes > longest
     while candidates.any():
         long = candidates & (intervals.sizes > np.maximum(longest, 2 * _chunk(intervals)))
         if not long.any():
             break
-        equations, summed, digits = _chunked(intervals.where(long))
-        intervals = Intervals.join([intervals.where(~long), equations, summed])
-        candidates = np.arange(len(intervals)) >= len(intervals) - len(summed)
-        integers.append(digits)
-    return intervals, integers
+        splits.append(split := _chunked(intervals.where(long)))
+        intervals = Intervals.join([intervals.where(~long), split.links, split.rests])
+        candidates = np.arange(len(intervals)) >= len(intervals) - len(split.rests)
+    return intervals, splits
 
 
 def _chunk(intervals: Intervals) -> Ints:
@@ -55,7 +54,7 @@ def _chunk(intervals: Intervals) -> Ints:
     return np.asarray(np.clip(best, shortest, 4 * shortest), np.int64)
 
 
-def _chunked(long: Intervals) -> tuple[Intervals, Intervals, Digits]:
+def _chunked(long: Intervals) -> Split:
     """An equation for each chunk, the rows over the chunks' sums, and those sums."""
     chunk = _chunk(long)
     pieces = -(-long.sizes // chunk)
@@ -76,4 +75,4 @@ def _chunked(long: Intervals) -> tuple[Intervals, Intervals, Digits]:
     summed = replace(
         long, forms=digits.sums(offsets(pieces)), low=long.low - carried, high=long.high - carried
     )
-    return Intervals(differences, base, base, *inherited), summed, digits
+    return Split(long, summed, Intervals(differences, base, base, *inherited), parent, digits, 1)

@@ -39,7 +39,8 @@ def without_dominated(demands: Demands, choices: Bools) -> tuple[Demands, Domina
     one_sided = hard & (demands.spare == 0)
     long = one_sided & rows.is_clause & (rows.sizes >= _SHORTEST)
     prices = np.flatnonzero(~hard & (rows.sizes == 1))
-    if not (long.any() and len(prices)):
+    # A certificate can follow an exchange only if no ancilla bears a cost.
+    if not (long.any() and len(prices) and choices[rows.where(~hard).literals >> 1].all()):
         return demands, Dominated(NONE, NONE)
     size = 2 * len(choices)
     price_of = np.full(size, -1)

@@ -20,7 +20,7 @@ from qdl.encode.completion.demands import Demands, group_counts, requirements
 from qdl.encode.completion.dominance import without_dominated
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.exclusion import Exclusions
-from qdl.encode.completion.integers import Digits
+from qdl.encode.completion.integers import Split
 from qdl.encode.completion.intervals import Intervals, to_intervals
 from qdl.encode.completion.loops import found, loop_labels
 from qdl.encode.completion.lowering import implications, lower
@@ -58,8 +58,8 @@ class Reasons:
     """The literals of gates that are required, and so have no spin."""
     required: Demands
     charges: Charges
-    unsplit: Intervals | None
-    """The rows before any was cut into chunks or columns, if one was."""
+    splits: list[Split]
+    """How rows were cut into chunks or columns, in turn."""
     staircases: list[Staircase]
 
 
@@ -149,8 +149,8 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     demands, dominated = without_dominated(demands, choices & use["dominance"])
     demands, waivers = waive(demands, choices, atoms) if use["waivers"] else (demands, NO_WAIVERS)
     waivers = replace(waivers, literals=np.append(waivers.literals, dominated.literals))
-    unsplit = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
-    intervals, integers = shortened(unsplit) if use["chunks"] else (unsplit, [])
+    intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
+    intervals, splits = shortened(intervals) if use["chunks"] else (intervals, [])
 
     choices[waivers.literals >> 1] = False
     looped = np.flatnonzero(atoms[: model.size] & (loops >= 0))
@@ -162,20 +162,18 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
         for columns, carries in _ever_narrower(intervals, energy):
             narrow, nodes = assemble(columns, charges, named, low_weights=use["low-weights"])
             if narrow.exact:
-                intervals, integers, energy, spins = columns, integers + carries, narrow, nodes
+                intervals, splits, energy, spins = columns, splits + carries, narrow, nodes
                 break
     gates = [*supports.ranking.carries, (supports.outputs, supports.gates)]
-    size = intervals.forms.shape[1]
+    size, integers = intervals.forms.shape[1], [split.digits for split in splits]
     meanings = Meanings(
         model, supports.ranking, gates, peaks, selectors, dominated, integers, size, spins
     )
-    reasons = Reasons(circuit, pins, required, charges, unsplit if integers else None, stairs)
+    reasons = Reasons(circuit, pins, required, charges, splits, stairs)
     return Encoding(energy, meanings, waivers, charges.scales, len(named), reasons)
 
 
-def _ever_narrower(
-    intervals: Intervals, energy: Energy
-) -> Iterator[tuple[Intervals, list[Digits]]]:
+def _ever_narrower(intervals: Intervals, energy: Energy) -> Iterator[tuple[Intervals, list[Split]]]:
     """Ways to add the rows that take the most of the exact range in columns, the widest first."""
     heavy = energy.hard & (energy.magnitudes * len(energy) > EXACT_RANGE / 4)
     for base in _BASES if energy.span < EXACT_RANGE else ():

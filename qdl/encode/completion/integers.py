@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Bools, Ints, ranges
+from qdl.encode.completion.intervals import Intervals
 from qdl.ground.asp.rules import offsets
 
 
@@ -62,3 +63,18 @@ class Digits:
         """From the earlier nodes, of shape (reads, nodes), to the new ones."""
         totals = (self.forms @ values[:, : self.first].T).T - self.bases
         return spell(totals, np.repeat(np.arange(len(self.counts)), self.counts), self.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The form of each of `wholes` is `base` times that of its rest, plus those of its links.
+
+    Link `i` ties the integer `i` of the digits to a part of the whole `owners[i]`.
+    """
+
+    wholes: Intervals
+    rests: Intervals
+    links: Intervals
+    owners: Ints
+    digits: Digits
+    base: int

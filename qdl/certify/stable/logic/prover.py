@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from qdl.certify.stable.logic.cancel import cancel
@@ -234,8 +234,21 @@ class Prover:
 
     def lift(self, form: Form, bounds: Bounds) -> None:
         """Prove a form, and make it known with literals replaced by their bounds."""
-        lifted = self.lifted(self.prove(form), bounds)
-        self.add(Lemma(lifted, [_Spelled([(1, Denial(lifted.negated())), (1, lifted)])]))
+        self.derive([(1, self.lifted(self.prove(form), bounds))])
+
+    def derive(self, parts: Parts) -> None:
+        """Make a sum of facts known."""
+        total = Sum(parts)
+        self.add(Lemma(total, [_Spelled([(1, Denial(total.negated())), (1, total)])]))
+
+    def replay(self, goal: Form, steps: Callable[[Fact], Iterable[Fact]]) -> Fact:
+        """Prove a goal without a search, if the `steps` for its denial propagate to a conflict."""
+        goal, trail = self.reduced(goal), Trail(Index())
+        for step in steps(Denial(goal.negated())):
+            if conflict := trail.push(self._plain(step)):
+                self.add(lemma := Lemma(goal, trail.explain(conflict)[0]))
+                return lemma
+        return self.prove(goal)
 
     def _plain(self, fact: Fact) -> Fact:
         form = self.reduced(fact)
