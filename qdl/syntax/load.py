@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qdl.errors import Position, SourceError, warn
 from qdl.syntax.datalog import NotDatalog, parse_datalog
-from qdl.syntax.facts.files import Facts
+from qdl.syntax.facts.files import SUFFIXES, Facts
 from qdl.syntax.facts.reading import EVERY, Reading, ReadingOptions, setting_for
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.safety import warn_undefined
@@ -37,7 +37,23 @@ def load(
     `source` is text, a path, or a list of paths. `header` is short for a `reading` that says
     no more. With `sizes`, the relations that a `.printsize` counts are shown too.
     """
-    reading = reading or Reading(header=header)
+    try:
+        return _load(source, facts, constants, reading or Reading(header=header), sizes)
+    except SourceError as error:
+        file = error.position.file if error.position else ""
+        if file.lower().endswith(SUFFIXES) and Path(file) in _paths(source):
+            message = f"{error.message}; if it is a table, pass it as --facts {file}"
+            raise SourceError(message, error.position) from None
+        raise
+
+
+def _load(
+    source: Sources,
+    facts: Facts | None,
+    constants: Mapping[str, int | str] | None,
+    reading: Reading,
+    sizes: bool,
+) -> Program | AspProgram:
     sources = _read_sources(source, setting_for(EVERY, reading.file_encoding))
     if facts is None and not isinstance(source, str):
         _report_empty(sources)
@@ -58,8 +74,13 @@ def load(
 def _read_sources(source: Sources, encoding: str | None) -> tuple[Source, ...]:
     if isinstance(source, str):
         return (text_source("<program>", source),)
-    paths = [source] if isinstance(source, os.PathLike) else source
-    return tuple(read_source(Path(path), encoding) for path in paths)
+    return tuple(read_source(path, encoding) for path in _paths(source))
+
+
+def _paths(source: Sources) -> list[Path]:
+    if isinstance(source, str):
+        return []
+    return [Path(source)] if isinstance(source, os.PathLike) else list(map(Path, source))
 
 
 def _report_empty(sources: Sequence[Source]) -> None:

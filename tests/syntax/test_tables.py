@@ -112,3 +112,25 @@ def test_unsatisfiable_repeats_that_a_file_is_empty(run_lp):
     outcome = run_lp("1 { hire(P) : staff(P,_) }.", "--facts", "staff.csv")
     assert outcome.code == 3
     assert "staff.csv" in outcome.err.partition("unsatisfiable")[2]
+
+
+@pytest.mark.parametrize(
+    ("table", "arguments", "code", "part"),
+    [
+        ("Name,Rate (€),Note\na,2.5,\n", "--facts t.csv --columns t=name,rate", 0, "r(a,2.5)."),
+        ("a,2\nb,3,check\nc,4\n", "--facts t.csv", 2, "pass --columns t=1,2"),
+        ("a,2\nb,3\n\nSource: our books\n", "--facts t.csv", 2, "delete the row"),
+        ("a,2\nb,3\n", "t.csv", 2, "pass it as --facts t.csv"),
+    ],
+)
+def test_what_a_newcomer_tries(run_lp, table, arguments, code, part):
+    Path("t.csv").write_text(table, "utf-8")
+    outcome = run_lp("r(K,V) :- t(K,V), V > 1.", *arguments.split())
+    assert outcome.code == code
+    assert part in outcome.out + outcome.err
+
+
+def test_one_column_with_decimal_commas(run_lp):
+    Path("t.csv").write_text("Preis\n4,50\n1.200,00\n")
+    outcome = run_lp("r(V) :- t(V), V > 1. #show r/1.", "--facts", "t.csv")
+    assert outcome.out.split() == ["r(4.5).", "r(1200)."]

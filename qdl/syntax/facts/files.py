@@ -49,6 +49,8 @@ class Supply:
     """Found in a folder, and not named by the user."""
     sheets: tuple[str, ...] = ()
     """The sheets to choose from, if a workbook's others fill predicates of their own."""
+    titles: tuple[str, ...] = ()
+    """All sheets of a workbook, if none is named after a predicate."""
 
     @property
     def label(self) -> str:
@@ -68,8 +70,8 @@ class Supply:
 
     def warn_unmatched(self, names: Iterable[str]) -> None:
         message = f"not read, since the program has no predicate {self.name}"
-        if not self.sheets and self.label.lower().endswith(".xlsx"):
-            message += ", nor one that is named as a sheet"
+        if self.titles:
+            message += f", nor one that is named as a sheet ({', '.join(self.titles)})"
         warn(message + did_you_mean(self.name, names), Position(self.label))
 
 
@@ -117,7 +119,7 @@ def _sheets(book: Supply, names: Collection[str], taken: Collection[str]) -> Ite
     yield from named.values()
     rest = tuple(title for title in titles if title not in named)
     if not named or (own and rest):
-        yield replace(book, sheets=rest if named else ())
+        yield replace(book, sheets=rest) if named else replace(book, titles=rest)
     else:
         yield from (replace(sheets[title], sheets=(title,)) for title in rest if titles[title])
 

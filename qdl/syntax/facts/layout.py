@@ -266,10 +266,16 @@ def _incomplete(
         )
         if found > len(columns) and top:
             message += advise_shape(cells, [], expected)
+        elif found > len(columns):
+            numbers = ",".join(str(column + 1) for column in columns)
+            message += f"; if the others are notes, pass --columns {expected.name}={numbers}"
     else:
         message = f"cell {cells.index('', columns.start) + 1} of the row {excerpt(cells)} is empty"
         if top and not cells[0] and len(columns) == 3:
             message += advise_shape(cells, [], expected)
+    is_last = not grid.extents()[0][row + 1 :].any()
+    if is_last and not top and (_TOTAL.fullmatch(cells[0]) or " " in cells[0]):
+        message += "; if it is a total or a note, delete the row"
     if top and expected.header is None:
         message += "; if it is a title above a header, pass --header"
     return SourceError(message, grid.position(row))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,8 @@ from qdl.errors import Position, SourceError, did_you_mean, plural
 from qdl.syntax.facts.grid import Grid, Table, excerpt
 from qdl.syntax.facts.headers import FirstRow
 from qdl.syntax.facts.layout import MOST_TITLE_ROWS, Expectation, Sheet, find_table
+
+_UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^][]*\])\Z")
 
 
 def cut_table(grid: Grid, expected: Expectation) -> Sheet:
@@ -50,11 +53,21 @@ def _heading(cell: str) -> str:
     return " ".join(cell.replace("_", " ").casefold().split())
 
 
+def _headings(cells: Sequence[str], names: set[str]) -> list[str]:
+    """`Rate (€)` answers to `rate`, if nothing else does."""
+    headings = list(map(_heading, cells))
+    short = [_UNIT.sub("", heading) for heading in headings]
+    wanted = names.difference(headings)
+    return [
+        s if s in wanted and h not in names else h for s, h in zip(short, headings, strict=True)
+    ]
+
+
 def _choose(grid: Grid, wanted: Sequence[str | int]) -> tuple[int, list[int], bool]:
     """The row that the table starts in, the columns, and whether headings name any of them."""
     filled = np.flatnonzero(grid.extents()[0])[: MOST_TITLE_ROWS + 1].tolist()
-    tops = {row: list(map(_heading, grid.row(row))) for row in filled}
     names = {_heading(name) for name in wanted if isinstance(name, str)}
+    tops = {row: _headings(grid.row(row), names) for row in filled}
     width = int(grid.widths.max())
     words = {name for name in names if not (name.isdecimal() and int(name[:9]) <= width)}
     top = max(tops, key=lambda row: (len(words.intersection(tops[row])), len(tops[row])))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from qdl.errors import Position, warn
+from qdl.syntax.facts.amounts import read_amount
 from qdl.syntax.facts.delimited import INSIDE_QUOTES, split
 from qdl.syntax.facts.grid import TEXT, Grid, Habits
 from qdl.syntax.source import Source
@@ -48,6 +49,13 @@ def _unguard(cell: str) -> str:
     return TEXT + cell[1:] if cell[1:].removeprefix("-").isdecimal() else cell[1:]
 
 
+def _is_one_column_of_amounts(lines: Sequence[str]) -> bool:
+    """A single column has no semicolon to show that the comma of `4,50` separates nothing."""
+    heading, *rest = lines or [""]
+    is_word = heading[:1].isalpha() and not re.search("[,;\t]", heading)
+    return is_word and any("," in line for line in rest) and all(map(read_amount, rest))
+
+
 def _find_delimiter(source: Source, usual: str, arities: Collection[int]) -> str:
     """The delimiter that cuts the most of the first rows to a width that the program uses."""
     sample = re.sub(rf'(?<![^,;\s])"{INSIDE_QUOTES}"', "x", source.text[:_SAMPLE])
@@ -57,6 +65,8 @@ def _find_delimiter(source: Source, usual: str, arities: Collection[int]) -> str
         width, bare = line.count(";") + 1, _DECIMAL_COMMA.sub("", line)
         return bare if width > 1 and width in (arities or [width]) and "," not in bare else line
 
+    if set(arities) == {1} and _is_one_column_of_amounts(lines):
+        return ";"
     lines = list(map(without_decimal_commas, lines))
 
     def score(delimiter: str) -> tuple[int, int]:

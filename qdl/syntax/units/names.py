@@ -6,9 +6,11 @@ from collections import defaultdict
 
 from qdl.errors import warn
 from qdl.syntax.terms import Constant, folded
-from qdl.syntax.units.columns import Column
+from qdl.syntax.units.columns import Column, Origin
 from qdl.syntax.units.families import Family
 
+_TRUTHS = ("true", "false")
+_LIKE_TRUTHS = {"0", "1", "yes", "no", "y", "n"}
 _FEW = 10
 _MOST_CELLS = 50_000
 """Larger tables come from machines, which keep to one letter case."""
@@ -30,7 +32,8 @@ def warn_of_letter_case(family: Family) -> None:
     written = {value for column in family.written for value in column.values}
     for key, ways in spellings.items():
         strays = [way for way in ways if way not in written]
-        if len(ways) < 2 or len(key) < 2 or not strays:
+        # Single letters often come in both cases on purpose, but not the mark x that a rule tests.
+        if len(ways) < 2 or not strays or (len(key) < 2 and len(strays) == len(ways)):
             continue
         holders = {way: {column for column, _ in places} for way, places in ways.items()}
         stray = min(strays, key=lambda way: len(holders[way]))
@@ -46,6 +49,17 @@ def warn_of_letter_case(family: Family) -> None:
                     column.position(index),
                 )
                 return
+
+
+def warn_of_truth_values(family: Family) -> None:
+    """The program's `true` matches neither `yes` nor `1`."""
+    tested = (c for c in family.written if c.origin is Origin.RULE and c.values[0] in _TRUTHS)
+    if test := next(tested, None):
+        for column in family.tables:
+            if len(column.codes) <= 2 and {cell.lower() for cell in column.cells} <= _LIKE_TRUTHS:
+                cell = f"{column.describe(0)} ({column.position(0)})"
+                message = f"{test.values[0]} matches no cell of a column that holds {cell}"
+                warn(f"{message}; write the value as the table does", test.position(0))
 
 
 def match_names(family: Family) -> None:

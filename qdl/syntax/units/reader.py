@@ -19,7 +19,7 @@ from qdl.syntax.units.dates import read_dates
 from qdl.syntax.units.families import families_of
 from qdl.syntax.units.graph import Graph
 from qdl.syntax.units.misuse import require_numbers
-from qdl.syntax.units.names import match_names, warn_of_letter_case
+from qdl.syntax.units.names import match_names, warn_of_letter_case, warn_of_truth_values
 from qdl.syntax.units.numbers import holds_names, read_numbers
 
 
@@ -59,6 +59,7 @@ def type_columns(
             match_names(family)
             read_numbers(family, reading, spelling.for_clingo)
             warn_of_letter_case(family)
+            warn_of_truth_values(family)
         read_dates(family, reading)
     require_numbers(graph, families)
     for block in blocks:

@@ -155,6 +155,8 @@ def test_section_numbers_do_not_merge():
 
 def test_a_miss_by_letter_case_gets_a_warning():
     assert "'YES' does not match yes" in read("r(K) :- t(K,yes).", "yes", "YES")[1][0]
+    assert "'X' does not match x" in read("r(K) :- t(K,x).", "x", "X")[1][0]
+    assert "true matches no cell" in read("r(K) :- t(K,true).", 1, 0)[1][0]
     with pytest.warns(qdl.QdlWarning, match="only in letter case"):
         load("r(P) :- staff(P), wish(P,_).", {"staff": ["Ann", "Bo"], "wish": [("ann", 1)]})
 
