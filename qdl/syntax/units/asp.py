@@ -50,7 +50,7 @@ def type_asp(program: AspProgram, facts: Facts | None, reading: Reading) -> AspP
         text.read_rules(ground_too=thorough or len(text.outline.statements) < _MANY_RULES)
     defined = {c.terms[0].value for text in texts for c in text.clauses if c.kind == "#const"}
     for text in texts:
-        text.read_facts(defined)
+        text.read_facts(defined, every=thorough)
     clauses = [clause for text in texts for clause in text.clauses]
     graph = trace_values(sorted(clauses, key=lambda clause: clause.overrides))
     predicates, constants = read_vocabulary(outlines if facts is not None else ())

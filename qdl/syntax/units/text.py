@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 
 from qdl.errors import Position
 from qdl.syntax.asp.outline import NAME, STRING, Outline
@@ -29,6 +29,7 @@ _FACT = re.compile(
                | (?P<other>(?:{STRING}|[0-9]\.[0-9]|[^."])++\.) )""",
     re.VERBOSE,
 )
+_INTEGERS = re.compile(r"[-0-9,\s]+")
 _VARIABLE = re.compile(r"(?<![\w'])[_']*[A-Z]")
 
 Edits = list[tuple[int, int, str]]
@@ -52,6 +53,11 @@ def without_decimals(source: Source) -> Source:
     """Text whose syntax clingo can judge, at the same offsets."""
     edits = [] if isinstance(source, Rewritten) else decimals_in(source)
     return edited(source, edits) if edits else source
+
+
+@lru_cache
+def _integer_run(name: str, commas: int) -> re.Pattern[str]:
+    return re.compile(rf"(?:\s*+{name}\(-?[0-9]++(?:, ?-?[0-9]++){{{commas}}}\)\.)++")
 
 
 @dataclass(eq=False)
@@ -82,11 +88,14 @@ class Text:
         except (Unreadable, RecursionError):
             self.unread.append(self.source.position(start))
 
-    def read_facts(self, defined: Collection[object]) -> None:
-        """Facts that hold a name which `#const` defines are read as rules."""
+    def read_facts(self, defined: Collection[object], every: bool) -> None:
+        """Facts that hold a name which `#const` defines are read as rules.
+
+        Unless `every` is needed for scaling, the first of a run of integer facts stands for all.
+        """
         cells: dict[tuple[str, int], list[str]] = defaultdict(list)
         spans = defaultdict(list)
-        for found in self._facts():
+        for found in self._facts(every):
             row = _ARGUMENT.findall(found["arguments"]) if found["name"] else []
             if row and not (defined and any(cell in defined for cell in row)):
                 cells[key := (found["name"], len(row))] += row
@@ -107,12 +116,15 @@ class Text:
     def _place(self, spans: list[tuple[int, int]], row: int) -> Position:
         return self.source.position(spans[row][0])
 
-    def _facts(self) -> Iterator[re.Match[str]]:
+    def _facts(self, every: bool) -> Iterator[re.Match[str]]:
         start = 0
         for end, after in *((s.start, s.end) for s in self.outline.statements), (len(self.code), 0):
             while found := _FACT.match(self.code, start, end):
                 yield found
                 start = found.end()
+                if not every and found["name"] and _INTEGERS.fullmatch(found["arguments"]):
+                    run = _integer_run(found["name"], found["arguments"].count(","))
+                    start = more.end() if (more := run.match(self.code, start, end)) else start
             start = after
 
     def fact_edits(self) -> Iterator[tuple[int, int, str]]:

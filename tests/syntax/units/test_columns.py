@@ -148,6 +148,11 @@ def test_labels_in_the_order_of_the_alphabet_get_a_warning(cells):
     assert "by the alphabet" in note
 
 
+def test_text_among_a_programs_own_facts_is_found():
+    with pytest.raises(qdl.SourceError, match="<program>:1:27: error: tbd is not a number"):
+        load("w(1,5). w(2,6). w(3,7). w(4,tbd). { s(I) } :- w(I,W), W > 5.")
+
+
 def test_section_numbers_do_not_merge():
     with pytest.raises(qdl.SourceError, match="put a letter before each"):
         load("r(A,B) :- t(A), t(B), A < B.", {"t": ["1.1", "1.2", "1.10"]})
