@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.matching import oriented, same_sums
 from qdl.constrain.sums import FALSE, TRUE, Sums, marks
@@ -99,6 +99,17 @@ class Ladders:
         meet = (highs > lows) & (lows >= 0)
         low[both[meet]], high[both[meet]] = lows[meet], highs[meet]
         return low, high
+
+    def are_levels(self, literals: Ints) -> Bools:
+        """Which of these gates join rungs of several long ladders, as "some load is 9 or more".
+
+        The encoder gives all such levels one integer, provided that none has been taken apart.
+        """
+        rows = self.circuit.definitions(literals)
+        places = np.maximum(self.places[rows.literals], self.places[rows.literals ^ 1])
+        ladder = self.owners[places]
+        several = rows.count(ladder != ladder[rows.starts[rows.owners]]) > 0
+        return np.asarray(several & (rows.count((places < 0) | (self.counts[ladder] < 3)) == 0))
 
     def values(self, ladder: int) -> Ints | None:
         """The allowed values that a sum can take, unless they are far more than its rungs."""

@@ -20,7 +20,10 @@ from qdl.constrain.rewrites import steps
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 
 SEEDS = int(os.environ.get("QDL_SEEDS", "12"))
+TWO = "{ a(1..6) }. s(S) :- S = #sum { X : a(X), X < 4 }. t(T) :- T = #sum { X-2 : a(X), X > 2 }."
 RARE = [
+    f"{TWO} n(S-2*T) :- s(S), t(T). :~ n(N). [N]",
+    f"{TWO} :- s(S), t(T), |2*S-T| > 3.",
     "{ a(1..4) }. :- #sum { 10000*X + X*X\\3 : a(X) } > 55000.",
     "{ a(1..4) }. :- 2 { a(1..4) }. :- 3 { a(1..4) }. :- #sum { X : a(X) } > 7.",
     "{ a(1..4) }. p(1..X) :- a(X). :~ p(X). [1,X]",

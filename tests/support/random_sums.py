@@ -93,6 +93,8 @@ def loads(rng):
         f":~ load(W,L). [|L-{rng.randint(2, 6)}|,W,off]",
         f":~ load(1,L). [(L-{rng.randint(2, 6)})**2,square]",
         f":- load(1,K), load(2,L), K > L + {rng.randint(0, 3)}.",
+        f":- load(1,K), load(2,L), |{rng.choice([1, 2, -1])}*K - L| > {rng.randint(1, 9)}.",
+        f"net(K {rng.choice('+-*')} 2*L) :- load(1,K), load(2,L). :~ net(N). [{sign}N,net]",
         f"{{ p }}. :- over(1,{first + 1}), not p. :~ p. [2,p]",
         ":~ does(1,J). [J-1,J,own]",
     ]

@@ -15,13 +15,14 @@ from qdl.certify.stable.exclusive import Exclusive, Guarded, sum_bounds
 from qdl.certify.stable.logic.facts import Fact
 from qdl.certify.stable.logic.forms import all_of, any_of, at_least, scaled
 from qdl.certify.stable.logic.prover import Prover
-from qdl.certify.stable.replay import climb
+from qdl.certify.stable.replay import climb, prove_by_cells
 from qdl.certify.stable.subject import Subject
 from qdl.constrain import REWRITES
 from qdl.constrain.circuit import Circuit, mapped
 from qdl.constrain.ladders import Ladders
 from qdl.constrain.matching import distinct
 from qdl.constrain.model import Costs
+from qdl.constrain.rewrites.margins import boxed_terms
 from qdl.constrain.sums import TRUE
 from qdl.encode.completion.demands import group_counts
 from qdl.encode.completion.exclusion import Exclusions
@@ -156,13 +157,18 @@ class Ledger:
         """Follow a rewrite of costs. It is run again with each term at a level of its own."""
         self._prover.culprit, costs = name, before.costs
         tags, rungs = np.arange(len(costs)), []
-        if name in ("differences", "totals"):
+        if name in ("differences", "margins", "totals"):
             rungs = climb(self._prover, before, self._meaning)
-        ladder = np.full(len(costs), -1)
+        ladder, second = np.full((2, len(costs)), -1)
         if name == "totals" and (ladders := Ladders.of(before)) is not None:
             places = np.maximum(ladders.places[costs.first], ladders.places[costs.first ^ 1])
             ladder = np.where((places >= 0) & (costs.second == TRUE), ladders.owners[places], -1)
-            keys = np.where(ladder >= 0, ladder * len(self.scales) + costs.levels, -1 - tags)
+        if name == "margins" and (ladders := Ladders.of(before)) is not None:
+            parts, boxes, boxed = boxed_terms(before, ladders)
+            ladder, second = np.where(boxed, boxes.pairs[:, parts.starts[:-1]], -1)
+        if (ladder >= 0).any():
+            shared = (ladder * (len(rungs) + 1) + second + 1) * len(self.scales) + costs.levels
+            keys = np.where(ladder >= 0, shared, -1 - tags)
             tags = np.unique(keys, return_index=True)[1][np.unique(keys, return_inverse=True)[1]]
         tagged = replace(costs, levels=tags, constants=np.zeros(len(costs), np.int64))
         if (after := REWRITES[name](replace(before, costs=tagged))) is None:
@@ -179,8 +185,10 @@ class Ledger:
         for sign, terms in (1, tagged), (-1, after.costs):
             for tag, one, other, weight in self._terms(terms, self._meaning):
                 gaps[tag].append((self.product(one, other), sign * weight))
-        for gap, level, own in zip(gaps, costs.levels.tolist(), ladder.tolist(), strict=True):
-            self._equate(level, gap, rungs[own][::-1] if own >= 0 else [])
+        rungs.append([])
+        columns = costs.levels.tolist(), ladder.tolist(), second.tolist()
+        for gap, level, own, other in zip(gaps, *columns, strict=True):
+            self._equate(level, gap, rungs[own][::-1], rungs[other])
 
     def _split_gains(self, costs: Costs) -> None:
         """A gain on `a and b` is a gain on `a`, and a cost on `a and not b`."""
@@ -196,17 +204,24 @@ class Ledger:
         literals = mapped(meaning, costs.first), mapped(meaning, costs.second)
         return zip(*(x.tolist() for x in (costs.levels, *literals, costs.weights)), strict=True)
 
-    def _equate(self, level: int, terms: _Terms, cases: Sequence[int]) -> None:
+    def _equate(
+        self, level: int, terms: _Terms, cases: Sequence[int], across: Sequence[int] = ()
+    ) -> None:
         """Prove that the terms add up to nothing."""
-        self._above[level] += self._nonnegative(terms, cases)
-        self._below[level] += self._nonnegative(scaled(terms, -1), cases)
+        self._above[level] += self._nonnegative(terms, cases, across)
+        self._below[level] += self._nonnegative(scaled(terms, -1), cases, across)
 
-    def _nonnegative(self, terms: _Terms, cases: Sequence[int] = ()) -> _Parts:
+    def _nonnegative(
+        self, terms: _Terms, cases: Sequence[int] = (), across: Sequence[int] = ()
+    ) -> _Parts:
+        """With `across`, that and the reversed `cases` are the rungs of two ladders."""
         form = at_least(terms, 0)
         if not (form.terms or form.bound):
             return []
         factor = gcd(form.bound, *form.terms.values())
         form = at_least([(x, w // factor) for x, w in form.terms.items()], form.bound // factor)
+        if across:
+            return [(factor, prove_by_cells(self._prover, form, cases[::-1], across))]
         return [(factor, self._prover.prove(form, cases=cases, keep=False))]
 
 

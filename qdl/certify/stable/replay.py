@@ -5,6 +5,7 @@ Most steps need only the general search. A few rewrites first get the lemmas tha
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,12 +13,14 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.certify.stable.columns import forms_of
 from qdl.certify.stable.exclusive import sum_bounds
-from qdl.certify.stable.logic.forms import any_of
+from qdl.certify.stable.logic.facts import Fact
+from qdl.certify.stable.logic.forms import Form, any_of
 from qdl.certify.stable.logic.prover import Bounds, Prover
 from qdl.constrain.circuit import Circuit, Gates, mapped
 from qdl.constrain.disjoint import disjoint
 from qdl.constrain.ladders import Ladders
 from qdl.constrain.matching import distinct, same_rows
+from qdl.constrain.rewrites.bands import find_bands
 from qdl.constrain.sums import Sums
 
 
@@ -31,6 +34,11 @@ def replay(
     conditions: set[int] = set()
     if name == "intervals":
         climb(prover, before, meaning)
+    elif name == "bands" and not undo and (ladders := Ladders.of(before)) is not None:
+        rungs = climb(prover, before, meaning)
+        for (one, other), _, band in find_bands(before, ladders):
+            for form in forms_of(band.normal(), meaning):
+                prove_by_cells(prover, form, rungs[one], rungs[other])
     elif name == "exclusive-rows":
         through = _summed(prover, meaning, before, after, undo=undo)
     elif name == "bounds" and not undo:
@@ -60,6 +68,16 @@ def climb(prover: Prover, circuit: Circuit, meaning: Ints) -> list[list[int]]:
             if heights[lower] == heights[upper]:
                 prover.prove(any_of(rungs[upper], rungs[lower] ^ 1))
     return [[rungs[place] for place in ladder] for ladder in places]
+
+
+def prove_by_cells(prover: Prover, form: Form, one: Sequence[int], other: Sequence[int]) -> Fact:
+    """Prove a form under each rung of the shorter ladder, from the top, by the other's cases."""
+    shorter, longer = sorted([one, other], key=len)
+    above: list[int] = []
+    for rung in reversed(shorter):
+        prover.prove(form.given(prover.find(rung)), cases=[*above, *longer[::-1]])
+        above = [rung]
+    return prover.prove(form, cases=[*above, *longer[::-1]])
 
 
 def _news(old: Circuit, new: Circuit) -> tuple[Gates, Sums]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.rewrites.aliases import aliases
+from qdl.constrain.rewrites.bands import bands
 from qdl.constrain.rewrites.bounds import bounds
 from qdl.constrain.rewrites.chains import chains
 from qdl.constrain.rewrites.cliques import cliques
@@ -22,6 +23,7 @@ from qdl.constrain.rewrites.exclusive_rows import exclusive_rows
 from qdl.constrain.rewrites.gaps import gaps
 from qdl.constrain.rewrites.implied import implied
 from qdl.constrain.rewrites.intervals import intervals
+from qdl.constrain.rewrites.margins import margins
 from qdl.constrain.rewrites.nesting import nesting
 from qdl.constrain.rewrites.pairs import pairs
 from qdl.constrain.rewrites.rounding import rounding
@@ -37,10 +39,10 @@ Rewrite = Callable[[Circuit], Circuit | None]
 
 _STAGES: list[list[Rewrite]] = [
     [aliases, units],
-    [duplicates, equivalences, thresholds, gaps, intervals],
+    [duplicates, equivalences, thresholds, gaps, bands, intervals],
     [distribution, conjuncts, conditions, bounds],
     [nesting, cliques, supports],
-    [differences, totals, values],
+    [margins, differences, totals, values],
     [exclusive_costs, pairs, exclusive_rows],
     [coefficients, rounding, implied, subsumed, chains],
 ]

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.costs import exchanged, terms
 from qdl.constrain.disjoint import disjoint
@@ -28,7 +27,9 @@ def exclusive_costs(circuit: Circuit) -> Circuit | None:
     if len(literals) == 0:
         return None
     literals = literals[disjoint(circuit, literals)]
-    summed = marks(circuit.size, literals[~_is_level(circuit, literals)] >> 1)
+    if len(literals) and (ladders := Ladders.of(circuit)) is not None:
+        literals = literals[~ladders.are_levels(literals)]
+    summed = marks(circuit.size, literals >> 1)
     first = summed[costs.first >> 1]
     split = np.flatnonzero(small & (first | summed[costs.second >> 1]))
     if len(split) == 0:
@@ -43,14 +44,3 @@ def exclusive_costs(circuit: Circuit) -> Circuit | None:
     each = terms(replace(old, weights=np.where(denied, -old.weights, old.weights)), parts.owners)
     added = terms(old, denied), replace(each, first=parts.literals)
     return replace(circuit, costs=exchanged(costs, split, *added))
-
-
-def _is_level(circuit: Circuit, literals: Ints) -> Bools:
-    """Which ORs say that one of several sums reaches a height. They stay with the other levels."""
-    if len(literals) == 0 or (ladders := Ladders.of(circuit)) is None:
-        return np.zeros(len(literals), bool)
-    clauses = circuit.definitions(literals)
-    places = np.maximum(ladders.places[clauses.literals], ladders.places[clauses.literals ^ 1])
-    ladder = ladders.owners[places]
-    several = clauses.count(ladder != ladder[clauses.starts[clauses.owners]]) > 0
-    return np.asarray(several & (clauses.count(places < 0) == 0))

@@ -21,6 +21,7 @@ def pairs(circuit: Circuit) -> Circuit | None:
     binary &= ~(read & np.repeat(marks(circuit.size, circuit.gates.outputs[deep]), 2))
     if (ladders := Ladders.of(circuit)) is not None:  # `differences` does better with an interval
         binary &= (ladders.intervals[0] < 0) | ~circuit.conjunctive
+        binary[binary] = ~ladders.are_levels(np.flatnonzero(binary))
     found = np.flatnonzero(binary[costs.first] & (costs.second == TRUE))
     if len(found) == 0:
         return None

@@ -77,7 +77,8 @@ def climb(
         return circuit, demands, []
     rows, size = demands.rows, 2 * circuit.size
     gate_of, kept = circuit.gate_of.copy(), circuit.kept.copy()
-    gate_of[np.concatenate([staircase.steps for staircase in staircases])] = -1
+    steps = np.concatenate([staircase.steps for staircase in staircases])
+    gate_of[steps], kept[steps >> 1] = -1, True
     circuit = replace(circuit, gate_of=gate_of)
 
     # Only a step that nothing but its price mentions can do without a spin.
@@ -85,6 +86,7 @@ def climb(
     wanted = circuit.wanted(np.concatenate([rows.literals, *summed]))
     inputs = circuit.definitions(np.flatnonzero(wanted & circuit.gated)).literals
     uses = np.bincount(np.concatenate([rows.literals, inputs, *summed]) >> 1, minlength=size)
+    gate_of[steps[~wanted[steps ^ 1]] ^ 1] = -1  # a step may be false for no reason
     prices = np.flatnonzero((demands.levels != HARD) & (rows.sizes == 1))
     price_of = np.full(size, -1)
     price_of[rows.literals[rows.starts[prices]]] = prices
@@ -95,11 +97,9 @@ def climb(
         private = (own >= 0).all() and (uses[staircase.steps >> 1] == 1).all()
         if binary and private and len(own) >= _FEWEST and np.ptp(demands.levels[own]) == 0:
             peak = _peak(staircase, demands.costs[own], first)
-        kept[staircase.steps >> 1] = True
         if peak is None:
             added.append(staircase.demands())
             continue
-        gate_of[staircase.steps ^ 1] = -1
         peaks.append(peak)
         dropped.append(own)
         added.append(peak.demands(demands.take(own)))

@@ -77,6 +77,21 @@ def test_the_largest_load_is_one_integer_with_slack_for_each_worker(text):
     assert spins(text) <= 21 + 6 + 3 * 6
 
 
+def test_uneven_prices_take_a_spin_for_each_level():
+    text = f"{JOBS} :~ worker(W), T = 11..20, {WORK} >= T. [T,T]"
+    assert spins(text) <= 21 + 10 + 3 * 5
+
+
+def test_a_cost_that_adds_two_totals_is_a_cost_on_each():
+    count = "count(N) :- N = #count { A : buy(A) }."
+    assert spins(f"{TOTAL} {count} net(30*N-T) :- count(N), total(T). :~ net(X). [-X]") == 10
+
+
+def test_a_bound_on_the_difference_of_two_totals_is_one_row():
+    model = qdl.compile(LOADS + ":- load(V,K), load(W,L), K > L + 2.")
+    assert (len(model.constraints.rows), model.size) == (3, 21 + 3 * 2)
+
+
 def test_another_test_on_a_load_leaves_the_largest_as_it_is():
     overtime = f":~ W = 1..2, {WORK} > 15. [3,W]"
     assert spins(LOADS + LARGEST + overtime) <= spins(LOADS + LARGEST) + 2 * 6
