@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from qdl.solve.bound import LowerBound
 
 _LEAST_ROUNDS = 30  # under a time limit, however many reads are asked for
+_LARGEST_ROUND = 10_000  # reads, which wait in memory to be checked
 
 
 @dataclass(eq=False)
@@ -154,6 +155,7 @@ class Run:
         `labels` gives the compiled model's number for each spin, if some have been left out.
         `beta_range` is the first and last inverse temperature, for a sampler that takes them.
         """
+        reads = min(reads, _LARGEST_ROUND)
         if self.clock.limited and ising.size:
             seconds = (self.clock.deadline - self.clock.started) / _LEAST_ROUNDS
             each = estimate_seconds(ising, 1, self.settings.sweeps)

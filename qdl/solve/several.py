@@ -54,6 +54,8 @@ def solve_for_several(
         calls = settings.max_calls and int(min(max(share * settings.max_calls, 1), run.calls_left))
         part = replace(settings, reads=reads, max_calls=calls, clock=own, bound=bound)
         outcome = solve_in_pieces(target, part, seed.spawn(1)[0], executor, progress)
+        lag = own.started - clock.started  # time that went to compiling code, once
+        clock.started, clock.deadline = own.started, clock.deadline + lag
         _absorb(run, outcome)
         return outcome
 

@@ -23,6 +23,7 @@ from qdl.solve.run import Run
 _GENERATION = 8
 """Reads in a generation. Without a time limit, this does not depend on the number of workers."""
 _GROWTH = 1.6
+_MOST_KEPT = 1024  # answers in one read
 # Without a time limit or a number of reads, in units of work. A core does 2e8 in a second.
 _PATIENCE = 6e8
 _LONGEST = 4e9
@@ -53,6 +54,7 @@ class Search:
         self.moves = 0
         self._speed = 0.0  # work a second, for each worker
         self._offered: set[bytes] = set()
+        self._wrong: list[int] = []  # the broken rows of each read that this generation has counted
 
     def carry_out(self) -> None:
         try:
@@ -68,11 +70,14 @@ class Search:
             course, effort = self.courses[level], self.efforts[level]
             before, ranking = self.best, self._ranking()
             count, work = self._generation(effort)
-            wanted = 2 * run.wanted if run.wanted > 1 else 0
+            wanted = min(2 * run.wanted, _MOST_KEPT) if run.wanted > 1 else 0
             ceilings = (run.findings.cutoff if wanted else None) or (before[0] if before else ())
             plans = course.plan(count, work, ceilings[:level], wanted)
             started = time.monotonic()
+            self._wrong.clear()
             reads = self._perform(plans, course)
+            if self._wrong:
+                run.record(self.model.choices, len(self._wrong), min(self._wrong))
             if len(reads) < len(plans):
                 return
             done = sum(read.work for read in reads)
@@ -181,6 +186,7 @@ class Search:
 
     def _take(self, read: Read) -> None:
         self.moves += read.moves
+        self._wrong.append(read.wrong)
         self.run.stage = f"{self.moves:,} moves"
         if read.wrong:
             if self.best is None:
