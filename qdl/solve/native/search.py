@@ -25,8 +25,8 @@ _GENERATION = 8
 _GROWTH = 1.6
 _MOST_KEPT = 1024  # answers in one read
 # Without a time limit or a number of reads, in units of work. A core does 2e8 in a second.
-_PATIENCE = 6e8
-_LONGEST = 4e9
+_BRIEF, _PATIENT = (4e8, 8e8), (1e9, 4e9)
+_FEW_CHOICES = 200
 _UNANSWERED = 8e9
 _FOR_EACH_STATE = 3_000
 
@@ -130,17 +130,23 @@ class Search:
         every_state = 2 ** min(problem.bits, 60) * _FOR_EACH_STATE * (1 + problem.size / 200)
         if effort.spent > every_state or (self.courses[0].exhausted and (single or not self.best)):
             return True
+        return effort.spent >= self._allowance(effort)
+
+    def _allowance(self, effort: _Effort) -> float:
+        """The work that a level gets when the user has set no limit."""
         if self.best is None:
-            return effort.spent > _UNANSWERED
-        enough = min(max(_PATIENCE, 3 * effort.fruitful), _LONGEST)
-        return effort.spent > enough / math.sqrt(max(self.levels, 1))
+            return _UNANSWERED
+        small = self.model.choices <= _FEW_CHOICES
+        least, most = _BRIEF if small else _PATIENT
+        return min(max(least, 3 * effort.fruitful), most) / math.sqrt(max(self.levels, 1))
 
     def _generation(self, effort: _Effort) -> tuple[int, int]:
         """How many reads, and the work of each."""
         run, workers = self.run, self.run.executor.workers
         if not run.open_ended:
             if run.settings.reads is None:
-                return _GENERATION, int(effort.length)
+                left = max(self._allowance(effort) - effort.spent, effort.spent / 4)
+                return _GENERATION, int(min(effort.length, left / _GENERATION))
             effort.length = effort.length / _GROWTH if effort.spent else effort.length
             return min(_GENERATION, run.remaining), int(effort.length)
         rounds = math.ceil(_GENERATION / workers)
