@@ -32,9 +32,8 @@ def clingo_optimum(text):
     return costs[-1]
 
 
-def field_program(name):
-    script = EXAMPLES.parent / "scripts" / "field_data.py"
-    return subprocess.check_output([sys.executable, script, name], text=True)
+def field_model(name):
+    return qdl.compile(EXAMPLES / "field" / f"{name}.lp", EXAMPLES / "field" / name)
 
 
 @pytest.mark.parametrize("without", [(), "all"])
@@ -68,14 +67,14 @@ def test_the_only_answer_is_clingos(cli, name):
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (EXAMPLES / "field").glob("*.lp")))
 def test_every_field_program_gets_an_answer(name):
-    model = qdl.compile(field_program(name))
+    model = field_model(name)
     result = qdl.solve(model, reads=8, seed=1)
     assert (result.status, result.reads_used) == ("verified", 8)
     assert result.trace[-1][1] == result.cost
 
 
 def test_a_seed_gives_one_result_on_any_number_of_cores():
-    model = qdl.compile(field_program("facilities"))
+    model = field_model("facilities")
     one, three = (qdl.solve(model, reads=32, sweeps=200, seed=5, jobs=jobs) for jobs in (1, 3))
     assert (one.answer, one.cost, one.p_succ) == (three.answer, three.cost, three.p_succ)
 
