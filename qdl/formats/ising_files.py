@@ -15,7 +15,7 @@ _NUMBER = r"[+-]?(?:[0-9]*\.)?[0-9]+"  # dimod's reader skips a line with any ot
 _TERM = re.compile(rf"\s*([0-9]{{1,9}})\s+([0-9]{{1,9}})\s+({_NUMBER})\s*")
 _VARTYPE = re.compile(r"[ \t\f]*#.*?(vartype)[:=][ \t]*([-_.a-zA-Z0-9]+)")  # as dimod finds it
 _OFFSET = re.compile(r"\s*#\s*(offset)[:=]\s*(\S+)\s*$")
-_NAME = re.compile(r"^[#c] ([0-9]{1,9}) (.+?)\r?$", re.MULTILINE)
+_NAME = re.compile(r"^[#c] ([0-9]{1,9}) (.+?)[ \t\r]*$", re.MULTILINE)
 _LINEAR = re.compile(r"\s*(\\|\* |NAME\b|(?i:m(in|ax)(imize)?)\s)")
 _ENERGY = re.compile(rf"^c .*energy = cost / 4 \+ ({_NUMBER})\s*$", re.MULTILINE)
 _PROBLEM = re.compile(r"^p wcnf ([0-9]{1,9}) ([0-9]+) ([0-9]{1,18})\s*$", re.MULTILINE)
@@ -102,6 +102,9 @@ def _read_wcnf(source: Source) -> IsingFile | ClauseFile:
     if energy:
         return IsingFile(_energy_of(variables, rows, float(energy[1])), names)
     hard = {frozenset(literals) for weight, literals in rows if weight >= top}
+    if not hard and "cost = true atoms" not in source.text:
+        message = "the comment `c ... energy = cost / 4 + OFFSET` is missing"
+        raise SourceError(message, Position(source.name))
     return ClauseFile(variables, hard, [row for row in rows if row[0] < top], names)
 
 

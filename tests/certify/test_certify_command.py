@@ -77,7 +77,8 @@ def test_an_edited_text_is_rejected(cli, certify, format, old, new, check):
 
 def test_a_name_is_no_setting(cli, certify):
     Path("p.dl").write_text('e("offset=3 "). e("vartype=SPIN "). p(X) :- e(X).')
-    cli("compile", "p.dl", "--names", "-o", "m.qubo")
+    text = cli("compile", "p.dl", "--names", "--format", "qubo").out
+    Path("m.qubo").write_text(text.replace("\n", " \r\n"))
     assert certify("p.dl", "--model", "m.qubo")["status"] == "certified"
 
 
@@ -124,6 +125,7 @@ def test_an_edited_stored_model_is_rejected(cli, certify, program):
     [
         ("--model", b"# vartype=BINARY\n0 0 1\n0 1 1e3\n", "given:3: error: expected a term"),
         ("--model", b"0 0 1\n", "vartype=BINARY` is missing"),
+        ("--model", b"p wcnf 1 1 3\n2 1 0\n", "OFFSET` is missing"),
         ("--model", b"DIMODBQM\x02\x00cut", "the BQM is damaged"),
         ("--model", b"p wcnf 1 1 2\n2 3 0\n", "given:2: error: the file declares 1 variable"),
         ("--model", b"\\ by HiGHS\nmin\n obj: +1 V1\n", "is a constraint model"),
