@@ -39,8 +39,8 @@ Rewrite = Callable[[Circuit], Circuit | None]
 
 _STAGES: list[list[Rewrite]] = [
     [aliases, units],
-    [duplicates, equivalences, thresholds, gaps, bands, intervals],
-    [distribution, conjuncts, conditions, bounds],
+    [duplicates, equivalences, thresholds, gaps, intervals],
+    [bands, distribution, conjuncts, conditions, bounds],
     [nesting, cliques, supports],
     [margins, differences, totals, values],
     [exclusive_costs, pairs, exclusive_rows],
