@@ -14,7 +14,9 @@ def positive_components(size: int, heads: Ints, head_bodies: Ints, bodies: Bodie
 
     `heads[i]` is an atom that the body `head_bodies[i]` supports.
     """
-    positive = ~bodies.negated
+    supporting = np.zeros(len(bodies), bool)  # the bodies of constraints lie on no cycle
+    supporting[head_bodies] = True
+    positive = ~bodies.negated & np.repeat(supporting, bodies.sizes)
     atoms, owners = bodies.atoms[positive], bodies.owners[positive]
     # The grounder writes an acyclic program so that an atom's rules precede its uses.
     last_support = np.full(size, -1)
@@ -23,8 +25,8 @@ def positive_components(size: int, heads: Ints, head_bodies: Ints, bodies: Bodie
         return np.full(size, -1)
 
     # Bodies are nodes too, so the graph is linear in the program and has no loop of one node.
-    nodes = size + len(bodies)
-    edges = np.concatenate([atoms, size + head_bodies]), np.concatenate([size + owners, heads])
+    node_of, nodes = size - 1 + np.cumsum(supporting), size + int(supporting.sum())
+    edges = np.append(atoms, node_of[head_bodies]), np.append(node_of[owners], heads)
     labels, _ = strong_components(dependency_graph(nodes, *edges))
     cyclic = np.bincount(labels)[labels[:size]] > 1
     components = np.full(size, -1)
