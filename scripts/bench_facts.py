@@ -28,7 +28,7 @@ CELLS = {
     "quoted text": ('"Smith, Ann {}"', "symbol"),
 }
 # How many nodes there are to draw from, for each row.
-DENSITIES = {"each about 20 times": 0.1, "nearly all different": 1000}
+DENSITIES = {"repeated": 0.1, "distinct": 1000}
 
 
 def read_with_csv(path: Path) -> list[tuple[str, ...]]:

@@ -13,6 +13,7 @@ from qdl.syntax.units.columns import Column, FactColumn, Origin
 from qdl.syntax.units.families import Family, mostly
 
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]?)?(?:\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?)?", re.ASCII)
+_MONTH = re.compile(r"\d{4}-\d\d")
 _SHAPES = str.maketrans("123456789", "0" * 9)
 _ORDERS = {"dmy": "day", "mdy": "month", None: None}
 _LIFETIME = timedelta(days=60 * 365)
@@ -35,6 +36,11 @@ def read_dates(family: Family, reading: Reading) -> None:
         column: {i: moment for i in column.texts if (moment := read_moment(column.cells[i]))}
         for column in family.columns
     }
+    for column in family.written if ordered and family.tables else ():
+        if column.origin is Origin.RULE and _MONTH.fullmatch(column.cells[0]):
+            kinds = {m.kind for table in family.tables for m in moments[table].values()}
+            if kinds == {"date"}:  # "2026-04" comes before all of its days as it stands
+                moments[column] = {}
     if not ordered and not _meet_in_two_spellings(moments):
         return
     if ordered:

@@ -8,11 +8,13 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 
+import numpy as np
+
 from qdl.errors import SourceError, warn
 from qdl.syntax.facts.amounts import is_missing, read_amount
 from qdl.syntax.facts.moments import read_moment
 from qdl.syntax.terms import Constant
-from qdl.syntax.units.columns import Column, FactColumn, Origin
+from qdl.syntax.units.columns import Column, FactColumn, Origin, Written
 from qdl.syntax.units.families import Family
 from qdl.syntax.units.graph import Graph, Node, Use
 from qdl.syntax.units.labels import Disorder, disorder
@@ -38,7 +40,11 @@ def require_numbers(graph: Graph, families: Collection[Family]) -> None:
     numbers = frozenset[Constant]([_NUMBER])
     reached = graph.spread(dict.fromkeys(graph.computed, numbers) | seeds) if suspects else {}
     for family in suspects:
-        doubts = list(_doubts(family, reached))
+        doubts = [
+            (grave and not _is_left_out(column, families), use, column, index)
+            for grave, use, column, index in _doubts(family, reached)
+        ]
+        doubts = [doubt for doubt in doubts if doubt[0] or doubt[1].kind == "order"]
         if doubts:
             grave, use, column, index = max(doubts, key=lambda d: (d[0], d[1].kind == "weight"))
             _report(grave, column, index, use, f"is not a number, but {{}} {_DOES[use.kind]}")
@@ -55,19 +61,51 @@ def _is_mixed(family: Family) -> bool:
     return family.is_counted or any(column.has_numbers for column in family.columns)
 
 
+def _is_left_out(column: Column, families: Collection[Family]) -> bool:
+    """Whether the program names only rows with numbers, as `size` in `value(Item,size,3)`."""
+    if not isinstance(column, FactColumn) or column.block.relation.predicate.arity < 3:
+        return False
+    if any(_lacks_a_number(column, index) for index in column.texts):
+        return False
+    block, has_text = column.block, np.isin(column.entries, column.codes[column.texts])
+    for family in families:
+        named = {value for written in family.written for value in written.values}
+        for other in (c for c in family.tables if named and c.block is block and c is not column):
+            keys = block.objects[block.relation.rows[column.rows, other.index]]
+            of_texts, of_numbers = set(keys[has_text]), set(keys[~has_text])
+            recur = len(of_texts | of_numbers) < len(keys)
+            if recur and named & of_numbers and of_texts.isdisjoint(named | of_numbers):
+                return True
+    return False
+
+
+def _unguarded(family: Family) -> set[Constant]:
+    """Text that rules name, but that none keeps out by `!=` or `not`."""
+    guarded = set()
+    for column in (column for column in family.written if isinstance(column, Written)):
+        clause, term = column.site
+        tests = (p for p in clause.literals() if p.negated or "!=" in p.operators)
+        if any(term in (side, *side.arguments) for test in tests for side in test.terms):
+            guarded.add(column.values[0])
+    return _known(family) - guarded
+
+
 def _known(family: Family) -> set[Constant]:
     """Text that a rule names, as in `W != none`, is text that the program deals with."""
     in_rules = (column for column in family.columns if column.origin is Origin.RULE)
-    return {
-        c.values[0] for c in in_rules if not (read_amount(c.cells[0]) or read_moment(c.cells[0]))
-    }
+    named = (c for c in in_rules if not (read_amount(c.cells[0]) or read_moment(c.cells[0])))
+    # So is what the program lists, as in `unknown(tbd).`, and a table holds too.
+    facts = (c for c in family.written if isinstance(c, FactColumn) and not c.has_numbers)
+    listed = {v for c in facts if c.block.relation.predicate.arity == 1 for v in c.values}
+    held = (listed.intersection(table.values) for table in family.tables if listed)
+    return {column.values[0] for column in named}.union(*held)
 
 
 def _doubts(
     family: Family, reached: dict[Node, frozenset[Constant]]
 ) -> Iterator[tuple[bool, Use, Column, int]]:
     """For each use and each column, the first text that gets there, and whether it is an error."""
-    known = _known(family)
+    known, unguarded = _known(family), _unguarded(family)
     # Names such as 1, 2 and `sink` are put in order only to break a symmetry.
     naming = (family.is_keyed or family.joined) and not family.is_counted
     for use in family.uses:
@@ -83,6 +121,10 @@ def _doubts(
                 grave = [index for index in indices if _lacks_a_number(column, index)]
             if grave or (indices and use.kind == "order"):  # clingo warns of the arithmetic
                 yield bool(grave), use, column, _first(column, grave or indices)
+        if use.kind == "order" and (texts := reached[use.node] & unguarded):
+            for column in family.tables:
+                if indices := [index for index in column.texts if column.values[index] in texts]:
+                    yield False, use, column, column.first(indices)
 
 
 def _lacks_a_number(column: Column, index: int) -> bool:

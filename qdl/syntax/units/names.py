@@ -88,7 +88,7 @@ def match_names(family: Family) -> None:
         constant = next(constant for constant in spelled[key] if constant in missed)
         (holder, index), *_ = next(iter(found.values()))
         cell = f"{holder.describe(index)} ({holder.position(index)})"
-        if len(spelled[key]) == 1 and len(key) > 1:
+        if len(spelled[key]) == len(found) == 1 and len(key) > 1:
             for other, at in (place for places in found.values() for place in places):
                 other.respell([at], [constant])
             message = f"no cell is spelled {constant}, so {cell} is read as {constant}"

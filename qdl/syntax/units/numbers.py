@@ -7,20 +7,19 @@ from collections.abc import Sequence
 
 from qdl.errors import SourceError, warn
 from qdl.syntax.decimals import is_decimal
-from qdl.syntax.facts.amounts import Amount, marks_shown, narrow, read_amount
-from qdl.syntax.facts.grid import Table
-from qdl.syntax.facts.reading import Reading, setting_for
+from qdl.syntax.facts.amounts import is_missing, read_amount
+from qdl.syntax.facts.reading import Reading
 from qdl.syntax.terms import Constant, quote
+from qdl.syntax.units.amounts import PADDED_CODE, read_column, table_of
 from qdl.syntax.units.columns import Column, FactColumn, Origin
 from qdl.syntax.units.families import Family, mostly
 
-_PLAIN = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,99})\.[0-9]{1,99}\n)*+")
 _SHORTEST = re.compile(r"-?(?:0|[1-9][0-9]{0,99})\.[0-9]{0,99}[1-9]")
-_LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _PADDED = re.compile(r"0[0-9]+")
 _CODE = re.compile(r"0[0-9]{2,}|[0-9]{10,}")
+_ADDRESS = re.compile(r"(?:[12]?[0-9]{1,2}\.){3}[12]?[0-9]{1,2}")
+_LETTERED = re.compile(r"[0-9]+[A-DF-Z][0-9]*")
 _SECTION = re.compile(r"[0-9]+\.[0-9]+")
-_MARKS = {"point": ".", "comma": ",", None: None}
 _CLINGO_DIGITS = 9
 
 
@@ -43,6 +42,8 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
             for column in tables:  # names such as 007 and 100 are in order as text
                 column.respell(range(len(column.cells)), list(map(quote, column.cells)))
             return
+        if family.uses and _are_mixed_names(family):
+            return
         if family.uses:
             _require_distinct_keys(family)
         if not family.uses and not _meet_as_numbers(family):
@@ -51,7 +52,7 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
     strings = [(c, i) for c in family.written for i in c.texts if read_amount(c.cells[i])]
     for column in tables:
         before = list(column.values) if strings else []
-        _read_column(column, reading, keep_padded=not (family.uses or family.computed))
+        read_column(column, reading, keep_padded=not (family.uses or family.computed))
         # The program's "007" goes on matching the cell 007.
         became = {old: new for old, new in zip(before, column.values, strict=False) if old != new}
         for written, index in strings:
@@ -67,6 +68,14 @@ def _are_even_codes(family: Family) -> bool:
     return all(map(_PADDED.fullmatch, cells)) or any(map(_CODE.fullmatch, cells))
 
 
+def _are_mixed_names(family: Family) -> bool:
+    """Network addresses; or keys such as `10A`, beside which `1E5` is no number."""
+    cells = [cell for column in family.tables for cell in column.sample() if not is_missing(cell)]
+    if all(map(_ADDRESS.fullmatch, cells)) and not any(c.has_numbers for c in family.columns):
+        return True
+    return family.is_keyed and any(_LETTERED.fullmatch(cell) for cell in cells)
+
+
 def _require_distinct_keys(family: Family) -> None:
     """As numbers, the tasks 1.1 and 1.10 would become one."""
     for column in (column for column in family.tables if column.index == 0):
@@ -80,96 +89,6 @@ def _require_distinct_keys(family: Family) -> None:
                     "names, put a letter before each",
                     column.position(index),
                 )
-
-
-def _read_column(column: FactColumn, reading: Reading, keep_padded: bool) -> None:
-    indices = column.texts
-    if keep_padded:
-        indices = [i for i in indices if not _PADDED.fullmatch(narrow(column.cells[i]))]
-    if not indices:
-        return
-    cells = list(map(column.cells.__getitem__, indices))
-    if _PLAIN.fullmatch("\n".join([*cells, ""])) and not all(map(_LIKE_THOUSANDS.fullmatch, cells)):
-        trimmed = [cell.rstrip("0") for cell in cells]
-        column.respell(indices, [int(cell[:-1]) if cell[-1] == "." else cell for cell in trimmed])
-        return
-    floats = _table(column).habits.floats
-    amounts = {i: a for i, c in zip(indices, cells, strict=True) if (a := read_amount(c))}
-    typed = {i: amount for i, amount in amounts.items() if column.cells[i] not in floats}
-    doubtful = [index for index, amount in typed.items() if amount.is_ambiguous]
-    mark = _decimal_mark(column, typed, doubtful, reading) if doubtful else None
-    values = [amount.value(mark if i in typed else ".") for i, amount in amounts.items()]
-    column.respell(list(amounts), values)
-    _require_one_unit(column, amounts)
-
-
-def _table(column: FactColumn) -> Table:
-    assert column.block.table is not None
-    return column.block.table
-
-
-def _decimal_mark(
-    column: FactColumn, amounts: dict[int, Amount], doubtful: list[int], reading: Reading
-) -> str:
-    """From the column; or as stated; or from the delimiter, if the table is not against it."""
-    name, table = column.block.relation.predicate.name, _table(column)
-    beside = {cell for part in column.siblings if part is not column for cell in part.cells}
-    shown = marks_shown(amounts.values()) or marks_shown(
-        map(read_amount, beside - table.habits.floats)
-    )
-    if len(shown) == 1:
-        return shown.pop()
-    if stated := _MARKS[setting_for(name, reading.decimal_mark)]:
-        return stated
-    others = (table.cells[code] for code in column.block.odd.tolist())
-    shown = marks_shown(read_amount(cell) for cell in others if cell not in table.habits.floats)
-    usual = "," if table.habits.delimiter == ";" else "."
-    if shown == {usual}:
-        return usual
-    cells = [column.cells[index] for index in doubtful]
-    pointed, with_commas = (any(mark in narrow(cell) for cell in cells) for mark in ".,")
-    fits = not pointed or not (with_commas or _look_grouped(column, cells))
-    if fits and not shown and table.habits.delimiter == ",":
-        return usual
-    index = column.first(doubtful)
-    amount = amounts[index]
-    raise SourceError(
-        f"{column.describe(index)} is {amount.point} with a decimal point and {amount.comma} with "
-        f"a decimal comma, and its column does not tell which; pass --decimal-mark {name}=point "
-        f"or --decimal-mark {name}=comma",
-        column.position(index),
-    )
-
-
-def _look_grouped(column: FactColumn, cells: Sequence[str]) -> bool:
-    """Who writes 950 without decimals means more than 1 by 1.234; who writes 2, by 1.200.
-
-    Nor does money have three decimals, or a whole column a needless zero.
-    """
-    amounts = filter(None, map(read_amount, cells))
-    if all(cell[-1] == "0" for cell in cells) or any(a.unit not in ("", "%") for a in amounts):
-        return True
-    whole = (cell for part in column.siblings for cell in part.cells)
-    plain = (read_amount(cell) for cell in whole if not {".", ","} & set(narrow(cell)))
-    wholes = [abs(amount.point) for amount in plain if amount and isinstance(amount.point, int)]
-    zeros = any(re.search(r"\.\d\d0", narrow(cell)) for cell in cells)
-    return any(wholes) and (zeros or max(wholes) >= 100)
-
-
-def _require_one_unit(column: FactColumn, amounts: dict[int, Amount]) -> None:
-    units = {amount.unit: index for index, amount in reversed(amounts.items()) if amount.unit}
-    indices = sorted(units.values())
-    if list(units) == ["%"]:  # 0.2 may stand beside 15%, but 20 could be either
-        texts = set(column.texts)
-        bare = (i for i in range(len(column.values)) if i not in amounts or not amounts[i].unit)
-        indices += [i for i in bare if i not in texts and abs(float(column.values[i])) > 1][:1]
-    if len(indices) > 1:
-        first, second = indices[:2]
-        raise SourceError(
-            f"{column.describe(second)} is not in the unit of {column.describe(first)} "
-            f"({column.position(first)}); write the whole column in one",
-            column.position(second),
-        )
 
 
 def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
@@ -194,7 +113,7 @@ def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
 def _meet_as_numbers(family: Family) -> bool:
     """Whether cells that are only matched spell a number in one way, and meet it in another.
 
-    `3.0` meets `3`. `03` and `3`, or `1.10` and `1.1`, may be different names, and get a warning.
+    `3.0` and `03` meet `3`. `007` and `7`, or `1.10` and `1.1`, may be two names: a warning.
     """
     if len(family.columns) < 2:
         return False
@@ -212,8 +131,8 @@ def _meet_as_numbers(family: Family) -> bool:
         (one, at), (other, other_at), *_ = sorted(
             ways.values(), key=lambda w: w[1] not in w[0].texts
         )
-        stored = any(not _table(c).habits.floats.isdisjoint(ways) for c in family.tables)
-        if not any(map(_PADDED.fullmatch, ways)) and (isinstance(value, int) or stored):
+        stored = any(not table_of(c).habits.floats.isdisjoint(ways) for c in family.tables)
+        if not any(map(PADDED_CODE.fullmatch, ways)) and (isinstance(value, int) or stored):
             return True
         warn(
             f"{one.describe(at)} keeps its spelling, since the program only matches it, and so "

@@ -91,10 +91,12 @@ class Clause:
     def is_fact(self) -> bool:
         return not self.body and len(self.head) == 1 and isinstance(self.head[0], Literal)
 
-    def atoms(self) -> Iterator[Term]:
+    def literals(self) -> Iterator[Literal]:
         for part in (*self.head, *self.body):
-            literals = [part] if isinstance(part, Literal) else _literals(part)
-            yield from (a for each in literals if each.is_atom for a in each.terms[0].atoms())
+            yield from [part] if isinstance(part, Literal) else _literals(part)
+
+    def atoms(self) -> Iterator[Term]:
+        return (atom for each in self.literals() if each.is_atom for atom in each.terms[0].atoms())
 
 
 def _literals(aggregate: Aggregate) -> list[Literal]:

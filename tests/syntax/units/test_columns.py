@@ -216,3 +216,28 @@ def test_a_row_of_totals_is_no_fact(tmp_path):
     (tmp_path / "t.csv").write_text("name;price\na;1,5\nb;2\nTotal;3,50\n")
     with pytest.warns(qdl.QdlWarning, match="t.csv:4: warning: skipped the row"):
         assert len(load(COMPUTED, tmp_path).facts[0].rows) == 2
+
+
+@pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
+@pytest.mark.parametrize(
+    ("rule", "table", "answer"),
+    [
+        ("r(E) :- t(E,K,V), K = size, V > 3.", "a,size,5 a,colour,red b,size,2", "a"),
+        ("r(K) :- t(K,V), V != none, V > 3.", "a,5 b,none c,2", "a"),
+        ("r(K) :- t(K,V), not open(V), V > 3. open(tbd).", "a,5 b,tbd c,2", "a"),
+        ('r(K) :- t(K,D), D >= "2026-04".', "a,2026-04-01 b,2026-03-31", "a"),
+        ("r(K) :- t(K,9).", "a,09 b,10", "a"),
+        ('r(K) :- t(K,"Aa").', "a,AA b,aa", ""),
+        ("r(A) :- t(A), t(B), A < B.", "10.100.200.100 192.168.100.200", "10.100.200.100"),
+        ("r(B) :- t(A), t(B), A < B.", "1E5 2E3 10A", "1E5 2E3"),
+    ],
+)
+def test_a_rule_may_deal_with_text_itself(rule, table, answer):
+    result = qdl.evaluate(f"{rule} #show r/1.", {"t": [row.split(",") for row in table.split()]})
+    assert [atom.args[0] for atom in result.answer] == answer.split()
+
+
+def test_text_that_is_named_but_not_kept_out_gets_a_warning():
+    rule = "open(K) :- t(K,none). r(K) :- t(K,V), V > 3"
+    assert "all text comes after all numbers" in read(f"{rule}.", 5, "none")[1][0]
+    assert not read(f"{rule}, V != none.", 5, "none")[1]
