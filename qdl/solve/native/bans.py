@@ -42,7 +42,8 @@ def _efforts(state: State) -> Ints:
         if _is_any(counter["bound"], inputs["weight"]):
             efforts[counter["node"]] = min(1 + efforts[inputs["to"]].sum(), 2**40)
         else:
-            efforts[counter["node"]] = 1 + counter["sum"] - counter["bound"]
+            summing = counters[counter["ladder"]] if counter["ladder"] >= 0 else counter
+            efforts[counter["node"]] = 1 + summing["sum"] - counter["bound"]
     return efforts
 
 
@@ -58,7 +59,10 @@ def ban(state: State, banned: Ints) -> None:
     agenda = nodes["gate"][banned][nodes["gate"][banned] >= 0].tolist()
     while agenda:
         counter = counters[gate := agenda.pop()]
-        if counter["high"] == NEVER:
+        if counter["ladder"] >= 0:
+            ladder = counters[counter["ladder"]]
+            ladder["high"] = min(ladder["high"], counter["bound"] - 1)
+        elif counter["high"] == NEVER:
             counter["high"] = counter["bound"] - 1
             inputs = state.terms[counter["terms"] : counters["terms"][gate + 1]]
             if _is_any(counter["bound"], inputs["weight"]):

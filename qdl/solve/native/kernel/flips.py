@@ -63,6 +63,20 @@ def _shift(s: State, counter: int, amount: int) -> None:
 
 
 @kernel
+def _climb(s: State, ladder: int, forwards: bool) -> None:
+    """Tell the gates whose bounds a ladder's sum has passed. Only forwards do they follow."""
+    c = s.counters[ladder]
+    while not s.rungs[c.rung - 1].weight <= c.sum < s.rungs[c.rung].weight:
+        up = c.sum >= s.rungs[c.rung].weight
+        gate = s.rungs[c.rung if up else c.rung - 1].to
+        c.rung += 1 if up else -1
+        s.counters[gate].sum += 1 if up else -1
+        if forwards:
+            enqueue(s, gate)
+        s.now.work += 2
+
+
+@kernel
 def price(s: State, node: int) -> int:
     """What the node's truth adds to the cost, with the other variables as they are."""
     n = s.nodes[node]
@@ -89,6 +103,8 @@ def flip(s: State, node: int) -> None:
         s.nodes[s.pairs[at].to].price += sign * s.pairs[at].weight
     for at in range(n.uses, end.uses):
         _shift(s, s.uses[at].to, sign * s.uses[at].weight)
+        if s.counters[s.uses[at].to].rung:
+            _climb(s, s.uses[at].to, True)
     for at in range(n.row_tables, end.tables):
         table = s.tables[at]
         amount = s.cells[table.start + s.variables[table.variable].current]
@@ -232,6 +248,8 @@ def undo(s: State, trail: int, cost: int, penalty: float, wrong: int) -> None:
             s.nodes[s.pairs[at].to].price += sign * s.pairs[at].weight
         for at in range(n.uses, end.uses):
             s.counters[s.uses[at].to].sum += sign * s.uses[at].weight
+            if s.counters[s.uses[at].to].rung:
+                _climb(s, s.uses[at].to, False)
         for at in range(n.row_tables, end.tables):
             table = s.tables[at]
             amount = s.cells[table.start + s.variables[table.variable].current]

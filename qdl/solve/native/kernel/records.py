@@ -61,6 +61,8 @@ COUNTER = _record(
     place="i4",  # in `violated`, or -1
     terms="i4",  # into `terms`
     loop="i4",  # the label of a gate's loop, or -1
+    rung="i4",  # of a ladder: into `rungs`, the first gate whose bound its sum is below. Else 0
+    ladder="i4",  # of a gate: its ladder's counter, or -1. Its sum is then its bound or one less
     queued="?",
     raised="?",
     touched="?",
@@ -154,6 +156,7 @@ COLUMNS: dict[str, np.dtype[Any]] = {
     "uses": LINK,
     "terms": LINK,
     "pairs": LINK,
+    "rungs": LINK,
     "tables": TABLE,
     "cells": np.dtype("i8"),
     "junctions": JUNCTION,
@@ -191,6 +194,7 @@ class State:
     uses: Column
     terms: Column
     pairs: Column
+    rungs: Column
     tables: Column
     cells: Column
     junctions: Column

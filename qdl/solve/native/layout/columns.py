@@ -30,7 +30,7 @@ def counter_columns(
     terms = column("terms", len(weights), to=np.append(sums.indices, members), weight=weights)
     starts = offsets(sizes)
     counters = column("counters", len(starts), terms=starts, low=-NEVER, high=NEVER, bound=NEVER)
-    counters["node"] = counters["loop"] = counters["place"] = -1
+    counters["node"] = counters["loop"] = counters["place"] = counters["ladder"] = -1
     counters["high"][sums.shape[0] : -1] = 0
     # A violation is measured in terms of usual size.
     totals = np.bincount(np.repeat(np.arange(len(sizes)), sizes), np.abs(weights), len(sizes))

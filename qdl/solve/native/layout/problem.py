@@ -15,6 +15,7 @@ from qdl.solve.native.kernel.records import BLANK, Column
 from qdl.solve.native.layout.columns import column, counter_columns, table_columns
 from qdl.solve.native.layout.graphs import find_arcs, junctions, successors
 from qdl.solve.native.layout.labels import label_nodes
+from qdl.solve.native.layout.ladders import find_ladders, rung_column
 from qdl.solve.native.layout.polynomial import expand
 from qdl.solve.native.layout.sums import needed, summed
 from qdl.solve.native.layout.tables import tabulate_conflicts
@@ -81,7 +82,10 @@ def lay_out(
     costs = model.costs
     conflicts, tabled = tabulate_conflicts(variables, form.rows, form.low, form.high)
     rows, low, high = form.rows[np.flatnonzero(~tabled)], form.low[~tabled], form.high[~tabled]
-    sums = csr_array(vstack([inputs, rows, form.levels], format="csr", dtype=np.int64))
+    ladders = find_ladders(inputs, form.bounds, loops)
+    parts = [inputs, rows, inputs[ladders.leaders], form.levels]
+    sums = csr_array(vstack(parts, format="csr", dtype=np.int64))
+    own_sums = np.delete(np.arange(sums.shape[0]), ladders.gates)
     cost = expand(costs, variables)
     prices, pairs = cost.prices, cost.pairs
     if narrowed:
@@ -90,7 +94,7 @@ def lay_out(
         kept = np.flatnonzero(seen & (segment_sums(seen, wide.starts) > 1)[wide.owners])
         labels[: len(kept)] = narrowed[0].columns["nodes"]["label"][kept]
     else:
-        labels = label_nodes(variables, sums)
+        labels = label_nodes(variables, sums[own_sums])
 
     terms, counters = counter_columns(variables, sums, conflicts)
     first_gate, gate_count = len(variables.owners), len(loops)
@@ -100,7 +104,7 @@ def lay_out(
     counters["low"][gate_count : gate_count + len(low)] = low
     counters["high"][gate_count : gate_count + len(low)] = high
 
-    uses = csr_array(sums.T)
+    uses = csr_array(sums[own_sums].T)
     nodes = column("nodes", variables.node_count + 1, uses=uses.indptr, pairs=pairs.indptr)
     own = nodes[:-1]
     own["price"], own["variable"], own["label"] = prices, variables.of_node, labels
@@ -136,9 +140,10 @@ def lay_out(
         ),
         "counters": counters,
         "labels": column("labels", len(owners), holder=-1, owner=owners),
-        "uses": column("uses", uses.nnz, to=uses.indices, weight=uses.data),
+        "uses": column("uses", uses.nnz, to=own_sums[uses.indices], weight=uses.data),
         "terms": terms,
         "pairs": column("pairs", pairs.nnz, to=pairs.indices, weight=pairs.data),
+        "rungs": rung_column(ladders, counters, gate_count + len(low)),
         "tables": tables,
         "cells": cells,
         "junctions": column("junctions", len(nodes), links=links.indptr, needed=read),
