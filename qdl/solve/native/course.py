@@ -22,6 +22,8 @@ _NARROWING = 300
 """A problem is laid out anew only for reads that do this many times the work of laying it out."""
 _PAIRS = 20_000
 """The most terms on two bits that are turned into gates, to keep the cost in a row."""
+_CHAMPION = 0.5
+"""The further share of the mode that last found a best answer by a search of its own."""
 _SMALL = 130
 """Starts are grown for a problem of up to this many bits, or for as long as it has no answer."""
 
@@ -29,9 +31,9 @@ _SMALL = 130
 class Mode(Enum):
     """What a read sets out from, and its share of the reads until results say otherwise."""
 
-    FRESH = 0.35  # random choices
+    FRESH = 0.25  # random choices
     REHEAT = 0.12  # the best answer, at a mild temperature
-    CORE = 0.25  # only the nodes that recent reads passed through when cold
+    CORE = 0.20  # only the nodes that recent reads passed through when cold
     MERGE = 0.10  # only the nodes of the best few answers
     CAP = 0.08  # any solution under a row that holds the cost below the best
     BAN = 0.15  # the same, without one costly node of the best answer
@@ -52,6 +54,7 @@ class Course:
         self.elites: list[tuple[int, Bools]] = []
         self._seen: list[Bools] = []
         self._credit = dict.fromkeys(Mode, 0.0)
+        self._champion = Mode.FRESH
         self._modes: list[Mode] = []
         self.thermostat: Thermostat | None = None
         self._reads = self._growth_due = 0
@@ -123,7 +126,8 @@ class Course:
             Mode.BAN: len(costly(self.capped)) > 0,
         }
         modes = [mode for mode in Mode if fits.get(mode, True)]
-        ends = np.cumsum([mode.value + self._credit[mode] for mode in modes])
+        bonus = {self._champion: _CHAMPION}
+        ends = np.cumsum([mode.value + self._credit[mode] + bonus.get(mode, 0) for mode in modes])
         marks = (np.arange(count) + self.random.random()) * ends[-1] / count
         return [modes[place] for place in np.searchsorted(ends, marks).tolist()]
 
@@ -169,6 +173,9 @@ class Course:
         modes, best = self._modes, reads[order[0]]
         self._reads += len(reads)
         self.exhausted |= any(read.exhausted for read in reads)
+        improved = before is not None and not best.wrong and best.cost < before
+        if improved and modes[order[0]] not in (Mode.REHEAT, Mode.MERGE, Mode.GROW):
+            self._champion = modes[order[0]]
         for mode in set(modes):
             own = [reads[at] for at in order if modes[at] is mode]
             gains = [

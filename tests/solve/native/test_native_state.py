@@ -33,6 +33,16 @@ def verdict(model, choices):
     return model.ground.check(evaluator.atoms(evaluator.nodes(choices[np.newaxis]))[0])
 
 
+def threats(state):
+    found = np.zeros(len(state.nodes))
+    for row in state.counters[state.counters["coupling"] != 0]:
+        for node, weight in state.terms[row["terms"] :][:2].tolist():
+            rest = row["sum"] - weight * state.nodes["value"][node]
+            off, on = (max(row["low"] - at, at - row["high"], 0) for at in (rest, rest + weight))
+            found[node] += row["weight"] * (on - off)
+    return found
+
+
 @every_family
 def test_every_kind_of_move_keeps_rows_loops_and_costs_true(family):
     for text, model in models(family):
@@ -41,6 +51,7 @@ def test_every_kind_of_move_keeps_rows_loops_and_costs_true(family):
         now = state.now
         now["temperature"] = now["strictness"] = now["least_strict"] = now["most_strict"] = 3
         now["floor"], now["period"], now["rise"], now["fall"] = -(2**60), 500, 1, 1
+        now["bump"], now["decay"] = 0.3, 0.9
         for kind in 2 * fitting_kinds(problem):
             state.kinds["due"], state.kinds["share"] = np.inf, 1
             state.kinds["due"][kind] = 0
@@ -49,6 +60,7 @@ def test_every_kind_of_move_keeps_rows_loops_and_costs_true(family):
             costs = evaluator.costs(evaluator.nodes(choices[np.newaxis]))[0]
             assert now["cost"] == costs[:1].sum(), text
             assert (now["wrong"] == 0) == verdict(model, choices).accepted, text
+            assert np.allclose(state.nodes["threat"], threats(state)), text
 
 
 @every_family

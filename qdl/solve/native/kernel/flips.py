@@ -77,6 +77,24 @@ def _climb(s: State, ladder: int, forwards: bool) -> None:
 
 
 @kernel
+def _threaten(s: State, node: int, sign: int) -> None:
+    for at in range(s.nodes[node].uses, s.nodes[node].long_uses):
+        c = s.counters[s.uses[at].to]
+        s.nodes[s.uses[at].other].threat += sign * c.coupling * c.weight
+
+
+@kernel
+def reweigh(s: State, counter: int, gain: float) -> None:
+    """Add to a row's weight. The penalty must then be summed afresh."""
+    c = s.counters[counter]
+    c.weight += gain
+    for at in range(c.terms, c.terms + 2 if c.coupling else 0):
+        n, weight = s.nodes[s.terms[at].to], s.terms[at].weight
+        rest = c.sum - weight * n.value
+        n.threat += gain * (excess(c.low, rest + weight, c.high) - excess(c.low, rest, c.high))
+
+
+@kernel
 def price(s: State, node: int) -> int:
     """What the node's truth adds to the cost, with the other variables as they are."""
     n = s.nodes[node]
@@ -101,6 +119,7 @@ def flip(s: State, node: int) -> None:
     now.penalty += sign * n.lure
     for at in range(n.pairs, end.pairs):
         s.nodes[s.pairs[at].to].price += sign * s.pairs[at].weight
+    _threaten(s, node, sign)
     for at in range(n.uses, end.uses):
         _shift(s, s.uses[at].to, sign * s.uses[at].weight)
         if s.counters[s.uses[at].to].rung:
@@ -118,8 +137,8 @@ def probe(s: State, node: int) -> float:
     """What a flip would add to the energy, before any gate follows it."""
     n, end = s.nodes[node], s.nodes[node + 1]
     sign = -1 if n.value else 1
-    penalty = 0.0
-    for at in range(n.uses, end.uses):
+    penalty = sign * n.threat
+    for at in range(n.long_uses, end.uses):
         c = s.counters[s.uses[at].to]
         new = c.sum + sign * s.uses[at].weight
         penalty += c.weight * (excess(c.low, new, c.high) - excess(c.low, c.sum, c.high))
@@ -127,7 +146,7 @@ def probe(s: State, node: int) -> float:
         table = s.tables[at]
         amount = s.cells[table.start + s.variables[table.variable].current]
         penalty += s.counters[table.counter].weight * sign * amount
-    s.now.work += 2 + end.uses - n.uses + end.tables - n.row_tables
+    s.now.work += 2 + end.uses - n.long_uses + end.tables - n.row_tables
     change: float = sign * price(s, node) + s.now.strictness * penalty
     return change
 
@@ -246,6 +265,7 @@ def undo(s: State, trail: int, cost: int, penalty: float, wrong: int) -> None:
             s.variables[n.variable].current = node
         for at in range(n.pairs, end.pairs):
             s.nodes[s.pairs[at].to].price += sign * s.pairs[at].weight
+        _threaten(s, node, sign)
         for at in range(n.uses, end.uses):
             s.counters[s.uses[at].to].sum += sign * s.uses[at].weight
             if s.counters[s.uses[at].to].rung:

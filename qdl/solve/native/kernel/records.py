@@ -30,7 +30,9 @@ def _record(**fields: str) -> np.dtype[Any]:
 NODE = _record(
     price="i8",  # what its truth adds to the cost, beside the nodes that are true now
     lure="f8",  # what its truth adds to the penalty: below zero if it has seldom been true
-    uses="i4",  # into `uses`: the counters that sum it
+    threat="f8",  # what its truth adds to the penalty in rows of two terms, as the others stand
+    uses="i4",  # into `uses`: the counters that sum it, first the rows of two terms
+    long_uses="i4",
     pairs="i4",  # into `pairs`: the nodes whose price it changes
     tables="i4",  # into `tables`: first the tables of costs, then those of rows
     row_tables="i4",
@@ -63,6 +65,7 @@ COUNTER = _record(
     loop="i4",  # the label of a gate's loop, or -1
     rung="i4",  # of a ladder: into `rungs`, the first gate whose bound its sum is below. Else 0
     ladder="i4",  # of a gate: its ladder's counter, or -1. Its sum is then its bound or one less
+    coupling="i1",  # of a row of two terms: how one's truth changes the other's threat. Else 0
     queued="?",
     raised="?",
     touched="?",
@@ -70,6 +73,7 @@ COUNTER = _record(
     rank="i8",  # on a loop: when it became true. Its support is older
 )
 LINK = _record(to="i4", weight="i8")
+USE = _record(to="i4", other="i4", weight="i8")  # `other` is the second node of a row of two
 TABLE = _record(
     start="i8",  # its entry is `cells[start + current]`, for the other variable's current node
     variable="i4",
@@ -153,7 +157,7 @@ COLUMNS: dict[str, np.dtype[Any]] = {
     "labels": LABEL,
     "kinds": KIND,
     # Lists that never change.
-    "uses": LINK,
+    "uses": USE,
     "terms": LINK,
     "pairs": LINK,
     "rungs": LINK,

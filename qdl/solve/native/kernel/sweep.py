@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qdl.solve.native.kernel.flips import enqueue, flip, settle, violation
+from qdl.solve.native.kernel.flips import enqueue, flip, reweigh, settle, violation
 from qdl.solve.native.kernel.jit import entry, kernel
 from qdl.solve.native.kernel.ledger import close, relist, remember
 from qdl.solve.native.kernel.moves import DEEP_MEND, KINDS, MEND, attempt
@@ -34,15 +34,15 @@ def _adapt(s: State) -> None:
     else:
         now.strictness = max(now.strictness * now.fall, now.least_strict)
     for at in range(now.violated):
-        c = s.counters[s.violated[at]]
-        c.weight += now.bump * c.base
+        reweigh(s, s.violated[at], now.bump * s.counters[s.violated[at]].base)
     now.next_decay -= 1
     if now.next_decay <= 0:
         periods = 1 + 8 * now.counters // now.period
         kept = now.decay**periods
         for counter in range(now.counters):
             c = s.counters[counter]
-            c.weight = c.base + (c.weight - c.base) * kept
+            if c.weight > c.base:
+                reweigh(s, counter, (c.weight - c.base) * (kept - 1))
         now.next_decay = periods
         now.work += now.counters
     _tally(s)
@@ -53,6 +53,8 @@ def _adapt(s: State) -> None:
 def _load(s: State) -> None:
     """From a state with every node false, to the one that each variable's `best` names."""
     now = s.now
+    for counter in range(now.counters):
+        reweigh(s, counter, s.counters[counter].base)
     for variable in range(now.variables):
         s.variables[variable].current = s.variables[variable].best
     for variable in range(now.variables):

@@ -11,8 +11,8 @@ from qdl.solve.native.kernel.records import State
 
 BLIND, SHALLOW, DEEP = 0, 1, 2
 """How a repair is chosen: without looking, by the rows that it touches, or through gates too."""
-_WIDTH = 16
-"""The most nodes of one variable that are compared."""
+_WIDTH, _WIDER = 16, 64
+"""The most nodes of one variable that are compared; and the most that are, if that is cheap."""
 
 
 @kernel
@@ -82,14 +82,18 @@ def best_other(s: State, variable: int, sight: int) -> tuple[int, float]:
         node = any_other(s, variable)
         return node, rate(s, node, sight)
     trail, cost, penalty, wrong, broken = now.trail, now.cost, now.penalty, now.wrong, now.broken
-    leaving = -energy(s)
-    if sight != DEEP:
+    leaving, width = 0.0, _WIDTH
+    if sight != DEEP and v.apart:
+        leaving = probe(s, v.current)
+        width = _WIDER if s.nodes[v.first + 2].uses - s.nodes[v.first + 1].long_uses < 4 else width
+    elif sight != DEEP:
+        leaving = -energy(s)
         flip(s, v.current)
-    leaving += energy(s)
+        leaving += energy(s)
     best, least, noisiest = -1, math.inf, math.inf
     start = max(min(v.current - _WIDTH // 4, v.first + count - _WIDTH // 2), v.first)
-    for attempt in range(min(count, _WIDTH)):
-        if count <= _WIDTH:
+    for attempt in range(count if count <= width else _WIDTH):
+        if count <= width:
             node = v.first + attempt
         elif attempt < _WIDTH // 2:
             node = start + attempt

@@ -35,8 +35,31 @@ def counter_columns(
     # A violation is measured in terms of usual size.
     totals = np.bincount(np.repeat(np.arange(len(sizes)), sizes), np.abs(weights), len(sizes))
     counters["base"][:-1] = np.maximum(sizes, 1) / np.maximum(totals, 1)
-    counters["weight"] = counters["base"]
     return terms, counters
+
+
+def couplings(rows: csr_array, low: Ints, high: Ints) -> Ints:
+    """For a row of two terms: how much more one of them violates it, if the other is true."""
+    two = np.flatnonzero(np.diff(rows.indptr) == 2)
+    one, other = rows.data[rows.indptr[two]], rows.data[rows.indptr[two] + 1]
+
+    def excess(total: Ints) -> Ints:
+        return np.maximum(np.maximum(low[two] - total, total - high[two]), 0)
+
+    found = np.zeros(len(low), np.int64)
+    found[two] = excess(one + other) - excess(one) - excess(other) + excess(0 * one)
+    return np.where(np.abs(found) < 128, found, 0)
+
+
+def use_column(sums: csr_array, kept: Ints, counters: Column, nodes: Column) -> Column:
+    """The counters among `kept` that sum each node. Notes in `nodes` where they lie."""
+    entries = sums[kept].tocoo()
+    to, node = kept[entries.row], entries.col.astype(np.int64)
+    keys = 2 * node + (counters["coupling"][to] == 0)
+    other = np.bincount(entries.row, node)[entries.row].astype(np.int64) - node
+    order, places = np.argsort(keys, kind="stable"), np.bincount(keys, minlength=2 * len(nodes))
+    nodes["uses"], nodes["long_uses"] = offsets(places)[:-1:2], offsets(places)[1::2]
+    return column("uses", len(keys), to=to[order], other=other[order], weight=entries.data[order])
 
 
 def table_columns(

@@ -12,7 +12,13 @@ from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import NONE
 from qdl.ground.asp.rules import segment_sums
 from qdl.solve.native.kernel.records import BLANK, Column
-from qdl.solve.native.layout.columns import column, counter_columns, table_columns
+from qdl.solve.native.layout.columns import (
+    column,
+    counter_columns,
+    couplings,
+    table_columns,
+    use_column,
+)
 from qdl.solve.native.layout.graphs import find_arcs, junctions, successors
 from qdl.solve.native.layout.labels import label_nodes
 from qdl.solve.native.layout.ladders import find_ladders, rung_column
@@ -103,9 +109,9 @@ def lay_out(
     counters["loop"][:gate_count] = loops
     counters["low"][gate_count : gate_count + len(low)] = low
     counters["high"][gate_count : gate_count + len(low)] = high
+    counters["coupling"][gate_count : gate_count + len(low)] = couplings(rows, low, high)
 
-    uses = csr_array(sums[own_sums].T)
-    nodes = column("nodes", variables.node_count + 1, uses=uses.indptr, pairs=pairs.indptr)
+    nodes = column("nodes", variables.node_count + 1, pairs=pairs.indptr)
     own = nodes[:-1]
     own["price"], own["variable"], own["label"] = prices, variables.of_node, labels
     own["gate"] = np.maximum(np.arange(len(own)) - first_gate, -1)
@@ -140,7 +146,7 @@ def lay_out(
         ),
         "counters": counters,
         "labels": column("labels", len(owners), holder=-1, owner=owners),
-        "uses": column("uses", uses.nnz, to=own_sums[uses.indices], weight=uses.data),
+        "uses": use_column(sums, own_sums, counters, nodes),
         "terms": terms,
         "pairs": column("pairs", pairs.nnz, to=pairs.indices, weight=pairs.data),
         "rungs": rung_column(ladders, counters, gate_count + len(low)),
