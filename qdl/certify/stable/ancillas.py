@@ -133,10 +133,12 @@ class Ancillas:
             if 2 * node + 1 in self._promise:
                 self._imply(self._promise[2 * node + 1], upper[node] ^ 1)
 
-        def step(_: int, goal: Form) -> Proof:
-            return prover.proof(goal, through=self._bounds if goal.simplest().bound > 1 else None)
-
         shift = self._subject.decoded_shift
+
+        def step(node: int, goal: Form) -> Proof:
+            gate = form_of(self._rows[node - shift - self._first], upper)
+            return prover.proof(goal, through=self._through(prover.reduced(gate)))
+
         self._assumed.induction({node + shift: upper[node] for node in nodes}, step)
         for node in sorted(nodes, key=lambda node: node not in anchors):
             if 2 * node + 1 in self._promise:

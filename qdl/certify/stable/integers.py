@@ -61,8 +61,8 @@ def split_rows(prover: Prover, split: Split, values: Ints, through: Bounds) -> N
             fact = prover.prove(rest[side])
             if split.base > 1:
                 prover.derive([(1, known[owner][1 - side]), (split.base, fact)])
-    for sides in _sides(split.links, values):
-        for form in sides:
+    for link in _sides(split.links, values):
+        for form in link:
             prover.prove(form)
 
 
