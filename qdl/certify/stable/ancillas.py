@@ -103,7 +103,8 @@ class Ancillas:
             blamed, prover.culprit = prover.culprit, "staircases"
             self._stairs.reach(staircase, place, spin, self._bounds)
             cases = self._stairs.failures(literal, int(staircase.steps[place - 1]) if place else 0)
-            self._imply(spin, self._literal(literal), cases)
+            with prover.locally():
+                self._imply(spin, self._literal(literal), cases)
             prover.culprit = blamed
             return
         gate = form_of(self._rows[(literal >> 1) - self._first], self._model)

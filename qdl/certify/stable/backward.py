@@ -14,7 +14,7 @@ from qdl.certify.stable.logic.facts import Fact, Proof
 from qdl.certify.stable.logic.forms import all_of, any_of, at_least, atom_bit, scaled
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.logic.writing import Writer, lean_literal, listed
-from qdl.certify.stable.replay import define, replay
+from qdl.certify.stable.replay import define, near_ladders, replay
 from qdl.certify.stable.stairs import Stairs
 from qdl.certify.stable.subject import Subject
 from qdl.constrain.circuit import Circuit, mapped
@@ -43,7 +43,8 @@ class Backward:
         for name, after in subject.steps:
             prover.culprit = name
             self._name_new_nodes(after)
-            self._merge(before, after)
+            with near_ladders(prover, name):
+                self._merge(before, after)
             replay(prover, self._meaning, name, before, after, undo=False)
             before = after
 
@@ -107,12 +108,12 @@ class Backward:
         stairs = Stairs(prover, subject, values[: len(subject.nodes)].copy())
         peaks = {peak.staircase: peak for peak in meanings.peaks}
         for staircase in subject.encoding.reasons.staircases:
-            if staircase in peaks:
-                prover.culprit = "peaks"
-                stairs.spell_peak(peaks[staircase], values)
-            else:
-                prover.culprit = "staircases"
-                stairs.prove_rows(staircase)
+            prover.culprit = "peaks" if staircase in peaks else "staircases"
+            with prover.locally():
+                if staircase in peaks:
+                    stairs.spell_peak(peaks[staircase], values)
+                else:
+                    stairs.prove_rows(staircase)
         self._select(values)
         self._exchange(values)
         for split in subject.encoding.reasons.splits:

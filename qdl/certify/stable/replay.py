@@ -6,6 +6,7 @@ Most steps need only the general search. A few rewrites first get the lemmas tha
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import pairwise
 
 import numpy as np
@@ -44,10 +45,16 @@ def replay(
     elif name == "bounds" and not undo:
         conditions = set(mapped(meaning, _news(after, before)[1].literals).tolist())
         conditions = {prover.find(literal) for literal in conditions}
-    define(prover, gates, meaning, through)
+    with near_ladders(prover, name):
+        define(prover, gates, meaning, through)
     for form in forms_of(rows, meaning):
         cases = [x ^ 1 for x in prover.reduced(form).terms if x in conditions] if conditions else ()
         prover.prove(form, through=through, cases=cases)
+
+
+def near_ladders(prover: Prover, name: str) -> AbstractContextManager[None]:
+    """A rewrite that merges thresholds rests on their own gates, as a rule."""
+    return prover.locally() if name in ("gaps", "thresholds") else nullcontext()
 
 
 def define(prover: Prover, gates: Gates, meaning: Ints, through: Bounds | None = None) -> None:
@@ -62,8 +69,8 @@ def climb(prover: Prover, circuit: Circuit, meaning: Ints) -> list[list[int]]:
         return []
     rungs, heights = mapped(meaning, ladders.rungs).tolist(), ladders.heights.tolist()
     places = [range(start + 1, stop - 1) for start, stop in pairwise(ladders.starts.tolist())]
-    for ladder in places:
-        for lower, upper in pairwise(ladder):
+    with prover.locally():
+        for lower, upper in (pair for ladder in places for pair in pairwise(ladder)):
             prover.prove(any_of(rungs[upper] ^ 1, rungs[lower]))
             if heights[lower] == heights[upper]:
                 prover.prove(any_of(rungs[upper], rungs[lower] ^ 1))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from qdl.arrays import Ints
-from qdl.certify.stable.columns import form_of, forms_of, rows_of
+from qdl.certify.stable.columns import form_of, rows_of
 from qdl.certify.stable.integers import spell
+from qdl.certify.stable.logic.facts import Fact, Sum
 from qdl.certify.stable.logic.forms import Form, any_of, at_least, scaled
 from qdl.certify.stable.logic.prover import Bounds, Prover
 from qdl.certify.stable.subject import Subject
@@ -26,7 +28,6 @@ class Stairs:
     def __init__(self, prover: Prover, subject: Subject, values: Ints) -> None:
         self._prover, self._subject, self._values = prover, subject, values
         self._circuit = Circuit.of(subject.constraints)
-        self._ordered: set[Staircase] = set()
 
     def failures(self, step: int, known: int) -> Iterator[int]:
         """The ways in which a step can fail, the deepest first, but for the step `known`."""
@@ -38,22 +39,27 @@ class Stairs:
                 pending += [part for part in parts if part not in seen]
         return (int(self._values[x >> 1]) ^ (x & 1) ^ 1 for x in reversed(seen))
 
-    def order(self, staircase: Staircase) -> list[int]:
-        """Prove that each step implies the one before it. Returns their literals."""
+    def _order(self, staircase: Staircase) -> None:
+        """Prove that each step implies the one before it."""
         steps = mapped(self._values, staircase.steps).tolist()
-        if staircase not in self._ordered:
-            self._ordered.add(staircase)
-            nodes = [TRUE, *staircase.steps.tolist()]
-            for place, (lower, upper) in enumerate(pairwise(steps)):
-                cases = self.failures(nodes[place + 1], nodes[place])
-                self._prover.prove(any_of(upper ^ 1, lower), cases=cases)
-        return list(steps)
+        nodes = [TRUE, *staircase.steps.tolist()]
+        # Known one by one, they would send every propagation down the whole staircase.
+        facts = [
+            self._prover.prove(
+                any_of(upper ^ 1, lower), cases=self.failures(nodes[k + 1], nodes[k]), keep=False
+            )
+            for k, (lower, upper) in enumerate(pairwise(steps))
+        ]
+        self._prover.add(*facts)
 
     def prove_rows(self, staircase: Staircase) -> None:
         """The rows hold where each spin is its step."""
-        steps = self.order(staircase)
-        for form in forms_of(staircase.demands().rows, self._values):
-            self._prover.prove(form, cases=steps[::-1])
+        steps = mapped(self._values, staircase.steps).tolist()
+        rises = np.diff(staircase.heights, axis=0, prepend=0).T.tolist()
+        for (terms, _), own in zip(rows_of(staircase.sums), rises, strict=True):
+            summed = form_of((terms, 0), self._values)
+            telescope(self._prover, summed, list(zip(steps, own, strict=True)))
+        self._order(staircase)
 
     def reach(self, staircase: Staircase, place: int, spin: int, bounds: Bounds) -> None:
         """The spin of a step implies that each sum has its height."""
@@ -72,33 +78,36 @@ class Stairs:
 
     def spell_peak(self, peak: Peak, values: Ints) -> None:
         """Give the bits of a peak the value of its price, and prove its rows."""
-        prover, steps, costs = self._prover, self.order(peak.staircase), self._prices(peak)
+        prover, costs = self._prover, self._prices(peak)
+        steps = mapped(self._values, peak.staircase.steps).tolist()
+        for rise, unpaid in self._peak_rows(peak, self._values, steps[0]):
+            lowest = Form(unpaid.terms, unpaid.bound - rise * sum(costs))
+            telescope(prover, lowest, scaled(zip(steps, costs, strict=True), rise))
         price = [(step ^ 1, cost) for step, cost in zip(steps, costs, strict=True)]
-        price += [(steps[0] ^ 1, -sum(costs))] * peak.capped
-        weights = peak.weights.tolist()
-        prover.prove(at_least(price, 0), cases=[steps[0] ^ 1])
-        prover.prove(at_least(scaled(price, -1), -sum(weights)), cases=[steps[0] ^ 1])
+        weights, capping = peak.weights.tolist(), [steps[0] ^ 1] * peak.capped
+        if peak.capped:
+            self._order(peak.staircase)
+            price.append((steps[0] ^ 1, -sum(costs)))
+            prover.prove(at_least(price, 0), cases=capping)
+            prover.prove(at_least(scaled(price, -1), -sum(weights)), cases=capping)
         bits, (_, reached) = spell(prover, price, weights)
         values[peak.first : peak.first + len(bits)] = bits
         for rise, form in self._peak_rows(peak, values, steps[0]):
-            prover.prove(form, using=[(rise, reached)], cases=steps[::-1])
+            prover.prove(form, using=[(rise, reached)], cases=capping)
 
     def bound_price(self, peak: Peak, spins: Ints, bounds: Bounds) -> None:
         """The rows of a peak make its bits at least the price, given the spin of each node."""
-        prover, staircase, costs = self._prover, peak.staircase, self._prices(peak)
-        steps, nodes = self.order(staircase), [TRUE, *staircase.steps.tolist()]
-        first = int(spins[nodes[1] >> 1]) ^ (nodes[1] & 1) if peak.capped else TRUE
-        paid = list(zip(spins[peak.first :].tolist(), peak.weights.tolist(), strict=False))
-        paid.append((first ^ 1, sum(costs)))
+        prover, costs, nodes = self._prover, self._prices(peak), peak.staircase.steps.tolist()
+        failed = (mapped(self._values, peak.staircase.steps) ^ 1).tolist()
+        first = int(spins[nodes[0] >> 1]) ^ (nodes[0] & 1) if peak.capped else TRUE
+        bits = zip(spins[peak.first :].tolist(), peak.weights.tolist(), strict=False)
         mixed = spins.copy()
         mixed[: len(self._values)] = self._values
-        for _, form in self._peak_rows(peak, mixed, first):
-            prover.prove(form, through=bounds)
-        for place, step in enumerate(steps):
-            enough = at_least(paid, sum(costs[place:])).given(step ^ 1)
-            prover.prove(enough, cases=self.failures(nodes[place + 1], nodes[place]))
-        price = [(step ^ 1, -cost) for step, cost in zip(steps, costs, strict=True)]
-        prover.prove(at_least(paid + price, 0), cases=[step ^ 1 for step in steps])
+        rows = [prover.prove(x, through=bounds) for _, x in self._peak_rows(peak, mixed, first)]
+        ways = [self.failures(node, below) for below, node in pairwise([TRUE, *nodes])]
+        with prover.locally(rows):
+            paid = at_least([*bits, (first ^ 1, sum(costs))], 0)
+            telescope(prover, paid, list(zip(failed, costs, strict=True))[::-1], ways[::-1])
 
     @staticmethod
     def _peak_rows(peak: Peak, values: Ints, first: int) -> Iterator[tuple[int, Form]]:
@@ -108,3 +117,30 @@ class Stairs:
             summed = [(int(values[x >> 1]) ^ (x & 1), weight) for x, weight in terms]
             waived = [(first ^ 1, bound)] * peak.capped
             yield rise, at_least([*summed, *scaled(bits, rise), *waived], bound)
+
+
+def telescope(
+    prover: Prover,
+    base: Form,
+    steps: Sequence[tuple[int, int]],
+    cases: Sequence[Iterable[int]] = (),
+) -> None:
+    """Prove that a form holds with the weights of the true steps added to its bound.
+
+    Each step must imply that the form holds with its weight and all those before it added.
+    """
+
+    def chain(known: Fact, reached: Fact, denial: Fact) -> list[Fact]:
+        return [Sum([(1, denial), (1, known)]), Sum([(1, denial), (1, reached)])]
+
+    known, terms, height = prover.prove(base), list(base.terms.items()), base.bound
+    for place, (step, weight) in enumerate(steps):
+        if weight:
+            terms.append((step, -weight))
+            height += weight
+            goal = prover.reduced(Form(base.terms, height)).given(prover.find(step))
+            reached = prover.prove(goal, cases=cases[place] if cases else (), keep=False)
+            known = prover.replay(
+                at_least(terms, base.bound), partial(chain, known, reached), keep=False
+            )
+    prover.add(known)

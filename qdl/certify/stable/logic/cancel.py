@@ -16,25 +16,29 @@ _ROUNDS = 4
 _Rest = tuple[dict[int, int], int]
 
 
-def cancel(trail: Trail) -> Fact | None:
-    """Add sums to the trail while they force literals. Returns a conflict, if that finds one."""
-    while (found := _forcing_sum(trail)) is not None:
+def cancel(trail: Trail, *, widely: bool = True) -> Fact | None:
+    """Add sums to the trail while they force literals. Returns a conflict, if that finds one.
+
+    Only `widely` do they take in facts that the trail has not touched.
+    """
+    while (found := _forcing_sum(trail, widely)) is not None:
         if (conflict := trail.push(found)) is not None:
             return conflict
     return None
 
 
-def _forcing_sum(trail: Trail) -> Sum | None:
+def _forcing_sum(trail: Trail, widely: bool) -> Sum | None:
     binding = _binding(trail)
     seeds = list(binding)
-    seeds = seeds[:_SEEDS] + seeds[_SEEDS:][-_SEEDS:]
+    latest = [fact for fact in seeds if trail.assumed ^ 1 in fact.terms]
+    seeds = list(dict.fromkeys(latest[:_SEEDS] + seeds[:_SEEDS] + seeds[-_SEEDS:]))
     forcing = None
     # Most conflicts lie between facts that the trail has touched, and those are cheap to find.
-    for widely in False, True:
+    for wide in (False, True)[: 1 + widely]:
         for seed in seeds:
             total = _Total(seed, *binding[seed])
             for _ in range(_ROUNDS):
-                rivals = total.rivals(trail) if widely else binding.items()
+                rivals = total.rivals(trail) if wide else binding.items()
                 if not total.tighten(rivals) or total.slack < 0:
                     break
             if total.slack < 0:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from qdl.certify.stable.logic.cancel import cancel
 from qdl.certify.stable.logic.facts import Denial, Fact, Gap, Lemma, Parts, Proof, Sum
@@ -29,6 +29,7 @@ class Prover:
         """The rewrite or gadget to blame if a proof is not found."""
         self._effort, self._tentative = EFFORT, False
         self._index = Index()
+        self._local: Sequence[Fact] | None = None
         self._known: dict[_Key, Fact] = {}
         self._named: dict[tuple[_Key, int], int] = {}
         self._moved: dict[int, tuple[int, Fact]] = {}
@@ -222,6 +223,18 @@ class Prover:
         finally:
             self._effort, self._tentative = before, False
 
+    @contextmanager
+    def locally(self, facts: Sequence[Fact] = ()) -> Iterator[None]:
+        """Within this, a search first keeps to these facts and to those around its goal.
+
+        That pays where many thresholds share a sum, and every literal of it would wake them all.
+        """
+        self._local = facts
+        try:
+            yield
+        finally:
+            self._local = None
+
     def lifted(self, fact: Fact, bounds: Bounds) -> Fact:
         """The fact with literals replaced by their bounds, and those in turn by theirs."""
         replaced: set[int] = set()
@@ -241,14 +254,18 @@ class Prover:
         total = Sum(parts)
         self.add(Lemma(total, [_Spelled([(1, Denial(total.negated())), (1, total)])]))
 
-    def replay(self, goal: Form, steps: Callable[[Fact], Iterable[Fact]]) -> Fact:
+    def replay(
+        self, goal: Form, steps: Callable[[Fact], Iterable[Fact]], *, keep: bool = True
+    ) -> Fact:
         """Prove a goal without a search, if the `steps` for its denial propagate to a conflict."""
         goal, trail = self.reduced(goal), Trail(Index())
         for step in steps(Denial(goal.negated())):
             if conflict := trail.push(self._plain(step)):
-                self.add(lemma := Lemma(goal, trail.explain(conflict)[0]))
+                lemma = Lemma(goal, trail.explain(conflict)[0])
+                if keep:
+                    self.add(lemma)
                 return lemma
-        return self.prove(goal)
+        return self.prove(goal, keep=keep)
 
     def _plain(self, fact: Fact) -> Fact:
         form = self.reduced(fact)
@@ -265,29 +282,36 @@ class Prover:
             return [self._absurdity]
         if start.slack < 0:
             return [start]
-        index, trail = self._index, Trail(self._index)
-        index.effort = self._effort
-        with self._attached(start):
-            if conflict := trail.push(start) or cancel(trail):
+        if isinstance(start, Sum) and self.knows(goal := start.negated()):
+            return [_Spelled([(1, start), (1, self.prove(goal))])]
+        if self._local is not None:
+            cases = list(cases)
+            near = self._index.around(start.terms)
+            near.effort = self._effort // 20
+            for fact in self._local:
+                near.attach(self._plain(fact))
+            with suppress(Stuck):
+                return self._search(near, start, cases)
+        self._index.effort = self._effort
+        return self._search(self._index, start, cases)
+
+    def _search(self, index: Index, start: Fact, cases: Iterable[int]) -> Proof:
+        trail = Trail(index)
+        with index.holding(start):
+            if conflict := trail.push(start):
                 return trail.explain(conflict)[0]
-        listed = [literal for x in cases if (literal := self.find(x)) > FALSE]
+            listed = [literal for x in cases if (literal := self.find(x)) > FALSE]
+            if conflict := cancel(trail, widely=not listed):
+                return trail.explain(conflict)[0]
         if start.slack < min(start.terms.values(), default=0):
             return trail.explain(rule_out(trail, listed) or refute(trail))[0]
 
         # A lemma cannot cite the denial, so a new bit stands for it.
         denied, holds, fails = self.fresh_gate(start)
         trail = Trail(index)
-        with self._attached(holds):
+        with index.holding(holds):
             conflict = trail.assume(denied) or rule_out(trail, listed) or refute(trail)
         return [trail.learn(conflict, 1), _Spelled([(1, start), (1, fails)])]
-
-    @contextmanager
-    def _attached(self, fact: Fact) -> Iterator[None]:
-        self._index.attach(fact)
-        try:
-            yield
-        finally:
-            self._index.detach(fact)
 
 
 class _Spelled(Sum):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from qdl.certify.stable.logic.cancel import cancel
 from qdl.certify.stable.logic.facts import Fact
@@ -13,7 +13,7 @@ _PROBES = 12
 _DEPTH = 200
 
 
-def rule_out(trail: Trail, cases: Iterable[int]) -> Fact | None:
+def rule_out(trail: Trail, cases: Sequence[int]) -> Fact | None:
     """Make false each of these literals that fails at once. Returns any conflict."""
     for literal in cases:
         if trail.is_open(literal):
@@ -21,6 +21,8 @@ def rule_out(trail: Trail, cases: Iterable[int]) -> Fact | None:
             failure = case.assume(literal) or cancel(case)
             if failure and (conflict := _close(trail, case, failure)):
                 return conflict
+    # The last case is not assumed but forced, once the others have failed.
+    trail.assumed = max(cases, key=lambda case: trail.places.get(case, -1), default=trail.assumed)
     return None
 
 

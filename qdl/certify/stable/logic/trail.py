@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from qdl.certify.stable.logic.facts import Fact, Lemma
 from qdl.certify.stable.logic.forms import Form
+from qdl.constrain.sums import TRUE
+
+_REACH = 3
+_FEW = 16
 
 
 class Stuck(Exception):
@@ -28,6 +33,26 @@ class Index:
         for literal in fact.terms:
             del self.facts[literal][fact]
 
+    @contextmanager
+    def holding(self, fact: Fact) -> Iterator[None]:
+        self.attach(fact)
+        try:
+            yield
+        finally:
+            self.detach(fact)
+
+    def around(self, literals: Iterable[int]) -> Index:
+        """The nearest facts that these literals set off, through short facts and rare literals."""
+        near, facts, frontier = Index(), dict[Fact, None](), dict.fromkeys(literals)
+        for _ in range(_REACH):
+            occurrences = (self.facts[literal ^ 1] for literal in frontier)
+            found = [x for own in occurrences if len(own) <= _FEW for x in own if x not in facts]
+            facts |= dict.fromkeys(found)
+            frontier = {x: None for fact in found if len(fact.terms) <= _FEW for x in fact.terms}
+        for fact in facts:
+            near.attach(fact)
+        return near
+
     def spend(self, effort: int) -> None:
         self.effort -= effort
         if self.effort < 0:
@@ -37,7 +62,7 @@ class Index:
 class Trail:
     """The literals that are true so far. After a conflict it is only good for explaining that."""
 
-    __slots__ = "done", "index", "literals", "places", "reasons", "rooms"
+    __slots__ = "assumed", "done", "index", "literals", "places", "reasons", "rooms"
 
     def __init__(self, index: Index) -> None:
         self.index = index
@@ -48,6 +73,8 @@ class Trail:
         self.rooms: dict[Fact, int] = {}
         """For each fact that lost a literal, in that order: what to lose before a new look."""
         self.done = 0
+        self.assumed = TRUE
+        """The literal that was assumed last."""
 
     def branch(self) -> Trail:
         self.index.spend(10 + (len(self.literals) + len(self.rooms)) // 8)
@@ -61,7 +88,7 @@ class Trail:
 
     def assume(self, literal: int) -> Fact | None:
         """The fact that cannot hold once the literal is true, if propagation finds one."""
-        self.places[literal] = len(self.literals)
+        self.assumed, self.places[literal] = literal, len(self.literals)
         self.literals.append(literal)
         self.reasons.append(None)
         return self._propagate()
