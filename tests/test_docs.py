@@ -102,6 +102,10 @@ def test_links_lead_somewhere(page):
             assert anchor in (re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings), target
 
 
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) < 20_000
+
+
 def test_other_output_would_be_noticed():
     assert matches("a\n...\nz: ... reads", "a\nb\nc\nz: 4 reads\n")
     assert not matches("a\n...\nz", "a\nb\nz\nmore")
