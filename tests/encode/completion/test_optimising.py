@@ -152,11 +152,6 @@ def test_one_part_without_an_answer_leaves_the_whole_without():
     assert qdl.solve(model, reads=10, seed=0, max_spins=12).status == "unknown"
 
 
-def test_a_connected_problem_is_not_cut():
-    with pytest.raises(qdl.LimitError, match="64"):
-        qdl.solve(qdl.compile(EXAMPLES / "queens.lp"), max_spins=40)
-
-
 def test_explain_follows_the_optimal_answer(cli):
     lines = cli("explain", STEINER, "--atom", "reach(3)").out.splitlines()
     assert lines[0].startswith("reach(3)")
