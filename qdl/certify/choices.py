@@ -13,7 +13,7 @@ from qdl.certify.certificate import Certificate
 from qdl.certify.hidden import claim_of
 from qdl.certify.reports import ReportedAnswer
 from qdl.encode.completion import CompletionModel
-from qdl.errors import LimitError
+from qdl.errors import LimitError, QdlError
 from qdl.formats.ir import dumps
 from qdl.formats.ir_completion import version_of
 from qdl.formats.ir_stable import dump_stable
@@ -99,7 +99,13 @@ class ChoiceCertificate(Certificate):
         if self.model is None:
             return []
         stored = dumps(self.model)  # first, since it may be refused
-        return checker.refuted_checks("choices", stored, " ".join(map(str, self.hints.numbers)))
+        failed = checker.refuted_checks("choices", stored, " ".join(map(str, self.hints.numbers)))
+        if failed and version_of(self.model) == 1:
+            raise QdlError(
+                "cannot certify this model: an earlier release stored it, and the proofs follow "
+                "today's encoder; compile its program again"
+            )
+        return failed
 
     def reason(self, failed: Sequence[str]) -> str:
         if fault := next((claim.fault for claim in self.answers if claim.fault), ""):
@@ -108,9 +114,7 @@ class ChoiceCertificate(Certificate):
         if self.model is None:
             return "; ".join(parts)
         names = [*self.hints.unproved, *["low-weights"] * (list(failed) == ["weights"])]
-        if version_of(self.model) == 1:
-            parts.append("an earlier release stored this model, so compile its program again")
-        elif names := [it for it in dict.fromkeys(names) if it and it not in self.model.without]:
+        if names := [it for it in dict.fromkeys(names) if it and it not in self.model.without]:
             flags = " ".join(f"--without {name}" for name in names)
             parts.append(f"no proof was found for {', '.join(names)}, which {flags} leaves out")
         return "; ".join(parts)

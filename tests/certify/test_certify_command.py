@@ -75,6 +75,14 @@ def test_an_edited_text_is_rejected(cli, certify, format, old, new, check):
     assert certify(*REACH, "--model", "export")["failed_checks"] == [check]
 
 
+def test_a_released_model_with_choices_is_refused_but_its_answers_are_certified(cli, certify):
+    stored = Path(__file__).parents[1] / "fixtures" / "model-v1-completion.json"
+    outcome = cli("certify", stored, "--checker", "compiled")
+    assert outcome.code == 2 and "compile its program again" in outcome.err
+    Path("r.json").write_text(cli("solve", stored, "--sampler", "exact", "--json").out)
+    assert certify(stored, "--answer", "r.json")["status"] == "certified"
+
+
 def test_a_name_is_no_setting(cli, certify):
     Path("p.dl").write_text('e("offset=3 "). e("vartype=SPIN "). p(X) :- e(X).')
     text = cli("compile", "p.dl", "--names", "--format", "qubo").out

@@ -126,7 +126,9 @@ def build(lean: Lean, target: str, notify: Callable[[str], None]) -> Path:
         with FileLock(folder / ".lake" / "qdl.lock"):
             _copy(sources, folder)
             if not is_built():
-                notify(f"building {target} with Lean, once, in {folder}")
+                notify(
+                    f"building {target} with Lean in {folder}; that takes minutes, but only once"
+                )
                 reply = lean.run("lake", "build", "--quiet", target, folder=folder)
                 if reply.returncode:
                     written = f"which is written for Lean {pinned_version()}"
