@@ -16,7 +16,18 @@ from qdl.solve.native.layout.stages import stages_of
 from qdl.solve.native.start import fitting_kinds, open_state, random_start
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
-FAMILIES = [*random_asp.FAMILIES, random_sums.groups, random_sums.sums, random_sums.loads]
+
+
+def routes(rng):
+    """Reachability without a cycle."""
+    arcs = [(a, b) for a in range(1, 10) for b in (a + 1, a + 2)]
+    return "".join(f"arc({a},{b},{rng.randint(1, 9)})." for a, b in arcs) + (
+        "{ use(A,B) } :- arc(A,B,_). at(1). at(B) :- at(A), use(A,B). :- not at(10)."
+        "#minimize { C,A,B : use(A,B), arc(A,B,C) }."
+    )
+
+
+FAMILIES = [*random_asp.FAMILIES, random_sums.groups, random_sums.sums, random_sums.loads, routes]
 every_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
 
 
@@ -69,3 +80,8 @@ def test_a_population_that_is_never_thinned_ends_in_an_optimum(family):
         grown = grow(stages_of(model.constraints), 10**10, np.random.default_rng(0), Clock())
         found = None if grown.choices is None else list(verdict(model, grown.choices).cost)
         assert (grown.thinned, found) == (False, random_asp.optimal_models(text)[0]), text
+
+
+def test_paths_and_shared_sums_are_recognised():
+    assert len(lay_out(qdl.compile(routes(Random(0))).constraints).columns["guards"])
+    assert any(len(lay_out(it.constraints).columns["rungs"]) for _, it in models(random_sums.loads))

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from qdl.arrays import Bools, Ints, distinct_rows
 from qdl.solve.native.layout.variables import Variables
+
+_GUARDED, _FEWEST_STEPS = 3, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,30 @@ class Arcs:
     tails: Ints
     heads: Ints
     guards: Ints
+
+
+def with_acyclic(variables: Variables, gates: csr_array, bounds: Ints, loops: Ints) -> Ints:
+    """The loops, and reachability without a cycle as further ones, so that paths move there too.
+
+    Such gates read each other unnegated, and many are steps: they need a gate, and a choice that
+    little else reads.
+    """
+    first, count, entries = len(variables.owners), len(loops), gates.tocoo()
+    reader, read, chosen = entries.row, entries.col - first, entries.col < first
+
+    def tally(which: Bools) -> Ints:
+        return np.bincount(reader[which], minlength=count)
+
+    plain = (loops < 0) & (tally(entries.data != 1) == 0)
+    guard = chosen & (np.bincount(entries.col)[entries.col] <= _GUARDED)
+    step = plain & (bounds == np.diff(gates.indptr)) & (tally(guard) > 0) & (tally(~chosen) == 1)
+    member = step | (plain & (bounds == 1))
+    inner = ~chosen & member[reader] & member[np.maximum(read, 0)]
+    graph = csr_array((entries.data[inner], (reader[inner], read[inner])), shape=(count, count))
+    parts = connected_components(graph, directed=False)[1]
+    steps = np.bincount(parts, step & (graph @ (graph @ step) > 0))
+    networked = (steps >= _FEWEST_STEPS) & (4 * steps >= np.bincount(parts))
+    return np.where(networked[parts], loops.max(initial=0) + 1 + parts, loops)
 
 
 def find_arcs(variables: Variables, gates: csr_array, loops: Ints) -> Arcs:

@@ -19,7 +19,7 @@ from qdl.solve.native.layout.columns import (
     table_columns,
     use_column,
 )
-from qdl.solve.native.layout.graphs import find_arcs, junctions, successors
+from qdl.solve.native.layout.graphs import find_arcs, junctions, successors, with_acyclic
 from qdl.solve.native.layout.labels import label_nodes
 from qdl.solve.native.layout.ladders import find_ladders, rung_column
 from qdl.solve.native.layout.polynomial import expand
@@ -84,8 +84,8 @@ def lay_out(
     """`shown` lists the nodes of the model that tell one answer from another, if that matters."""
     held = level + capped
     form = summed(model, level, held, shown, narrowed[1] if narrowed else None)
-    model, variables, inputs, loops = form.model, form.variables, form.gates, form.loops
-    costs = model.costs
+    model, variables, inputs, costs = form.model, form.variables, form.gates, form.model.costs
+    loops = with_acyclic(variables, inputs, form.bounds, form.loops)
     conflicts, tabled = tabulate_conflicts(variables, form.rows, form.low, form.high)
     rows, low, high = form.rows[np.flatnonzero(~tabled)], form.low[~tabled], form.high[~tabled]
     ladders = find_ladders(inputs, form.bounds, loops)
