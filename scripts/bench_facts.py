@@ -65,8 +65,8 @@ def main() -> int:
                 worst = max(worst, max(ours) / peer)
                 print_row(shape, spread, f"{peer:.2f}", *(f"{time / peer:.1f}" for time in ours))
         write_prices(path, args.rows)
-        peer, ours = best_of(args.repeats, partial(read_with_csv, path), partial(load, COSTS, path))
-        print(f"\nPrices with cents, as weights: {ours / peer:.1f} times `csv`")
+        peer, own = best_of(args.repeats, partial(read_with_csv, path), partial(load, COSTS, path))
+        print(f"\nPrices with cents, as weights: {own / peer:.1f} times `csv`")
     return int(worst >= TARGET)
 
 

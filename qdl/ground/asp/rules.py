@@ -13,7 +13,7 @@ CONSTRAINT = -1
 """The head of a rule whose body must not hold."""
 
 
-def offsets(counts: Ints) -> Ints:
+def offsets(counts: Ints | Bools) -> Ints:
     """Where each of some consecutive lists starts, and then where the last one ends."""
     return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts, dtype=np.int64)])
 

@@ -205,4 +205,4 @@ class Course:
 def _ranks(reads: list[Read]) -> Floats:
     keys = [(read.wrong, read.cost) for read in reads]
     ranks = [sum((other < key) + (other <= key) for other in keys) - 1 for key in keys]
-    return np.array(ranks) / max(2 * len(keys) - 2, 1)
+    return np.array([rank / max(2 * len(keys) - 2, 1) for rank in ranks])

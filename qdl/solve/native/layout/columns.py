@@ -44,7 +44,7 @@ def couplings(rows: csr_array, low: Ints, high: Ints) -> Ints:
     one, other = rows.data[rows.indptr[two]], rows.data[rows.indptr[two] + 1]
 
     def excess(total: Ints) -> Ints:
-        return np.maximum(np.maximum(low[two] - total, total - high[two]), 0)
+        return np.asarray(np.maximum(np.maximum(low[two] - total, total - high[two]), 0))
 
     found = np.zeros(len(low), np.int64)
     found[two] = excess(one + other) - excess(one) - excess(other) + excess(0 * one)
