@@ -21,7 +21,8 @@ _STEPS = 50
 """The most in a leg that runs in this process."""
 _SECONDS, _SECONDS_AN_ENTRY = 1.0, 2e-6
 """A worker's leg is long enough to repay sending its walk there and back."""
-_WORTH_WORKERS = 3.0
+_WORTH_WORKERS = 15.0
+"""The seconds that must be left: a worker takes a few to load the compiled code."""
 _HOMEWARD = 0.5
 """The seconds past the deadline in which a worker's leg is still awaited."""
 
