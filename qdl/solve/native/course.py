@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from enum import Enum
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +12,7 @@ from qdl.constrain.model import ConstraintModel
 from qdl.solve.native.bans import costly
 from qdl.solve.native.layout.problem import Problem, lay_out
 from qdl.solve.native.layout.stages import Stages, stages_of
+from qdl.solve.native.modes import PRICED_MODES, Mode, Portfolio
 from qdl.solve.native.read import Plan, Read
 from qdl.solve.native.recipes import BLIND, PRICED, Cookbook, Recipe
 from qdl.solve.native.temperatures import Thermostat, cost_range, useful_heat
@@ -22,25 +22,8 @@ _NARROWING = 300
 """A problem is laid out anew only for reads that do this many times the work of laying it out."""
 _PAIRS = 20_000
 """The most terms on two bits that are turned into gates, to keep the cost in a row."""
-_CHAMPION = 0.5
-"""The further share of the mode that last found a best answer by a search of its own."""
 _SMALL = 130
 """Starts are grown for a problem of up to this many bits, or for as long as it has no answer."""
-
-
-class Mode(Enum):
-    """What a read sets out from, and its share of the reads until results say otherwise."""
-
-    FRESH = 0.25  # random choices
-    REHEAT = 0.12  # the best answer, at a mild temperature
-    CORE = 0.20  # only the nodes that recent reads passed through when cold
-    MERGE = 0.10  # only the nodes of the best few answers
-    CAP = 0.08  # any solution under a row that holds the cost below the best
-    BAN = 0.15  # the same, without one costly node of the best answer
-    GROW = 0.0  # a start that a population has grown; it comes when it is due
-
-
-_PRICED = Mode.FRESH, Mode.REHEAT, Mode.CORE, Mode.MERGE, Mode.GROW
 
 
 class Course:
@@ -53,8 +36,7 @@ class Course:
         self.priced, self.blind = Cookbook(PRICED, random), Cookbook(BLIND, random)
         self.elites: list[tuple[int, Bools]] = []
         self._seen: list[Bools] = []
-        self._credit = dict.fromkeys(Mode, 0.0)
-        self._champion = Mode.FRESH
+        self._portfolio = Portfolio(random)
         self._modes: list[Mode] = []
         self.thermostat: Thermostat | None = None
         self._reads = self._growth_due = 0
@@ -97,7 +79,7 @@ class Course:
         heats = {mode: self._heats(mode) for mode in Mode if mode in self._modes}
         plans = []
         for mode in self._modes:
-            seed, priced = int(self.random.integers(2**63)), mode in _PRICED and self.largest
+            seed, priced = int(self.random.integers(2**63)), mode in PRICED_MODES and self.largest
             plan = Plan(
                 problem=narrowed.get(mode, self.problem),
                 recipe=self._priced_recipe(*heats[mode].pop()) if priced else self._blind_recipe(),
@@ -125,11 +107,7 @@ class Course:
             Mode.CAP: self.capped.capped,
             Mode.BAN: len(costly(self.capped)) > 0,
         }
-        modes = [mode for mode in Mode if fits.get(mode, True)]
-        bonus = {self._champion: _CHAMPION}
-        ends = np.cumsum([mode.value + self._credit[mode] + bonus.get(mode, 0) for mode in modes])
-        marks = (np.arange(count) + self.random.random()) * ends[-1] / count
-        return [modes[place] for place in np.searchsorted(ends, marks).tolist()]
+        return self._portfolio.choose([mode for mode in Mode if fits.get(mode, True)], count)
 
     def _heats(self, mode: Mode) -> list[tuple[float, float]]:
         count = self._modes.count(mode)
@@ -152,7 +130,7 @@ class Course:
         cost, best = self.elites[0]
         if mode is Mode.REHEAT or (mode in (Mode.CORE, Mode.MERGE) and self.random.random() < 0.3):
             return replace(plan, start=best)
-        if mode in _PRICED:
+        if mode in PRICED_MODES:
             return plan
         ceilings = (*plan.ceilings, cost - 1) if self.capped.capped else plan.ceilings
         start = best if mode is Mode.BAN or self.random.random() < 0.5 else None
@@ -170,21 +148,11 @@ class Course:
     def learn(self, plans: list[Plan], reads: list[Read], before: int | None) -> None:
         """From a whole generation. `before` is the best cost that was known when it was planned."""
         order = sorted(range(len(reads)), key=lambda at: (reads[at].wrong, reads[at].cost))
-        modes, best = self._modes, reads[order[0]]
+        modes = self._modes
         self._reads += len(reads)
         self.exhausted |= any(read.exhausted for read in reads)
-        improved = before is not None and not best.wrong and best.cost < before
-        if improved and modes[order[0]] not in (Mode.REHEAT, Mode.MERGE, Mode.GROW):
-            self._champion = modes[order[0]]
-        for mode in set(modes):
-            own = [reads[at] for at in order if modes[at] is mode]
-            gains = [
-                (before - read.cost) / (before - best.cost)
-                for read in own
-                if before is not None and not read.wrong and read.cost < before
-            ]
-            self._credit[mode] = 0.6 * self._credit[mode] + 0.5 * sum(gains) / len(own)
-        self.blind.rank([plans[at].recipe for at in order if modes[at] not in _PRICED])
+        self._portfolio.learn(modes, reads, before)
+        self.blind.rank([plans[at].recipe for at in order if modes[at] not in PRICED_MODES])
         fresh = [at for at in order if modes[at] is Mode.FRESH]
         self._seen = [*(reads[at].seen for at in fresh[: 1 + len(fresh) // 2]), *self._seen][:4]
         self._learn_recipes([plans[at].recipe for at in fresh], [reads[at] for at in fresh])
