@@ -18,6 +18,7 @@ from typing import Any
 import dimod
 import field_data
 import textbook
+from domain_walls import Walls
 from dwave.samplers import RandomSampler, SimulatedAnnealingSampler
 from field_best import BEST
 from timing import print_heading, print_row
@@ -93,7 +94,7 @@ def on_chip(args: argparse.Namespace, problem: str) -> Row:
     return f"`{problem}`", *found, result.calls, result.windows
 
 
-def best_read(args: argparse.Namespace, qubo: textbook.Qubo, weighted: list[Any]) -> object:
+def best_read(args: argparse.Namespace, qubo: textbook.Qubo | Walls, weighted: list[Any]) -> object:
     sampler, found, deadline = SimulatedAnnealingSampler(), [], time.time() + args.time_limit
     for turn in count():
         bqm = weighted[turn % len(weighted)]
@@ -112,7 +113,10 @@ def against_textbook(args: argparse.Namespace, problem: str) -> Row:
     model = qdl.compile(text)
     ours = shown(cost_of(solve(model, args, sampler="sa")))
     peers = (best_read(args, qubo, weighted) for weighted in (squares, unbalanced))
-    return f"`{problem}`", model.size, len(squares[0]), ours, *peers
+    walls = Walls(qubo)
+    walled = [walls.weighted(factor, order) for factor in FACTORS[2:5] for order in (2, 0.5, 0.1)]
+    wall = best_read(args, walls, walled) if walls.forms else ""
+    return f"`{problem}`", model.size, len(squares[0]), ours, *peers, wall
 
 
 def each(args: argparse.Namespace, measure: Callable[..., Any], names: list[str]) -> Iterator[Any]:
@@ -138,7 +142,7 @@ def chip(args: argparse.Namespace, names: list[str]) -> None:
 
 
 def by_hand(args: argparse.Namespace, names: list[str]) -> None:
-    print_heading("Program", "Spins", "By hand", "Cost", "By hand", "Unbalanced")
+    print_heading("Program", "Spins", "By hand", "Cost", "By hand", "Unbalanced", "Domain walls")
     for row in each(args, against_textbook, names):
         print_row(*row)
 
