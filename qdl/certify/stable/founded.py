@@ -66,9 +66,20 @@ class Founded:
             members[labels[atom]].append(atom)
         for atoms in members.values():
             self._prover.add(*(premise for atom in atoms for premise in self._own[atom]))
+            if not cyclic[atoms[0]]:
+                self._deny_bodies(atoms[0])
             for atom in self._try_loop(atoms) if cyclic[atoms[0]] else atoms:
                 self._found(atom)
         return [self._prover.proof(any_of(unfounded_bit(a) ^ 1)) for a in range(len(self._atoms))]
+
+    def _deny_bodies(self, atom: int) -> None:
+        """Were an atom on no loop unfounded, the gate of each of its bodies would be false."""
+        prover, mark = self._prover, unfounded_bit(atom)
+        if len(self._bodies[atom]) > 1 and prover.find(mark) != FALSE:
+            for body, premise in zip(self._bodies[atom], self._own[atom][1:], strict=True):
+                gate = prover.gate(form := form_of(body, self._atoms))
+                with prover.locally([premise, prover.prove(form.simplest().given(gate))]):
+                    prover.prove(any_of(mark ^ 1, gate ^ 1))
 
     def _found(self, atom: int) -> None:
         """An atom whose bodies read founded atoms only."""

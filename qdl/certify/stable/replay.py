@@ -47,6 +47,10 @@ def replay(
         conditions = {prover.find(literal) for literal in conditions}
     with near_ladders(prover, name):
         define(prover, gates, meaning, through)
+    if name == "bands" and undo:
+        bands = [prover.prove(form) for form in forms_of(_news(before, after)[1], meaning)]
+        with prover.locally(bands):
+            prover.add(*[prover.prove(form, keep=False) for form in forms_of(rows, meaning)])
     for form in forms_of(rows, meaning):
         cases = [x ^ 1 for x in prover.reduced(form).terms if x in conditions] if conditions else ()
         prover.prove(form, through=through, cases=cases)

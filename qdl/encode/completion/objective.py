@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import mul
 
 import numpy as np
@@ -39,7 +39,7 @@ def charge(costs: Costs, exclusions: Exclusions) -> Charges:
     gains = paired & (costs.weights < 0)
     clauses = Sums.clauses(lower[paired] ^ 1, (upper ^ 1 ^ gains)[paired])
     weights = np.abs(costs.weights[paired])
-    pairs = Demands.soft(clauses, sources[paired], weights, costs.levels[paired])
+    pairs = _merged(Demands.soft(clauses, sources[paired], weights, costs.levels[paired]))
     single = (live & ~paired) | gains
     literals = np.where(gains, lower, upper)[single]
     units, constants = _netted(
@@ -53,6 +53,16 @@ def charge(costs: Costs, exclusions: Exclusions) -> Charges:
         scales.insert(0, span + 1)
         span += scales[0] * most
     return Charges(demands, tuple(scales), sum(map(mul, scales, constants.tolist())), span)
+
+
+def _merged(pairs: Demands) -> Demands:
+    """One cost for each level and clause: `_most` takes two of them to exclude each other."""
+    keys, which = number_rows(np.column_stack([pairs.levels, pairs.rows.literals.reshape(-1, 2)]))
+    if len(keys) == len(pairs):
+        return pairs
+    costs = np.zeros(len(keys), np.int64)
+    np.add.at(costs, which, pairs.costs)
+    return replace(pairs.take(np.unique(which, return_index=True)[1]), costs=costs)
 
 
 def _netted(

@@ -91,3 +91,11 @@ def test_binary_ranks_are_named_and_can_be_left_out(checker, monkeypatch):
     certificate = ChoiceCertificate(model.ground, model)
     assert "--without binary-ranks" in certificate.reason(certificate.refuted_by(checker))
     assert_certified(checker, qdl.compile(RING, without=["binary-ranks"]))
+
+
+def test_the_span_counts_a_gain_that_meets_a_cost_on_the_same_pair(checker):
+    model = qdl.compile(
+        """{ a; c; d } 1. { b; f; g } 1. { e }. :~ e. [1@1] :~ a. [4,k] :~ b. [4,l]
+        :~ a, b. [-4,x] :~ a, not b. [4,y] :~ not a, b. [4,z]"""
+    )
+    assert_certified(checker, model)

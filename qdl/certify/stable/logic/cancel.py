@@ -27,8 +27,11 @@ def cancel(trail: Trail, *, widely: bool = True) -> Fact | None:
     return None
 
 
-def _forcing_sum(trail: Trail, widely: bool) -> Sum | None:
+def _forcing_sum(trail: Trail, widely: bool) -> Fact | None:
     binding = _binding(trail)
+    # An earlier sum is in no index, so propagation does not notice when it fails.
+    if broken := next((fact for fact, (_, slack) in binding.items() if slack < 0), None):
+        return broken
     seeds = list(binding)
     latest = [fact for fact in seeds if trail.assumed ^ 1 in fact.terms]
     seeds = list(dict.fromkeys(latest[:_SEEDS] + seeds[:_SEEDS] + seeds[-_SEEDS:]))
@@ -100,7 +103,7 @@ class _Total:
         mine = self.terms
         common = [(mine[x ^ 1], w) for x, w in terms.items() if x ^ 1 in mine]
         slope = sum(w for _, w in common) - slack
-        if slope <= 0:
+        if slope <= 0 or not common:
             return None
         common.sort(key=lambda pair: (pair[0] << 128) // pair[1])
         for times, per in common:  # noqa: B007
