@@ -76,7 +76,7 @@ class Outcome:
             maximised = ground.maximised_values(candidate.verdict.cost)
         elif ground.refuted:
             status, reason = "unsatisfiable", "grounding alone violates a constraint"
-        elif self.proved and energy is None:
+        elif self.proved and model.constraints is not None:
             status, reason = "unsatisfiable", "no setting of the choices meets every constraint"
         elif self.proved and model.threshold is not None and (energy or 0) > model.threshold:
             status = "unsatisfiable"

@@ -5,6 +5,8 @@ from __future__ import annotations
 from contextlib import closing
 from itertools import count
 
+import numpy as np
+
 from qdl.constrain import ConstraintModel
 from qdl.constrain.shown import with_shown
 from qdl.constrain.sums import NONE
@@ -34,6 +36,8 @@ def solve_exactly(model: ConstraintModel, run: Run) -> None:
         first = found.optimal and not next(proofs)
         if found.choices is not None:
             run.offer_choices(found.choices, found.cost, reads=int(first))
+        elif first:  # there is no solution, so any state shows an energy above the threshold
+            run.offer_choices(np.zeros(model.choices, bool))
         if first:  # a proof counts only if the checker agrees with its solution and its cost
             run.proved = found.cost == (run.best.verdict.cost if run.best else None)
 
