@@ -22,8 +22,11 @@ _NARROWING = 300
 """A problem is laid out anew only for reads that do this many times the work of laying it out."""
 _PAIRS = 20_000
 """The most terms on two bits that are turned into gates, to keep the cost in a row."""
-_SMALL = 130
-"""Starts are grown for a problem of up to this many bits, or for as long as it has no answer."""
+_SMALL, _FEW_PAIRS = 130, 1_000
+"""Once there is an answer, starts are grown only up to this many bits, and costs on two bits.
+
+Each such cost is a sum that a population keeps open, and one slow read holds up its generation.
+"""
 
 
 class Course:
@@ -50,7 +53,8 @@ class Course:
         """Ever more seldom, each time with a larger population."""
         if self.level or self.exhausted or work < max(self._growth_due, 100 * self.problem.size):
             return False
-        if not self._reads or (self.elites and self.problem.bits > _SMALL):
+        paired = np.count_nonzero(self.model.costs.second)
+        if not self._reads or (self.elites and (self.problem.bits > _SMALL or paired > _FEW_PAIRS)):
             return False
         self._growth_due = work * (6 if self.elites else 2)
         return self.stages is not None
