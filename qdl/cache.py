@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 
 def cache_folder() -> Path:
@@ -23,6 +24,18 @@ def writable_cache(name: str) -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
             return folder
     return None
+
+
+def cached_jit(function: Callable[..., Any], folder: Path | None, **options: object) -> Any:
+    """Numba's `njit`, with the machine code kept in a folder, if there is one."""
+    import numba
+
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or usual)
+    try:
+        return numba.njit(cache=folder is not None, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def _private_folder() -> Path:

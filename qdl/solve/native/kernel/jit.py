@@ -19,7 +19,7 @@ from numba import extending, types
 from numba.core import event
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 
-from qdl.cache import writable_cache
+from qdl.cache import cached_jit, writable_cache
 from qdl.solve.native.kernel.records import COLUMNS, State
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -43,12 +43,7 @@ def kernel(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """A function that Python calls. It is cached with all that it calls, if there is a place."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or usual)
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    return cast(Function, cached_jit(function, _cache_folder(), **_OPTIONS))
 
 
 def compile_entry(function: Any, progress: Callable[[str], None] | None) -> None:

@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from qdl.cache import writable_cache
+from qdl.cache import cached_jit, writable_cache
 from qdl.executors.clock import Clock
 from qdl.solve.settings import Progress
 
@@ -23,14 +23,7 @@ _SOURCES = "definitions", "loops", "moves", "submodel"
 
 def compiled(function: Function) -> Function:
     """It is cached, if there is a place."""
-    import numba
-
-    folder, usual = _folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or usual)
-    try:
-        return cast(Function, numba.njit(cache=folder is not None)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    return cast(Function, cached_jit(function, _folder()))
 
 
 def worth_compiling_apart() -> bool:
