@@ -32,15 +32,15 @@ _HOMES = {
     "Embedding": "qdl.hardware.embedding",
     "GroundAtom": "qdl.syntax.terms",
     "Model": "qdl.encode.model",
-    "Result": "qdl.solve.result",
+    "Result": "qdl.search.result",
     "compile": "qdl.pipeline",
     "embed": "qdl.hardware.search",
-    "evaluate": "qdl.solve.classical.evaluate",
+    "evaluate": "qdl.search.classical.evaluate",
     "load": "qdl.formats.ir",
     "save": "qdl.formats.ir",
     "save_answer": "qdl.formats.delivery",
-    "solve": "qdl.solve.api",
-    "solve_together": "qdl.solve.together",
+    "solve": "qdl.search.api",
+    "solve_together": "qdl.search.together",
 }
 
 if TYPE_CHECKING:
@@ -50,16 +50,12 @@ if TYPE_CHECKING:
     from qdl.hardware.embedding import Embedding
     from qdl.hardware.search import embed
     from qdl.pipeline import compile
-    from qdl.solve.api import solve
-    from qdl.solve.classical.evaluate import evaluate
-    from qdl.solve.result import Result
-    from qdl.solve.together import solve_together
+    from qdl.search.api import solve
+    from qdl.search.classical.evaluate import evaluate
+    from qdl.search.result import Result
+    from qdl.search.together import solve_together
     from qdl.syntax.terms import GroundAtom
 else:
-    # Python binds a subpackage to its parent once, on its first import. Getting that over with
-    # here leaves the name `qdl.solve` to the function.
-    import_module("qdl.solve")
-    del globals()["solve"]
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

@@ -33,6 +33,16 @@ class Ragged:
         return np.repeat(np.arange(len(self)), self.sizes)
 
 
+def offsets(counts: Ints | Bools) -> Ints:
+    """Where each of some consecutive lists starts, and then where the last one ends."""
+    return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts, dtype=np.int64)])
+
+
+def segment_sums(values: Ints | Bools, starts: Ints) -> Ints:
+    """The exact sum of each `values[starts[i]:starts[i + 1]]`."""
+    return np.diff(offsets(values)[starts])
+
+
 def row_keys(rows: Ints) -> Ints:
     """One integer for each row of a non-negative table, ordered as the rows are."""
     keys = np.zeros(len(rows), np.int64)

@@ -15,7 +15,7 @@ from timing import cpu_seconds, print_heading, print_row
 import qdl
 from qdl.hardware.precision import rounded
 from qdl.isolation import stop_idle
-from qdl.solve.samplers.ground_states import ground_state
+from qdl.search.samplers.ground_states import ground_state
 from qdl.study.families import disguise, generate
 
 

@@ -18,10 +18,10 @@ import qdl
 from qdl.arrays import Bools
 from qdl.encode.horn import HornModel
 from qdl.encode.weights import least_weights
-from qdl.solve.run import Run
-from qdl.solve.settings import Settings
-from qdl.solve.strategies.meet import Rounds, strong_then_weak
-from qdl.solve.strategies.reweighting import Strong
+from qdl.search.run import Run
+from qdl.search.settings import Settings
+from qdl.search.strategies.meet import Rounds, strong_then_weak
+from qdl.search.strategies.reweighting import Strong
 from qdl.study.families import disguise, generate
 
 

@@ -34,7 +34,7 @@ from qdl.hardware.embedding import Embedding, Placement
 from qdl.hardware.minors import plain_minorminer
 from qdl.hardware.precision import resolution
 from qdl.hardware.topology import load_chip
-from qdl.solve.samplers.ocean import Request, draw
+from qdl.search.samplers.ocean import Request, draw
 from qdl.study.chip_plot import plot_embedding
 from qdl.study.families import generate
 from qdl.study.landscape.plot import plot_landscape

@@ -17,7 +17,7 @@ from conftest import EXAMPLES
 import qdl
 from qdl.errors import Position, warn
 from qdl.executors import SERIAL, cluster, open_executor, processes
-from qdl.solve.samplers import ocean
+from qdl.search.samplers import ocean
 from qdl.study.families import generate
 from qdl.study.sweep.cells import Grid
 from qdl.study.sweep.run import Sweep
@@ -250,7 +250,7 @@ def test_the_native_annealer_outlives_a_killed_worker():
 
 
 def test_the_native_annealer_keeps_its_answer_when_the_cluster_goes(monkeypatch):
-    from qdl.solve.native import search
+    from qdl.search.native import search
 
     def failing(*args, perform=search.on_threads, calls=count()):  # noqa: B008
         if next(calls):

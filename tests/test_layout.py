@@ -28,9 +28,9 @@ ORDERS = {
             "formats",
             "hardware",
         ),
-        *("solve", "certify", "study", "cli", "__main__"),
+        *("search", "certify", "study", "cli", "__main__"),
     ],
-    "qdl.solve": [
+    "qdl.search": [
         *("result", "settings", "auto", "samplers", "findings", "bound", "run", "exact"),
         *("diagnosis", "outcome", "strategies", "native", "devices"),
         *("whole", "pieces", "several", "api", "together", "decode", "classical"),

@@ -9,7 +9,7 @@ from oracles import clingo_model, least_truth, spelled
 
 import qdl
 from qdl import stages
-from qdl.solve.samplers.ground_states import ground_state
+from qdl.search.samplers.ground_states import ground_state
 from qdl.study.families import generate
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")

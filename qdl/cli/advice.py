@@ -9,7 +9,7 @@ from qdl.choices import TIME_LIMIT
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
-    from qdl.solve.result import Result
+    from qdl.search.result import Result
 
 _PROOF = (
     "A sampler cannot show that there is no answer: "

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from qdl.formats.ir import load
     from qdl.formats.samples import read_samples
-    from qdl.solve.decode import decode_samples
+    from qdl.search.decode import decode_samples
 
     model = load(args.model)
     delivery = output.plan(args, model)

@@ -12,7 +12,7 @@ from qdl.cli import options
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
-    from qdl.solve.result import DeviceReport
+    from qdl.search.result import DeviceReport
 
 TOPOLOGIES = "chimera:16, pegasus:16, zephyr:12 or another size, or the file of a working graph"
 

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.solve.classical.evaluate import evaluate_program
+    from qdl.search.classical.evaluate import evaluate_program
 
     program = options.load_program(args)
     delivery = output.plan(args, program)

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.solve.classical.evaluate import explain_program
+    from qdl.search.classical.evaluate import explain_program
 
     program = options.load_program(args)
     root = explain_program(program, args.atom, options.limits(args), args.time_limit)

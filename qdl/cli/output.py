@@ -14,7 +14,7 @@ from qdl.errors import plural
 if TYPE_CHECKING:
     from qdl.encode.model import Model
     from qdl.formats.delivery import Delivery
-    from qdl.solve.result import Result
+    from qdl.search.result import Result
     from qdl.syntax.program import AspProgram, Program
 
 

@@ -14,7 +14,7 @@ from qdl.errors import plural, remarks_so_far
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
-    from qdl.solve.result import Result
+    from qdl.search.result import Result
     from qdl.syntax.decimals import Number
 
 EXIT_CODES = {"verified": 0, "optimal": 0, "unknown": 1, "unsatisfiable": 3}

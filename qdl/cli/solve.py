@@ -15,7 +15,7 @@ from qdl.errors import QdlError
 if TYPE_CHECKING:
     from qdl.encode.model import Model
     from qdl.formats.delivery import Delivery
-    from qdl.solve.result import Result
+    from qdl.search.result import Result
 
 HELP = "compile a program, sample it, and print the checked answer"
 EXAMPLE = "qdl solve examples/reach.dl --facts examples/edge.csv --seed 1"
@@ -58,8 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from qdl.pipeline import compile_program
-    from qdl.solve.api import solve
-    from qdl.solve.result import Interrupted
+    from qdl.search.api import solve
+    from qdl.search.result import Interrupted
 
     if args.separate:
         return together.solve_separate(args)

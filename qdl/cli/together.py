@@ -13,14 +13,14 @@ from qdl.errors import QdlError
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
-    from qdl.solve.result import Result
+    from qdl.search.result import Result
 
 _WORST_FIRST = ("unknown", "unsatisfiable", "verified", "optimal")
 
 
 def solve_separate(args: argparse.Namespace) -> int:
-    from qdl.solve.result import Interrupted
-    from qdl.solve.together import solve_together
+    from qdl.search.result import Interrupted
+    from qdl.search.together import solve_together
 
     if args.output or args.max_spins:
         raise QdlError("--separate takes neither --output nor --max-spins")

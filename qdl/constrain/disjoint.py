@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, run_starts
+from qdl.arrays import Bools, Ints, offsets, run_starts
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.exclusions import Members
 from qdl.constrain.ladders import Ladders
 from qdl.constrain.matching import distinct, find, pack, scrambled
 from qdl.constrain.sums import Sums, marks, ones
-from qdl.ground.asp.rules import offsets
 
 _GUARDS = 8
 """The longest conjunction whose conjuncts are looked at."""

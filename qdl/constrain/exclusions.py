@@ -7,10 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, ranges
+from qdl.arrays import Bools, Ints, offsets, ranges
 from qdl.constrain.matching import among, pack, same_sums
 from qdl.constrain.sums import Sums, marks
-from qdl.ground.asp.rules import offsets
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Ints, ranges
+from qdl.arrays import Ints, offsets, ranges, segment_sums
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.graphs import components
 from qdl.constrain.matching import first_equal
 from qdl.constrain.model import ConstraintModel, Definitions, Groups, Rows
 from qdl.constrain.sums import FALSE, Sums, reduce_rows
-from qdl.ground.asp.rules import offsets, segment_sums
 
 
 def numbered(circuit: Circuit, atom_count: int) -> tuple[Ints, Definitions]:

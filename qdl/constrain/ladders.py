@@ -7,11 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.matching import oriented, same_sums
 from qdl.constrain.sums import FALSE, TRUE, Sums, marks
-from qdl.ground.asp.rules import offsets
 
 _BITSET = 2**22
 """The largest sum whose values are listed as the bits of one integer."""

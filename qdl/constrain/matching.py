@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, ranges, run_starts
+from qdl.arrays import Bools, Ints, ranges, run_starts, segment_sums
 from qdl.constrain.sums import Sums, reduce_rows
-from qdl.ground.asp.rules import segment_sums
 
 _ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9], np.uint64).view(np.int64)
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.constrain.model import ConstraintModel, Definitions, Rows
 from qdl.constrain.sums import FALSE, Sums, ones
 from qdl.ground.asp import StableProgram
-from qdl.ground.asp.rules import offsets
 
 
 def with_shown(model: ConstraintModel, ground: StableProgram) -> tuple[ConstraintModel, Ints]:

@@ -12,8 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, Ints, Ragged, ranges
-from qdl.ground.asp.rules import offsets, segment_sums
+from qdl.arrays import Bools, Ints, Ragged, offsets, ranges, segment_sums
 
 TRUE, FALSE = 0, 1
 NONE: Ints = np.zeros(0, np.int64)

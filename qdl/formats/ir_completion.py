@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from qdl.arrays import Ints, distinct_indices, run_starts
+from qdl.arrays import Ints, distinct_indices, offsets, run_starts
 from qdl.constrain.sums import NONE, Sums
 from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.decoding import Decoding
@@ -20,7 +20,6 @@ from qdl.formats.document import Node, lists
 from qdl.formats.ir_program import dump_horn, load_horn
 from qdl.formats.ir_stable import dump_stable, load_stable
 from qdl.ground.asp import StableProgram
-from qdl.ground.asp.rules import offsets
 from qdl.ground.horn import HornProgram
 
 _NARROW = 2**31

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.errors import Position
 from qdl.formats.document import Node, lists
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.outputs import Outputs, Texts
-from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules, offsets
+from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
 from qdl.ground.origins import UNKNOWN, Origins, SourceRule
 
 _NARROW = 2**31

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from qdl.arrays import Bools, Ints, number_rows
+from qdl.arrays import Bools, Ints, number_rows, segment_sums
 from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import NONE, TRUE, Sums, ones
-from qdl.ground.asp.rules import segment_sums
 from qdl.linear.program import FREE, LinearProgram, Products
 
 

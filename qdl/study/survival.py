@@ -12,7 +12,7 @@ from qdl.arrays import Spins
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
 from qdl.hardware.precision import largest_coefficient, perturbed, rounded
-from qdl.solve.samplers.ground_states import ground_state
+from qdl.search.samplers.ground_states import ground_state
 
 _NOISE_BITS = 20  # the exact solver proves its bound on whole numbers, so noise is rounded too
 _TIE_BREAKS = 3

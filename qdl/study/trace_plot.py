@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qdl.solve.result import Result
+from qdl.search.result import Result
 from qdl.study.plotting import BLUE, VERMILION, drawing, label
 
 

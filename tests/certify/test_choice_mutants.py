@@ -17,7 +17,7 @@ from qdl.certify.choices import ChoiceCertificate
 from qdl.constrain import rewrites
 from qdl.encode.completion import CompletionModel
 from qdl.formats.witness.check import ALL_CHECKS, built_library, refuted_checks
-from qdl.solve.samplers.ground_states import all_energies
+from qdl.search.samplers.ground_states import all_energies
 
 MOST_SPINS = 11
 CHEAPEST = "{ a; b; c }. :- not a, not b. #minimize { 2 : a; 3 : b; -1 : c }."

@@ -25,7 +25,7 @@ from qdl.encode.horn import WEIGHTS
 from qdl.encode.weights import least_weights, reach_bounds
 from qdl.ground import grounder
 from qdl.ground.clauses import NONE, Clauses
-from qdl.solve.samplers.ground_states import ground_state
+from qdl.search.samplers.ground_states import ground_state
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 both = pytest.mark.parametrize("encoding", ["reference", "compact"])

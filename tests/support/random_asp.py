@@ -6,7 +6,7 @@ import clingo
 import numpy as np
 
 import qdl
-from qdl.solve.samplers.ground_states import all_energies, ground_state
+from qdl.search.samplers.ground_states import all_energies, ground_state
 
 
 class Writer:

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.exclusions import Members
 from qdl.constrain.matching import distinct, pack, unpack
 from qdl.constrain.sums import Sums, marks, ones
-from qdl.ground.asp.rules import offsets
 from qdl.ground.components import dependency_graph, weak_components
 
 _SMALLEST = 4

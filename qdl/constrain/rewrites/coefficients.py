@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from qdl.arrays import offsets
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.reweighing import reweigh
 from qdl.constrain.sums import Sums, ones
-from qdl.ground.asp.rules import offsets
 
 
 def coefficients(circuit: Circuit) -> Circuit | None:

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, segment_sums
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.disjoint import disjoint
 from qdl.constrain.matching import distinct
 from qdl.constrain.sums import Sums, marks
-from qdl.ground.asp.rules import segment_sums
 
 GROWTH = 4
 """How many times more entries the sums may have than the OR and its uses together."""

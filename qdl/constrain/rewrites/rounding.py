@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Ints, segment_sums
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.reweighing import reweigh
 from qdl.constrain.sums import Sums, reduce_rows
-from qdl.ground.asp.rules import segment_sums
 
 _LARGE = 1_000
 _SHORT = 12

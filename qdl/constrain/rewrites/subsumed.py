@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from qdl.arrays import segment_sums
 from qdl.constrain.circuit import Circuit
 from qdl.constrain.exclusions import Members
 from qdl.constrain.matching import find, pack, unpack
 from qdl.constrain.sums import marks, reduce_rows
-from qdl.ground.asp.rules import segment_sums
 
 _EFFORT = 4
 """How many entries may be compared for each one in the long rows."""

@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Ints, ranges
+from qdl.arrays import Ints, offsets, ranges
 from qdl.constrain.circuit import Circuit, Required
 from qdl.constrain.matching import distinct, pack, unpack
 from qdl.constrain.sums import TRUE, Sums
-from qdl.ground.asp.rules import offsets
 
 _STEPS = 2_000
 """How far a value may travel at a time."""

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Ints, offsets
 from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.integers import binary_weights
 from qdl.encode.completion.intervals import Intervals
 from qdl.encode.completion.objective import Charges
 from qdl.encode.completion.weights import prove_weights
-from qdl.ground.asp.rules import offsets
 
 
 def assemble(

@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools
+from qdl.arrays import Bools, segment_sums
 from qdl.constrain.sums import reduce_rows
 from qdl.encode.completion.integers import Digits, Split
 from qdl.encode.completion.intervals import Intervals
-from qdl.ground.asp.rules import segment_sums
 
 
 def in_columns(intervals: Intervals, heavy: Bools, base: int) -> tuple[Intervals, list[Split]]:

@@ -7,7 +7,7 @@ from operator import mul
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, Spins, run_starts
+from qdl.arrays import Bools, Ints, Spins, offsets, run_starts
 from qdl.constrain import ConstraintModel, constrain
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.encoder import Encoding, encode_constraints
@@ -16,7 +16,6 @@ from qdl.encode.completion.model import CompletionModel
 from qdl.encode.ising import Ising
 from qdl.errors import LimitError
 from qdl.ground.asp import StableProgram
-from qdl.ground.asp.rules import offsets
 from qdl.ground.origins import UNKNOWN
 
 

@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Ints, ranges
+from qdl.arrays import Ints, offsets, ranges, segment_sums
 from qdl.constrain.sums import reduce_rows
 from qdl.encode.completion.integers import Digits, Split
 from qdl.encode.completion.intervals import Intervals
-from qdl.ground.asp.rules import offsets, segment_sums
 
 _LONGEST = 1_024
 """The most terms of a form whose square is written out, at a coupler for each pair."""

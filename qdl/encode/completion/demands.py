@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, segment_sums
 from qdl.constrain.model import ConstraintModel
 from qdl.constrain.sums import NONE, Sums, ones
-from qdl.ground.asp.rules import segment_sums
 
 HARD = -1
 """The level of a row that must hold."""

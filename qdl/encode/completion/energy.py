@@ -10,13 +10,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array, tril
 
-from qdl.arrays import Bools, Floats, Ints, Ragged, Spins, run_starts
+from qdl.arrays import Bools, Floats, Ints, Ragged, Spins, offsets, run_starts, segment_sums
 from qdl.constrain.sums import NONE
 from qdl.encode.completion.demands import HARD, PARTS
 from qdl.encode.completion.integers import spell
 from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.errors import LimitError
-from qdl.ground.asp.rules import offsets, segment_sums
 
 _PAIRS_AT_ONCE = 2_000_000
 _LARGEST = 10**200

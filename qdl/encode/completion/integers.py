@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, Ints, ranges
+from qdl.arrays import Bools, Ints, offsets, ranges
 from qdl.encode.completion.intervals import Intervals
-from qdl.ground.asp.rules import offsets
 
 
 def binary_weights(spans: Ints, first: int = 1) -> tuple[Ints, Ints]:

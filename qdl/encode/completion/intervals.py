@@ -9,10 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, segment_sums
 from qdl.constrain.matching import first_equal
 from qdl.encode.completion.demands import HARD, Demands
-from qdl.ground.asp.rules import segment_sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, ranges
+from qdl.arrays import Bools, Ints, offsets, ranges, segment_sums
 from qdl.errors import Position, SourceError, warn
 from qdl.ground.asp.outputs import Outputs
-from qdl.ground.asp.rules import Bodies, Objective, offsets, segment_sums
+from qdl.ground.asp.rules import Bodies, Objective
 from qdl.ground.asp.tokens import Lines, read_lines
 
 _HEADER = re.compile(rb"asp (\d{1,9}) (\d{1,9}) \d{1,9}( incremental)? *\n")

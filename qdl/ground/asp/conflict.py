@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.ground.asp.backend import add_rules
 from qdl.ground.asp.program import StableProgram
-from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules, offsets
+from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
 from qdl.ground.origins import UNKNOWN, Culprit
 
 Refuter = Callable[[StableProgram, float], bool | None]

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.errors import LimitError
 from qdl.ground.asp.aspif import Aspif
-from qdl.ground.asp.rules import offsets
 
 _FREE, _TRUE, _RELEASED = 0, 1, 3
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, distinct_indices, ranges, row_keys
+from qdl.arrays import Bools, Ints, distinct_indices, offsets, ranges, row_keys
 from qdl.errors import LimitError, QdlError
 from qdl.ground.asp.aspif import Aspif
 from qdl.ground.asp.cycles import positive_components
 from qdl.ground.asp.externals import open_externals
 from qdl.ground.asp.program import StableProgram
-from qdl.ground.asp.rules import CONSTRAINT, Bodies, Rules, offsets
+from qdl.ground.asp.rules import CONSTRAINT, Bodies, Rules
 from qdl.limits import Limits
 
 

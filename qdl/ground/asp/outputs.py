@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
-from qdl.ground.asp.rules import Bodies, offsets
+from qdl.arrays import Bools, Ints, offsets
+from qdl.ground.asp.rules import Bodies
 from qdl.syntax.asp.outline import STRING
 from qdl.syntax.terms import Constant, GroundAtom
 

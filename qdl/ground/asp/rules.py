@@ -7,20 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, Ragged, ranges
+from qdl.arrays import Bools, Ints, Ragged, offsets, ranges, segment_sums
 
 CONSTRAINT = -1
 """The head of a rule whose body must not hold."""
-
-
-def offsets(counts: Ints | Bools) -> Ints:
-    """Where each of some consecutive lists starts, and then where the last one ends."""
-    return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts, dtype=np.int64)])
-
-
-def segment_sums(values: Ints | Bools, starts: Ints) -> Ints:
-    """The exact sum of each `values[starts[i]:starts[i + 1]]`."""
-    return np.diff(offsets(values)[starts])
 
 
 @dataclass(frozen=True, eq=False)

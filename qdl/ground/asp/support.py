@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.ground.asp.parts import ProgramParts
-from qdl.ground.asp.rules import CONSTRAINT, offsets
+from qdl.ground.asp.rules import CONSTRAINT
 
 
 def founding_rules(program: ProgramParts, true: Bools, components: Ints) -> tuple[Ints, Ints]:

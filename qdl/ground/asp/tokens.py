@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import Bools, Ints, offsets
 from qdl.errors import Position, SourceError
 from qdl.ground.asp.outputs import Texts
-from qdl.ground.asp.rules import offsets
 
 Bytes = NDArray[np.uint8]
 

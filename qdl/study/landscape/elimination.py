@@ -10,7 +10,7 @@ import numpy as np
 from qdl.arrays import Floats, Spins
 from qdl.encode.ising import Ising
 from qdl.errors import LimitError
-from qdl.solve.samplers.ground_states import ground_state
+from qdl.search.samplers.ground_states import ground_state
 
 _SIGNS = np.array([-1.0, 1.0])
 

@@ -114,7 +114,7 @@ def _encoding(subject: Subject, encoding: str) -> str:
 
 def measure(cell: Cell) -> Measurement | LimitError:
     """Solve as `qdl solve --seed` would. A limit concerns this cell alone, so it is returned."""
-    from qdl.solve.api import solve  # here, so that workers need not wait for their parent
+    from qdl.search.api import solve  # here, so that workers need not wait for their parent
 
     point = cell.point
     # Processor time stays true on a busy machine, but knows nothing of a remote device.
@@ -170,6 +170,6 @@ def time_to_solution(seconds_per_read: float, p_succ: float) -> float:
 @cache
 def _warm_up() -> None:
     """Keep the import of the samplers out of the first cell's time."""
-    from qdl.solve.api import solve
+    from qdl.search.api import solve
 
     solve(compile("p. q :- p.", encoding="reference"), reads=1, sweeps=1, seed=0, jobs=1)

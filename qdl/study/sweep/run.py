@@ -9,7 +9,7 @@ from pathlib import Path
 from qdl.errors import LimitError, Position, SourceError, warn
 from qdl.executors import SERIAL, Executor
 from qdl.files import write_file
-from qdl.solve.settings import Progress
+from qdl.search.settings import Progress
 from qdl.study.sweep.cells import Cell, Measurement, Point, measure
 from qdl.study.sweep.table import from_csv, to_csv
 from qdl.syntax.source import read_source

@@ -14,7 +14,7 @@ from typing import Any, get_args
 
 from qdl.choices import ENCODINGS, SAMPLERS, STRATEGIES
 from qdl.errors import Position, SourceError
-from qdl.solve.result import Status
+from qdl.search.result import Status
 from qdl.study.sweep.cells import Measurement, Point
 from qdl.study.sweep.summary import summarise
 from qdl.syntax.decimals import Number, as_number, read_decimal

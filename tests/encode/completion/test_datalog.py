@@ -10,7 +10,7 @@ from random_programs import programs
 import qdl
 from qdl.encode.ising import Ising
 from qdl.hardware.precision import largest_coefficient
-from qdl.solve.samplers.ground_states import ground_state
+from qdl.search.samplers.ground_states import ground_state
 from qdl.study.families import generate
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")

@@ -16,7 +16,7 @@ from weighty import cases, quietly
 import qdl
 from qdl.formats.exports import export
 from qdl.formats.samples import read_samples
-from qdl.solve.decode import decode_samples
+from qdl.search.decode import decode_samples
 
 PRIZES = Path(__file__).parent / "prizes.lp"
 AWKWARD = r"""
