@@ -130,6 +130,7 @@ class Run:
         """Also brings the line of progress up to date, which may show how many are planned."""
         self.used += reads
         if self.progress:
+            self.findings.settle(if_idle=True)  # a search may be silent long after its last claim
             parts = [self.stage] if self.stage else []
             parts.append(f"{self.used} of {of} reads" if of else plural(self.used, "read"))
             if self.clock.limited:

@@ -4,6 +4,7 @@ Left alone, each search here would run for hours, so the bounds on time can be g
 """
 
 import json
+import math
 import os
 import pty
 import random
@@ -14,10 +15,13 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from clingo_peer import clingo_models
 
 import qdl
+from qdl.search.run import Run
+from qdl.search.settings import Settings
 
 PROGRAMS = Path(__file__).parent / "programs"
 SAMPLERS = pytest.mark.parametrize("sampler", ["native", "sa", "sqa", "tabu", "exact"])
@@ -73,8 +77,9 @@ def test_a_terminal_shows_the_best_cost_and_ctrl_c_prints_that_answer(sampler, t
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
     try:
-        shown = b""
+        shown, deadline = b"", time.monotonic() + PATIENCE
         while b"best cost -" not in shown:
+            assert time.monotonic() < deadline, shown[-200:]
             assert select.select([screen], [], [], PATIENCE)[0], shown
             shown += os.read(screen, 1 << 16)
         os.killpg(process.pid, signal.SIGINT)
@@ -84,6 +89,18 @@ def test_a_terminal_shows_the_best_cost_and_ctrl_c_prints_that_answer(sampler, t
         os.close(screen), os.close(terminal)
     assert (process.returncode, report["status"]) == (130, "verified")
     assert report["cost"] == report["trace"][-1][1] == [-len(report["answer"])]
+
+
+def test_progress_shows_a_claim_that_came_while_the_checker_was_busy():
+    lines = []
+    model = qdl.compile("{ a; b }. #maximize { 1: a; 2: b }.")
+    run = Run(model, Settings(), np.random.SeedSequence(0), progress=lines.append)
+    run.offer_choices([False, False], [0])
+    run.findings._busy_until = math.inf
+    run.offer_choices([True, True], [-3])
+    run.findings._busy_until = 0
+    run.count_reads(0)
+    assert lines[-1].endswith("best cost -3")
 
 
 @SAMPLERS
