@@ -12,7 +12,10 @@ Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Spins = NDArray[np.int8]
 
+NONE: Ints = np.zeros(0, np.int64)
+
 _KEY_ROOM = 2**62
+_ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9], np.uint64).view(np.int64)
 
 
 class Ragged:
@@ -31,6 +34,27 @@ class Ragged:
     def owners(self) -> Ints:
         """The row of each entry."""
         return np.repeat(np.arange(len(self)), self.sizes)
+
+
+def ones(count: int) -> Ints:
+    return np.ones(count, np.int64)
+
+
+def marks(size: int, places: Ints) -> Bools:
+    marked = np.zeros(size, bool)
+    marked[places] = True
+    return marked
+
+
+def reduce_rows(operation: np.ufunc, values: Ints, starts: Ints, empty: int = 0) -> Ints:
+    """`operation` folded over each `values[starts[i]:starts[i + 1]]`."""
+    filled = starts[1:] > starts[:-1]
+    if len(values) and filled.all():
+        return np.asarray(operation.reduceat(values, starts[:-1]))
+    folded = np.full(len(filled), empty, values.dtype)
+    if len(values):
+        folded[filled] = operation.reduceat(values, starts[:-1][filled])
+    return folded
 
 
 def offsets(counts: Ints | Bools) -> Ints:
@@ -107,3 +131,38 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     before = np.cumsum(counts) - counts
     indices: Ints = np.repeat(starts - before, counts) + np.arange(counts.sum())
     return indices
+
+
+def scrambled(values: Ints) -> Ints:
+    """A hash of each value. The arithmetic wraps."""
+    mixed: Ints = (values + 1) * _ODD[0]
+    mixed ^= mixed >> 29
+    mixed *= _ODD[1]
+    mixed ^= mixed >> 32
+    return mixed
+
+
+def pack(high: Ints, low: Ints) -> Ints:
+    """One key for each pair of numbers below 2^31, ordered as the pairs are."""
+    return np.asarray((high << 32) + low)
+
+
+def unpack(keys: Ints) -> tuple[Ints, Ints]:
+    return keys >> 32, keys & (2**32 - 1)
+
+
+def distinct(values: Ints) -> Ints:
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
+
+
+def find(ordered: Ints, sought: Ints) -> Ints:
+    """Where each value stands in a sorted column, or -1."""
+    if len(ordered) == 0:
+        return np.full(len(sought), -1)
+    places = np.searchsorted(ordered[:-1], sought)
+    return np.where(ordered[places] == sought, places, -1)
+
+
+def among(ordered: Ints, sought: Ints) -> Bools:
+    return find(ordered, sought) >= 0

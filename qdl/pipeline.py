@@ -77,8 +77,8 @@ def _optional_steps(without: str | Iterable[str]) -> tuple[str, ...]:
     texts = [without] if isinstance(without, str) else without
     names = sorted({name.strip() for text in texts for name in text.split(",")})
     if names:
-        from qdl.constrain import REWRITES
         from qdl.encode.completion import GADGETS
+        from qdl.presolve import REWRITES
 
         for name in names:
             require_choice("rewrite", name, ("all", *REWRITES, *GADGETS))

@@ -20,8 +20,8 @@ ORDERS = {
         *(
             "syntax",
             "ground",
-            "constrain",
-            "linear",
+            "model",
+            "presolve",
             "encode",
             "pipeline",
             "stages",

@@ -18,8 +18,8 @@ from qdl.ground.program import Answer, GroundProgram
 if TYPE_CHECKING:
     import dimod
 
-    from qdl.constrain.model import ConstraintModel
     from qdl.encode.completion.energy import Energy
+    from qdl.model.constraints import ConstraintModel
 
 Sample = Mapping[Any, Any] | Sequence[Any] | np.ndarray[Any, Any]
 

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from qdl.arrays import Ints, Ragged
-from qdl.constrain.circuit import Gates
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import TRUE
 from qdl.errors import plural
 from qdl.formats.names import rule_name
 from qdl.ground.asp import StableProgram
 from qdl.ground.origins import UNKNOWN
+from qdl.model.circuit import Gates
+from qdl.model.constraints import ConstraintModel
+from qdl.model.literals import TRUE
 from qdl.syntax.decimals import unscaled
 
 _CHOICES_A_LINE = 8

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from qdl.arrays import Ints, distinct_indices, offsets, run_starts
-from qdl.constrain.sums import NONE, Sums
+from qdl.arrays import NONE, Ints, distinct_indices, offsets, run_starts
 from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
@@ -21,6 +20,7 @@ from qdl.formats.ir_program import dump_horn, load_horn
 from qdl.formats.ir_stable import dump_stable, load_stable
 from qdl.ground.asp import StableProgram
 from qdl.ground.horn import HornProgram
+from qdl.model.sums import Sums
 
 _NARROW = 2**31
 _WIDE = 2**50

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Ints
-from qdl.constrain.matching import find
+from qdl.arrays import Ints, find
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
 from qdl.encode.shares import shares_of

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Floats
-from qdl.constrain.model import ConstraintModel
 from qdl.executors.child import Child
 from qdl.executors.clock import Clock
-from qdl.linear.highs import load
-from qdl.linear.linearise import linearise
-from qdl.linear.program import FREE, LinearProgram
+from qdl.model.constraints import ConstraintModel
+from qdl.model.linear.highs import load
+from qdl.model.linear.linearise import linearise
+from qdl.model.linear.program import FREE, LinearProgram
 from qdl.search.findings import Cost
 
 _UNIT = 2**48  # multipliers are rounded to this fraction

@@ -112,8 +112,8 @@ def _refutes(program: StableProgram, seconds: float) -> bool | None:
 
 
 def _decide(report: Callable[[bool], None], program: StableProgram) -> None:
-    from qdl.constrain import constrain
-    from qdl.constrain.sums import NONE
+    from qdl.arrays import NONE
+    from qdl.presolve import constrain
     from qdl.search.exact.enumeration import enumerate_best, is_small
     from qdl.search.exact.integer import best_solutions
 

@@ -10,8 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Bools
-from qdl.constrain import ConstraintModel, Evaluator
-from qdl.constrain.shown import excluding, with_shown
 from qdl.encode.completion.choice_model import ChoiceModel
 from qdl.encode.completion.model import CompletionModel
 from qdl.encode.model import Model
@@ -20,6 +18,8 @@ from qdl.executors import Executor
 from qdl.executors.clock import Clock
 from qdl.ground.asp import StableProgram
 from qdl.ground.program import Answer
+from qdl.model import ConstraintModel, Evaluator
+from qdl.model.shown import excluding, with_shown
 from qdl.search.findings import Candidate
 from qdl.search.outcome import Outcome
 from qdl.search.pieces.waves import solve_in_pieces

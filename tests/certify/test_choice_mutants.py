@@ -13,8 +13,8 @@ from clingo_peer import clingo_models
 from weighty import cases
 
 import qdl
+from qdl import presolve as rewrites
 from qdl.certify.choices import ChoiceCertificate
-from qdl.constrain import rewrites
 from qdl.encode.completion import CompletionModel
 from qdl.formats.witness.check import ALL_CHECKS, built_library, refuted_checks
 from qdl.search.samplers.ground_states import all_energies

@@ -8,7 +8,7 @@ from weighty import FAMILIES, cases, near_ties
 
 import qdl
 from qdl.executors.clock import Clock
-from qdl.linear.linearise import linearise
+from qdl.model.linear.linearise import linearise
 from qdl.search.bound import LowerBound, dual_bound
 
 MATCHING = """

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from qdl.constrain import Evaluator
+from qdl.model import Evaluator
 
 
 def solutions(ground, model):

@@ -16,9 +16,10 @@ from qdl.certify.stable.logic.forms import Form, all_of, any_of, atom_bit
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.stairs import Stairs
 from qdl.certify.stable.subject import Subject, blocks
-from qdl.constrain.sums import FALSE, TRUE, Sums
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.loops import loop_labels
+from qdl.model.literals import FALSE, TRUE
+from qdl.model.sums import Sums
 
 
 class Ancillas:

@@ -17,8 +17,8 @@ from qdl.certify.stable.logic.writing import Writer, lean_literal, listed
 from qdl.certify.stable.replay import define, near_ladders, replay
 from qdl.certify.stable.stairs import Stairs
 from qdl.certify.stable.subject import Subject
-from qdl.constrain.circuit import Circuit, mapped
-from qdl.constrain.sums import FALSE, TRUE
+from qdl.model.circuit import Circuit
+from qdl.model.literals import FALSE, TRUE, mapped
 
 
 class Backward:

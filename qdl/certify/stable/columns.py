@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from qdl.arrays import Ints
 from qdl.certify.stable.logic.forms import Form, at_least
-from qdl.constrain.circuit import mapped
-from qdl.constrain.sums import Sums
+from qdl.model.literals import mapped
+from qdl.model.sums import Sums
 
 Row = tuple[list[tuple[int, int]], int]
 """Literals of nodes or atoms with their weights, and the bound that they must reach."""

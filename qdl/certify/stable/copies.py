@@ -19,9 +19,9 @@ from qdl.certify.stable.logic.forms import Form, all_of, any_of, at_least, atom_
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.logic.writing import listed
 from qdl.certify.stable.subject import Subject, blocks, levels_of
-from qdl.constrain.circuit import Gates
-from qdl.constrain.graphs import components
 from qdl.encode.completion.loops import loop_labels
+from qdl.model.circuit import Gates
+from qdl.model.graphs import components
 
 
 class Copies:

@@ -10,8 +10,9 @@ from qdl.certify.stable.columns import forms_of, rows_of
 from qdl.certify.stable.logic.facts import Fact, Sum
 from qdl.certify.stable.logic.forms import Form, any_of, at_least
 from qdl.certify.stable.logic.prover import Prover
-from qdl.constrain.circuit import Circuit, mapped
-from qdl.constrain.sums import Sums
+from qdl.model.circuit import Circuit
+from qdl.model.literals import mapped
+from qdl.model.sums import Sums
 
 Guarded = tuple[int, Sequence[int]]
 """A literal, and some that it implies."""

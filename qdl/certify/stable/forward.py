@@ -16,8 +16,9 @@ from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.logic.writing import Writer
 from qdl.certify.stable.replay import replay
 from qdl.certify.stable.subject import Subject
-from qdl.constrain.circuit import Gates, mapped
-from qdl.constrain.graphs import components
+from qdl.model.circuit import Gates
+from qdl.model.graphs import components
+from qdl.model.literals import mapped
 
 
 class Forward:

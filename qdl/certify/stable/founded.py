@@ -16,10 +16,10 @@ from qdl.certify.stable.logic.forms import Form, all_of, any_of, at_least, atom_
 from qdl.certify.stable.logic.prover import EFFORT, Prover
 from qdl.certify.stable.logic.trail import Stuck
 from qdl.certify.stable.subject import Subject
-from qdl.constrain.graphs import components
-from qdl.constrain.sums import FALSE
 from qdl.encode.completion.loops import loop_labels
 from qdl.ground.asp.rules import CONSTRAINT
+from qdl.model.graphs import components
+from qdl.model.literals import FALSE
 
 _EFFORTS = EFFORT // 200, EFFORT // 10
 """An atom of a loop may be tried too early, so the first tries are cheap."""

@@ -10,9 +10,9 @@ from qdl.arrays import Ints
 from qdl.certify.stable.logic.facts import Fact
 from qdl.certify.stable.logic.forms import Form, at_least, scaled
 from qdl.certify.stable.logic.prover import Bounds, Prover
-from qdl.constrain.sums import TRUE
 from qdl.encode.completion.integers import Split
 from qdl.encode.completion.intervals import Intervals
+from qdl.model.literals import TRUE
 
 _Terms = list[tuple[int, int]]
 

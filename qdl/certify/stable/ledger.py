@@ -9,7 +9,7 @@ from math import gcd
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Ints, distinct
 from qdl.certify.stable.columns import rows_of
 from qdl.certify.stable.exclusive import Exclusive, Guarded, sum_bounds
 from qdl.certify.stable.logic.facts import Fact
@@ -17,15 +17,14 @@ from qdl.certify.stable.logic.forms import all_of, any_of, at_least, scaled
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.replay import climb, prove_by_cells
 from qdl.certify.stable.subject import Subject
-from qdl.constrain import REWRITES
-from qdl.constrain.circuit import Circuit, mapped
-from qdl.constrain.ladders import Ladders
-from qdl.constrain.matching import distinct
-from qdl.constrain.model import Costs
-from qdl.constrain.rewrites.margins import boxed_terms
-from qdl.constrain.sums import TRUE
 from qdl.encode.completion.demands import group_counts
 from qdl.encode.completion.exclusion import Exclusions
+from qdl.model.circuit import Circuit
+from qdl.model.constraints import Costs
+from qdl.model.ladders import Ladders
+from qdl.model.literals import TRUE, mapped
+from qdl.presolve import REWRITES
+from qdl.presolve.margins import boxed_terms
 
 _Terms = list[tuple[int, int]]
 _Parts = list[tuple[int, Fact]]

@@ -11,18 +11,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Ints, distinct
 from qdl.certify.stable.columns import forms_of
 from qdl.certify.stable.exclusive import sum_bounds
 from qdl.certify.stable.logic.facts import Fact
 from qdl.certify.stable.logic.forms import Form, any_of
 from qdl.certify.stable.logic.prover import Bounds, Prover
-from qdl.constrain.circuit import Circuit, Gates, mapped
-from qdl.constrain.disjoint import disjoint
-from qdl.constrain.ladders import Ladders
-from qdl.constrain.matching import distinct, same_rows
-from qdl.constrain.rewrites.bands import find_bands
-from qdl.constrain.sums import Sums
+from qdl.model.circuit import Circuit, Gates
+from qdl.model.ladders import Ladders
+from qdl.model.literals import mapped
+from qdl.model.matching import same_rows
+from qdl.model.sums import Sums
+from qdl.presolve.bands import find_bands
+from qdl.presolve.disjoint import disjoint
 
 
 def replay(

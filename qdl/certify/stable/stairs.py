@@ -15,11 +15,10 @@ from qdl.certify.stable.logic.facts import Fact, Sum
 from qdl.certify.stable.logic.forms import Form, any_of, at_least, scaled
 from qdl.certify.stable.logic.prover import Bounds, Prover
 from qdl.certify.stable.subject import Subject
-from qdl.constrain.circuit import mapped
-from qdl.constrain.sums import TRUE
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.peaks import Peak
 from qdl.encode.completion.staircases import Staircase
+from qdl.model.literals import TRUE, mapped
 
 
 class Stairs:

@@ -12,13 +12,13 @@ from qdl.arrays import Ints
 from qdl.certify.stable.assumed import Rule
 from qdl.certify.stable.columns import rows_of
 from qdl.certify.stable.logic.forms import Form, at_least
-from qdl.constrain.clark import complete
-from qdl.constrain.finish import numbered
-from qdl.constrain.rewrites import steps
-from qdl.constrain.sums import Sums
 from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.energy import Energy
 from qdl.ground.asp import StableProgram
+from qdl.model.clark import complete
+from qdl.model.finish import numbered
+from qdl.model.sums import Sums
+from qdl.presolve import steps
 
 
 class Charge(NamedTuple):

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, segment_sums
-from qdl.constrain.sums import reduce_rows
+from qdl.arrays import Bools, reduce_rows, segment_sums
 from qdl.encode.completion.integers import Digits, Split
 from qdl.encode.completion.intervals import Intervals
 

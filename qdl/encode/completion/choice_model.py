@@ -8,7 +8,6 @@ from operator import mul
 import numpy as np
 
 from qdl.arrays import Bools, Ints, Spins, offsets, run_starts
-from qdl.constrain import ConstraintModel, constrain
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.encoder import Encoding, encode_constraints
 from qdl.encode.completion.energy import Energy, rounded
@@ -17,6 +16,8 @@ from qdl.encode.ising import Ising
 from qdl.errors import LimitError
 from qdl.ground.asp import StableProgram
 from qdl.ground.origins import UNKNOWN
+from qdl.model import ConstraintModel
+from qdl.presolve import constrain
 
 
 class ChoiceModel(CompletionModel):

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import Sums
 from qdl.encode.completion.demands import DEFINITION, sources_of
 from qdl.ground.components import dependency_graph
+from qdl.model.constraints import ConstraintModel
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

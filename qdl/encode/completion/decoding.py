@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, Spins
-from qdl.constrain.evaluate import Evaluator
-from qdl.constrain.model import ConstraintModel, Costs, Definitions, Groups, Rows
-from qdl.constrain.sums import NONE, Sums
+from qdl.arrays import NONE, Bools, Ints, Spins
+from qdl.model.constraints import ConstraintModel, Costs, Definitions, Groups, Rows
+from qdl.model.evaluate import Evaluator
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, segment_sums
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import NONE, Sums, ones
+from qdl.arrays import NONE, Bools, Ints, ones, segment_sums
+from qdl.model.constraints import ConstraintModel
+from qdl.model.sums import Sums
 
 HARD = -1
 """The level of a row that must hold."""

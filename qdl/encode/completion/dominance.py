@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
-from qdl.constrain.sums import NONE, Sums, marks, reduce_rows
+from qdl.arrays import NONE, Bools, Ints, marks, reduce_rows
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.sums import Sums
 
 _SHORTEST = 4
 """A shorter clause takes one slack spin at most, or is left to a waiver."""

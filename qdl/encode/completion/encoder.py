@@ -8,9 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, Spins
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import FALSE, NONE, TRUE, Sums, marks
+from qdl.arrays import NONE, Bools, Ints, Spins, marks
 from qdl.encode.completion.assemble import assemble
 from qdl.encode.completion.carries import in_columns
 from qdl.encode.completion.chunks import shortened
@@ -31,6 +29,9 @@ from qdl.encode.completion.selectors import bound_selectors
 from qdl.encode.completion.staircases import Staircase, find_staircases
 from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
 from qdl.encode.ising import EXACT_RANGE
+from qdl.model.constraints import ConstraintModel
+from qdl.model.literals import FALSE, TRUE
+from qdl.model.sums import Sums
 
 GADGETS = (
     "guards",

@@ -10,8 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array, tril
 
-from qdl.arrays import Bools, Floats, Ints, Ragged, Spins, offsets, run_starts, segment_sums
-from qdl.constrain.sums import NONE
+from qdl.arrays import NONE, Bools, Floats, Ints, Ragged, Spins, offsets, run_starts, segment_sums
 from qdl.encode.completion.demands import HARD, PARTS
 from qdl.encode.completion.integers import spell
 from qdl.encode.ising import EXACT_RANGE, Ising

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, run_starts
-from qdl.constrain.matching import meet
-from qdl.constrain.sums import Sums, marks
+from qdl.arrays import Bools, Ints, marks, run_starts
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.matching import meet
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Ints, run_starts
-from qdl.constrain.graphs import cycle_labels
-from qdl.constrain.model import Costs
-from qdl.constrain.sums import TRUE, Sums, ones
+from qdl.arrays import Ints, ones, run_starts
 from qdl.encode.completion.assemble import assemble
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import Demands
@@ -23,6 +20,10 @@ from qdl.encode.completion.intervals import to_intervals
 from qdl.encode.completion.lowering import implications
 from qdl.encode.completion.objective import charge
 from qdl.ground.clauses import NONE, Clauses
+from qdl.model.constraints import Costs
+from qdl.model.graphs import cycle_labels
+from qdl.model.literals import TRUE
+from qdl.model.sums import Sums
 
 _FAN_OUT = 4
 """A gate adds 1/4 to the field of each input and 1/2 to its output's: 6/4 at the most."""

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from qdl.arrays import Bools, Ints, segment_sums
-from qdl.constrain.matching import first_equal
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.matching import first_equal
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import Sums
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.ranks import Ranking, rank_pairs
+from qdl.model.constraints import ConstraintModel
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

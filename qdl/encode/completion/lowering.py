@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain.sums import Sums
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.sums import Sums
 
 _COPY_FACTOR = 4
 """A conjunction is copied into its uses while that takes at most this many times the couplers."""

@@ -9,15 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain.evaluate import Evaluator
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import Sums
 from qdl.encode.completion.dominance import Dominated
 from qdl.encode.completion.integers import Digits
 from qdl.encode.completion.loops import loop_labels
 from qdl.encode.completion.peaks import Peak
 from qdl.encode.completion.ranks import Ranking
 from qdl.encode.completion.selectors import Selectors
+from qdl.model.constraints import ConstraintModel
+from qdl.model.evaluate import Evaluator
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Floats, Ints, Spins
-from qdl.constrain import ConstraintModel, Evaluator, constrain
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.propagation import fill_ancillas
@@ -16,6 +15,8 @@ from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.encode.model import Model
 from qdl.ground.asp import StableProgram
 from qdl.ground.program import GroundProgram
+from qdl.model import ConstraintModel, Evaluator
+from qdl.presolve import constrain
 
 
 class CompletionModel(Model):

@@ -8,10 +8,11 @@ from operator import mul
 import numpy as np
 
 from qdl.arrays import Ints, number_rows
-from qdl.constrain.model import Costs
-from qdl.constrain.sums import FALSE, TRUE, Sums
 from qdl.encode.completion.demands import COST, Demands, sources_of
 from qdl.encode.completion.exclusion import Exclusions
+from qdl.model.constraints import Costs
+from qdl.model.literals import FALSE, TRUE
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

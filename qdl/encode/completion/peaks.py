@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
-from qdl.constrain.ladders import subset_sums
-from qdl.constrain.sums import NONE, Sums, marks
+from qdl.arrays import NONE, Bools, Ints, marks
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import HARD, Demands
 from qdl.encode.completion.integers import binary_weights, spell
 from qdl.encode.completion.staircases import Staircase
+from qdl.model.ladders import subset_sums
+from qdl.model.sums import Sums
 
 _FEWEST = 4
 """A shorter staircase gains nothing in binary."""

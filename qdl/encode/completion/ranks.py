@@ -8,11 +8,12 @@ from math import comb
 
 import numpy as np
 
-from qdl.arrays import Ints, run_starts
-from qdl.constrain.sums import FALSE, NONE, TRUE, Sums
+from qdl.arrays import NONE, Ints, run_starts
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import Demands
 from qdl.encode.elimination import eliminate
+from qdl.model.literals import FALSE, TRUE
+from qdl.model.sums import Sums
 
 _ORIENTED_NODES = 2_000
 """The largest loop for which an orientation is tried."""

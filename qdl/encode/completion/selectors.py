@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdl.arrays import Bools
-from qdl.constrain.evaluate import truth
-from qdl.constrain.sums import Sums
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.literals import truth
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,12 @@ from functools import partial
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
-from qdl.constrain.matching import same_sums
-from qdl.constrain.sums import Sums, marks
+from qdl.arrays import Bools, Ints, marks
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import Demands
 from qdl.ground.components import dependency_graph, weak_components
+from qdl.model.matching import same_sums
+from qdl.model.sums import Sums
 
 _SAVING = 2
 """How many rows a staircase must save."""

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, run_starts
-from qdl.constrain.sums import NONE, Sums
+from qdl.arrays import NONE, Bools, Ints, run_starts
 from qdl.encode.completion.demands import GROUP, HARD, PARTS, Demands
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

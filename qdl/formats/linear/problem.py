@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Floats, Ints
-from qdl.constrain.sums import NONE, ones
+from qdl.arrays import NONE, Floats, Ints, ones
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.errors import LimitError
 from qdl.ground.clauses import NONE as NO_ATOM
-from qdl.linear.linearise import linearise
-from qdl.linear.program import LinearProgram, Products
+from qdl.model.linear.linearise import linearise
+from qdl.model.linear.program import LinearProgram, Products
 
 _EXACT_DIGITS = 15
 

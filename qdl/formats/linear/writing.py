@@ -11,15 +11,14 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Floats, ranges
-from qdl.constrain.sums import ones
+from qdl.arrays import Floats, ones, ranges
 from qdl.encode.model import Model
 from qdl.executors.child import Child
 from qdl.executors.clock import Clock
 from qdl.formats.linear.problem import Objective, linear_program, with_one
 from qdl.formats.names import column_names, for_comment, for_lp, numbered
-from qdl.linear.highs import load
-from qdl.linear.program import FREE, LinearProgram
+from qdl.model.linear.highs import load
+from qdl.model.linear.program import FREE, LinearProgram
 
 SIGNATURE = "Written by QDL"
 

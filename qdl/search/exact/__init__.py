@@ -7,12 +7,12 @@ from itertools import count
 
 import numpy as np
 
-from qdl.constrain import ConstraintModel
-from qdl.constrain.shown import with_shown
-from qdl.constrain.sums import NONE
+from qdl.arrays import NONE
 from qdl.executors.child import Child
 from qdl.executors.clock import Clock
 from qdl.ground.asp import StableProgram
+from qdl.model import ConstraintModel
+from qdl.model.shown import with_shown
 from qdl.search.exact.enumeration import enumerate_best, is_small
 from qdl.search.exact.found import Found
 from qdl.search.exact.integer import best_solutions

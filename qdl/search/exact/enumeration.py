@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.arrays import Ints
-from qdl.constrain import ConstraintModel, Evaluator
+from qdl.model import ConstraintModel, Evaluator
 from qdl.search.exact.found import Found, Report
 
 _WORK = 2**23  # settings times entries: about a tenth of a second

@@ -12,12 +12,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Bools, Floats, Ints
-from qdl.constrain import ConstraintModel, Evaluator
-from qdl.constrain.shown import excluding
-from qdl.linear.digits import SAFE_COEFFICIENT, in_digits
-from qdl.linear.highs import load
-from qdl.linear.linearise import linearise
-from qdl.linear.program import LinearProgram
+from qdl.model import ConstraintModel, Evaluator
+from qdl.model.linear.digits import SAFE_COEFFICIENT, in_digits
+from qdl.model.linear.highs import load
+from qdl.model.linear.linearise import linearise
+from qdl.model.linear.program import LinearProgram
+from qdl.model.shown import excluding
 from qdl.search.exact.found import Found, Report
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Floats, Ints
-from qdl.constrain.model import ConstraintModel
+from qdl.model.constraints import ConstraintModel
 from qdl.search.native.bans import costly
 from qdl.search.native.layout.problem import Problem, lay_out
 from qdl.search.native.layout.stages import Stages, stages_of

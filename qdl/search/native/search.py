@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
-from qdl.constrain import Evaluator
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import NONE
+from qdl.arrays import NONE, Bools, Ints
 from qdl.errors import QdlError, warn
+from qdl.model import Evaluator
+from qdl.model.constraints import ConstraintModel
 from qdl.search.findings import Cost
 from qdl.search.native.course import Course
 from qdl.search.native.crew import on_cluster, on_threads

@@ -13,8 +13,7 @@ from itertools import cycle
 
 import numpy as np
 
-from qdl.arrays import Bools, Floats, Spins
-from qdl.constrain.sums import reduce_rows
+from qdl.arrays import Bools, Floats, Spins, reduce_rows
 from qdl.encode.completion import CompletionModel
 from qdl.encode.completion.energy import Energy
 from qdl.encode.ising import Ising

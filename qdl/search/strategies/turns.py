@@ -12,10 +12,10 @@ from contextlib import closing
 import numpy as np
 
 from qdl.arrays import Bools
-from qdl.constrain import ConstraintModel
 from qdl.encode.completion import CompletionModel
 from qdl.errors import QdlError
 from qdl.executors.child import Child
+from qdl.model import ConstraintModel
 from qdl.search.findings import Cost
 from qdl.search.run import Run
 from qdl.search.strategies.penalties import tuned_rounds

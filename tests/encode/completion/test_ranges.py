@@ -8,8 +8,8 @@ from random_asp import optimal_models
 from test_extension import assert_extends
 
 import qdl
-from qdl.constrain import constrain
 from qdl.encode.completion import encode_constraints
+from qdl.presolve import constrain
 
 PRIORITIES = "{ a(1..6) }. :- a(X), a(X+1).\n:~ not a(X), X = 1..6. [1000000@X]"
 

@@ -12,10 +12,9 @@ from random_asp import assert_ground_states_are_optimal
 from test_extension import assert_extends
 
 import qdl
-from qdl.constrain import REWRITES
-from qdl.constrain.clark import complete
-from qdl.constrain.rewrites import steps
 from qdl.encode.completion import GADGETS
+from qdl.model.clark import complete
+from qdl.presolve import REWRITES, steps
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 

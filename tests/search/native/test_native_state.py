@@ -7,8 +7,8 @@ import pytest
 from support import random_asp, random_sums
 
 import qdl
-from qdl.constrain import Evaluator
 from qdl.executors.clock import Clock
+from qdl.model import Evaluator
 from qdl.search.native.growth import grow
 from qdl.search.native.kernel.sweep import sweep
 from qdl.search.native.layout.problem import lay_out

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from math import gcd
 
-from qdl.constrain.sums import FALSE, TRUE
+from qdl.model.literals import FALSE, TRUE
 
 Terms = Iterable[tuple[int, int]]
 """Literals with their weights."""

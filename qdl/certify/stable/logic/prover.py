@@ -10,7 +10,7 @@ from qdl.certify.stable.logic.facts import Denial, Fact, Gap, Lemma, Parts, Proo
 from qdl.certify.stable.logic.forms import Form, any_of, at_least, gate_bit
 from qdl.certify.stable.logic.search import refute, rule_out
 from qdl.certify.stable.logic.trail import Index, Stuck, Trail
-from qdl.constrain.sums import FALSE, TRUE
+from qdl.model.literals import FALSE, TRUE
 
 EFFORT = 20_000_000
 """How many terms one proof may look at, which takes some seconds."""

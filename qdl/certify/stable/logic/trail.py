@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from qdl.certify.stable.logic.facts import Fact, Lemma
 from qdl.certify.stable.logic.forms import Form
-from qdl.constrain.sums import TRUE
+from qdl.model.literals import TRUE
 
 _REACH = 3
 _FEW = 16

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Ints, offsets, ranges
-from qdl.constrain.matching import first_equal
+from qdl.model.matching import first_equal
 from qdl.search.native.kernel.records import NEVER, Column
 from qdl.search.native.layout.columns import column
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdl.arrays import Bools, Ints, offsets
-from qdl.constrain.model import ConstraintModel, Costs, Definitions
-from qdl.constrain.sums import TRUE, Sums
+from qdl.model.constraints import ConstraintModel, Costs, Definitions
+from qdl.model.literals import TRUE
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)

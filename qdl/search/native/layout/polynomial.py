@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Ints
-from qdl.constrain.model import Costs
-from qdl.constrain.sums import reduce_rows
+from qdl.arrays import Ints, reduce_rows
+from qdl.model.constraints import Costs
 from qdl.search.native.layout.tables import Tables, tabulate
 from qdl.search.native.layout.variables import Variables
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from qdl.arrays import Bools, Ints, segment_sums
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import NONE
+from qdl.arrays import NONE, Bools, Ints, segment_sums
+from qdl.model.constraints import ConstraintModel
 from qdl.search.native.kernel.records import BLANK, Column
 from qdl.search.native.layout.columns import (
     column,

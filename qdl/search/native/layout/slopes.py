@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.arrays import Ints, segment_sums
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import Sums
+from qdl.model.constraints import ConstraintModel
+from qdl.model.sums import Sums
 
 _COPIES = 2
 """The most clauses that one gate is written into."""

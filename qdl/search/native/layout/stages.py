@@ -12,9 +12,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from qdl.arrays import Ints
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import NONE
+from qdl.arrays import NONE, Ints
+from qdl.model.constraints import ConstraintModel
 from qdl.search.native.kernel.records import Column
 from qdl.search.native.layout.sums import Summed, summed
 from qdl.search.native.layout.variables import Variables

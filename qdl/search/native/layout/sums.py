@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from qdl.arrays import Bools, Ints, offsets
-from qdl.constrain.model import ConstraintModel
-from qdl.constrain.sums import NONE, Sums
+from qdl.arrays import NONE, Bools, Ints, offsets
 from qdl.ground.components import dependency_graph
+from qdl.model.constraints import ConstraintModel
+from qdl.model.sums import Sums
 from qdl.search.native.layout.levels import level_of
 from qdl.search.native.layout.slopes import open_clauses
 from qdl.search.native.layout.variables import Variables, choose_variables

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Bools, Ints, Ragged, offsets, ranges, segment_sums
-from qdl.constrain.model import ConstraintModel
+from qdl.model.constraints import ConstraintModel
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from qdl.arrays import Bools, Floats, Ints, segment_sums
-from qdl.constrain import ConstraintModel
-from qdl.constrain.sums import TRUE, Sums, ones, reduce_rows
+from qdl.arrays import Bools, Floats, Ints, ones, reduce_rows, segment_sums
+from qdl.model import ConstraintModel
+from qdl.model.literals import TRUE
+from qdl.model.sums import Sums
 
 EXACTLY_ONE, AT_MOST_ONE, ROW, DEFINITION, CUT, RELEASE = range(6)
 """The kinds of row. The last is the half of a definition that no answer needs: it has no weight,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.arrays import Bools, Ints
-from qdl.constrain import ConstraintModel
+from qdl.model import ConstraintModel
 from qdl.search.strategies.windows.jit import compiled
 
 

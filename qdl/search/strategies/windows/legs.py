@@ -8,9 +8,9 @@ from copy import copy
 from dataclasses import dataclass
 
 from qdl.arrays import Bools
-from qdl.constrain import ConstraintModel
 from qdl.errors import plural
 from qdl.executors.clock import Clock, Stopped
+from qdl.model import ConstraintModel
 from qdl.search.findings import Cost
 from qdl.search.run import Run
 from qdl.search.strategies.windows.jit import mark_ready, off_the_clock

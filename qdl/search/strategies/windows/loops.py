@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from qdl.arrays import Bools, Floats, Ints, offsets, segment_sums
-from qdl.constrain.sums import TRUE, Sums
+from qdl.model.literals import TRUE
+from qdl.model.sums import Sums
 from qdl.search.strategies.windows.bits import Bits
 from qdl.search.strategies.windows.definitions import derive
 from qdl.search.strategies.windows.jit import compiled

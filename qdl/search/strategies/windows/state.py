@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.arrays import Bools, Floats, Ints
-from qdl.constrain import ConstraintModel
+from qdl.model import ConstraintModel
 from qdl.search.strategies.windows.bits import CUT, RELEASE, Bits, join, table_of
 from qdl.search.strategies.windows.definitions import defined
 from qdl.search.strategies.windows.loops import Loops, clauses

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Bools, Floats, Spins
-from qdl.constrain import ConstraintModel, Evaluator
+from qdl.model import ConstraintModel, Evaluator
 from qdl.search.findings import Cost
 from qdl.search.strategies.windows.definitions import defined
 from qdl.search.strategies.windows.moves import Style, Window, choose

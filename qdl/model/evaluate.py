@@ -1,0 +1,119 @@
+"""What settings of the choices amount to: nodes, violations, costs and atoms."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qdl.arrays import Bools, Ints, groups, ones
+from qdl.model.constraints import ConstraintModel
+from qdl.model.graphs import depths
+from qdl.model.literals import FALSE, truth
+from qdl.model.sums import Sums
+
+
+class Evaluator:
+    """Evaluates many reads at once. Every argument and result has one row for each read."""
+
+    def __init__(self, model: ConstraintModel) -> None:
+        self.model = model
+
+    def nodes(self, choices: Bools) -> Bools:
+        """The value of every node, from those of the choices."""
+        values = np.zeros((self.model.size, len(choices)), bool)
+        values[0], values[1 : 1 + self.model.choices] = True, choices.T
+        for outputs, inputs, matrix, needed, recursive in self._layers:
+            while True:
+                reached = matrix @ values[inputs] >= needed
+                settled = not recursive or np.array_equal(reached, values[outputs])
+                values[outputs] = reached
+                if settled:
+                    break
+        return values.T
+
+    def choices(self, atoms: Bools) -> Bools:
+        """The choices that spell these stable models."""
+        literals = self.model.atoms
+        chosen = np.flatnonzero((literals > FALSE) & (literals >> 1 <= self.model.choices))
+        choices = np.zeros((len(atoms), self.model.choices), bool)
+        choices[:, (literals[chosen] >> 1) - 1] = atoms[:, chosen] ^ (literals[chosen] & 1 == 1)
+        return choices
+
+    def row_sums(self, values: Bools) -> Ints:
+        return np.asarray(self._rows @ values.T).T
+
+    def row_violations(self, values: Bools) -> Ints:
+        """How far each row's sum lies outside its bounds."""
+        sums, rows = self.row_sums(values), self.model.rows
+        return np.asarray(np.maximum(np.maximum(rows.low - sums, sums - rows.high), 0))
+
+    def group_violations(self, values: Bools) -> Ints:
+        """How many true literals each group has too many, or too few."""
+        matrix, constants = self._groups
+        counts = (matrix @ values.T).T + constants
+        return np.where(counts == 0, self.model.groups.exact, counts - 1)
+
+    def feasible(self, values: Bools) -> Bools:
+        broken = self.row_violations(values).any(axis=1) | self.group_violations(values).any(axis=1)
+        return np.asarray(~broken)
+
+    def costs(self, values: Bools) -> Ints:
+        """The cost at each level."""
+        costs = self.model.costs
+        paid = truth(values, costs.first) & truth(values, costs.second)
+        return np.asarray((self._prices @ paid.T).T + costs.constants)
+
+    def atoms(self, values: Bools) -> Bools:
+        """The truth of each atom of the ground program."""
+        return truth(values, self.model.atoms)
+
+    @cached_property
+    def _rows(self) -> csr_array:
+        rows = self.model.rows
+        return csr_array((rows.coefficients, rows.nodes, rows.starts), (len(rows), self.model.size))
+
+    @cached_property
+    def _groups(self) -> tuple[csr_array, Ints]:
+        found = self.model.groups
+        counts = Sums(found.starts, found.literals, ones(len(found.literals)), ones(len(found)))
+        return counts.linear(self.model.size)
+
+    @cached_property
+    def _prices(self) -> csr_array:
+        costs = self.model.costs
+        places = costs.levels, np.arange(len(costs))
+        return csr_array((costs.weights, places), (len(costs.constants), len(costs)))
+
+    @cached_property
+    def _layers(self) -> list[tuple[Ints, Ints, csr_array, Ints, bool]]:
+        """Gates that read earlier layers and their own loops, as `matrix @ inputs >= needed`."""
+        model, definitions = self.model, self.model.definitions
+        first, looping = 1 + model.choices, definitions.loops >= 0
+        stages = 2 * gate_depths(model) + looping
+        layers = []
+        for layer in groups(stages, int(stages.max(initial=-1)) + 1):
+            if len(layer):
+                gates = definitions.gates.take(layer)
+                inputs, columns = np.unique(gates.literals >> 1, return_inverse=True)
+                negative = gates.literals & 1
+                entries = gates.weights * (1 - 2 * negative), columns, gates.starts
+                matrix = csr_array(entries, (len(layer), len(inputs)))
+                needed = gates.bounds.copy()
+                np.subtract.at(needed, gates.owners, gates.weights * negative)
+                recursive = bool(looping[layer[0]])
+                layers.append((first + layer, inputs, matrix, needed[:, None], recursive))
+        return layers
+
+
+def gate_depths(model: ConstraintModel) -> Ints:
+    """How many gates lie beneath each gate, on the longest path. A loop counts as one."""
+    gates, loops = model.definitions.gates, model.definitions.loops
+    leader = np.arange(len(gates))
+    _, firsts, loop = np.unique(loops, return_index=True, return_inverse=True)
+    leader[loops >= 0] = firsts[loop][loops >= 0]
+    inputs = (gates.literals >> 1) - 1 - model.choices
+    sources, targets = leader[inputs[inputs >= 0]], leader[gates.owners[inputs >= 0]]
+    between = sources != targets
+    return depths(len(gates), sources[between], targets[between])[leader]

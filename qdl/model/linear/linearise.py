@@ -1,0 +1,162 @@
+"""From a constraint model to an integer program with the same choices and the same optimum."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from qdl.arrays import NONE, Bools, Ints, number_rows, ones, segment_sums
+from qdl.model.constraints import ConstraintModel
+from qdl.model.linear.program import FREE, LinearProgram, Products
+from qdl.model.literals import TRUE
+from qdl.model.sums import Sums
+
+
+def linearise(model: ConstraintModel, *, both_ways: bool = False) -> LinearProgram:
+    """Costs on two bits stay products; see `LinearProgram.without_products`.
+
+    A defined bit is only held from the side on which a solution would gain by lying, so a point's
+    cost may be above that of its choices, and never below. `both_ways` holds it from both.
+    """
+    helps = _helpful(model)
+    needed = helps[::2] | helps[1::2] | (np.arange(model.size) <= model.choices)
+    nodes = np.flatnonzero(needed)[1:]
+    column = np.cumsum(needed) - 2  # node 0 has none
+    program = _with_costs(model, nodes, column)
+    program = _with_rows(program, model, column)
+
+    def renumbered(literals: Ints) -> Ints:
+        return np.asarray(2 * (column[literals >> 1] + 1) + (literals & 1))
+
+    defined = np.arange(1 + model.choices, model.size)
+    used = needed[defined]
+    gates, own = model.definitions.gates.where(used), defined[used]
+    gates, outputs = replace(gates, literals=renumbered(gates.literals)), renumbered(2 * own)
+    up, down = helps[2 * own] | both_ways, helps[2 * own + 1] | both_ways
+    program = _with_sums(program, _implied(outputs[down] ^ 1, gates.where(down).negated()))
+    loops = np.where(helps[2 * own], model.definitions.loops[used], -1)
+    program, founded = _with_ranks(program, gates, outputs, loops)
+    return _with_sums(program, _implied(outputs[up], founded.where(up)))
+
+
+def _sides(model: ConstraintModel) -> tuple[Ints, Ints]:
+    """The rows' bounds, with `FREE` for those that cannot bind."""
+    rows = model.rows
+    least = segment_sums(np.minimum(rows.coefficients, 0), rows.starts)
+    most = segment_sums(np.maximum(rows.coefficients, 0), rows.starts)
+    return np.where(rows.low > least, rows.low, -FREE), np.where(rows.high < most, rows.high, FREE)
+
+
+def _helpful(model: ConstraintModel) -> Bools:
+    """For each literal, whether its truth could help a row or lower a cost."""
+    rows, costs, gates = model.rows, model.costs, model.definitions.gates
+    low, high = _sides(model)
+    raising, dear = 2 * rows.nodes + (rows.coefficients < 0), costs.weights > 0
+    wanted = [raising[(low > -FREE)[rows.owners]], raising[(high < FREE)[rows.owners]] ^ 1]
+    roots = np.concatenate([*wanted, costs.first ^ dear, costs.second ^ dear])
+    outputs = 2 * (1 + model.choices + gates.owners)
+    sources = np.concatenate([np.full(len(roots), TRUE), outputs, outputs ^ 1])
+    targets = np.concatenate([roots, gates.literals, gates.literals ^ 1])
+    graph = csr_array((np.ones(len(sources), bool), (sources, targets)), (2 * model.size,) * 2)
+    helps = np.zeros(2 * model.size, bool)
+    helps[breadth_first_order(graph, TRUE, return_predecessors=False)] = True
+    return helps
+
+
+def _with_costs(model: ConstraintModel, nodes: Ints, column: Ints) -> LinearProgram:
+    """The program without rows. A negated literal is `1 - x`, and node 0 is the constant 1."""
+    costs, levels = model.costs, len(model.costs.constants)
+    (a, b), (not_a, not_b) = np.divmod(np.stack([costs.first, costs.second]), 2)
+    sign_a, sign_b, one = 1 - 2 * not_a, 1 - 2 * not_b, np.zeros_like(a)
+    # Each term multiplies out to four, on the pairs (a, b), (a, 1), (b, 1) and (1, 1).
+    left, right = np.concatenate([a, a, b, one]), np.concatenate([b, one, one, one])
+    signs = np.concatenate([sign_a * sign_b, sign_a * not_b, sign_b * not_a, not_a * not_b])
+    weights, level = signs * np.tile(costs.weights, 4), np.tile(costs.levels, 4)
+    lesser, greater = np.minimum(left, right) * (left != right), np.maximum(left, right)
+
+    single = lesser == 0
+    linear = np.zeros((levels, 1 + len(nodes)), np.int64)
+    np.add.at(linear, (level[single], column[greater[single]] + 1), weights[single])
+    pairs, pair = number_rows(np.column_stack([lesser[~single], greater[~single]]))
+    paired = np.zeros((levels, len(pairs)), np.int64)
+    np.add.at(paired, (level[~single], pair), weights[~single])
+    paid = paired.any(axis=0)
+    return LinearProgram(
+        nodes=nodes,
+        upper=ones(len(nodes)),
+        whole=np.ones(len(nodes), bool),
+        matrix=csr_array((0, len(nodes)), dtype=np.int64),
+        low=NONE,
+        high=NONE,
+        costs=linear[:, 1:],
+        constants=costs.constants + linear[:, 0],
+        products=Products(column[pairs[paid, 0]], column[pairs[paid, 1]], paired[:, paid]),
+    )
+
+
+def _with_rows(program: LinearProgram, model: ConstraintModel, column: Ints) -> LinearProgram:
+    groups, rows = model.groups, model.rows
+    counts = Sums(groups.starts, groups.literals, ones(len(groups.literals)), ones(len(groups)))
+    matrix, constants = counts.linear(1 + program.columns)
+    program = program.with_rows(
+        matrix[:, 1:], np.where(groups.exact, 1 - constants, -FREE), 1 - constants
+    )
+    low, high = _sides(model)
+    binding = np.flatnonzero((low > -FREE) | (high < FREE))
+    entries = rows.coefficients, np.maximum(column[rows.nodes], 0), rows.starts
+    matrix = csr_array(entries, (len(rows), program.columns))
+    return program.with_rows(matrix[binding], low[binding], high[binding])
+
+
+def _with_sums(program: LinearProgram, sums: Sums) -> LinearProgram:
+    """Their literals count columns from 1, as those of a constraint model count nodes."""
+    matrix, constants = sums.linear(1 + program.columns)
+    return program.with_rows(matrix[:, 1:], low=sums.bounds - constants)
+
+
+def _implied(guards: Ints, sums: Sums) -> Sums:
+    """Rows that say: where its guard is true, a sum holds."""
+    binding = sums.bounds > 0
+    every = sums.is_conjunction & binding
+    parts, others = sums.where(every), sums.where(binding & ~every)
+    others = replace(others, weights=np.minimum(others.weights, others.bounds[others.owners]))
+    each = Sums.clauses(guards[every][parts.owners] ^ 1, parts.literals)
+    return Sums.join([each, others.extended(guards[binding & ~every] ^ 1, others.bounds)])
+
+
+def _with_ranks(
+    program: LinearProgram, gates: Sums, outputs: Ints, loops: Ints
+) -> tuple[LinearProgram, Sums]:
+    """Keep loops from holding themselves up: a gate may count only inputs of a lower rank.
+
+    Returns the gates too, with each input from their own loop replaced by the bit that counts it.
+    """
+    looping = np.flatnonzero(loops >= 0)
+    gate_of = np.full(1 + program.columns, -1)
+    gate_of[outputs[looping] >> 1] = looping
+    source, reader = gate_of[gates.literals >> 1], gates.owners
+    inner = np.flatnonzero((source >= 0) & (loops[source] == loops[reader]))
+    source, reader = source[inner], reader[inner]
+
+    # A conjunction may share its inputs' rank unless one of them is a conjunction too, so every
+    # cycle still climbs. It needs all its inputs, so it is itself the bit that counts them.
+    conjunction = gates.is_conjunction
+    climbs = ~conjunction
+    climbs[reader[conjunction[source]]] = True
+    top = np.bincount(loops[looping], climbs[looping]).astype(np.int64)
+    rank = program.columns + np.cumsum(loops >= 0) - 1
+    program = program.with_columns(top[loops[looping]], whole=False)
+    optional = ~conjunction[reader]
+    counted = np.where(optional, program.columns + np.cumsum(optional), outputs[reader] >> 1) - 1
+    program = program.with_columns(ones(int(optional.sum())))
+    reach = top[loops[reader]] + climbs[reader]
+    program = program.with_terms(
+        (rank[reader], 1), (rank[source], -1), (counted, -reach), low=climbs[reader] - reach
+    )
+    literals = gates.literals.copy()
+    literals[inner[optional]] = 2 * (counted[optional] + 1)
+    true_if_counted = Sums.clauses(literals[inner[optional]] ^ 1, gates.literals[inner[optional]])
+    return _with_sums(program, true_if_counted), replace(gates, literals=literals)

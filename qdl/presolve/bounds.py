@@ -1,0 +1,71 @@
+"""A bound under a condition is one row, with no gate: `sum >= bound * condition`.
+
+So are all the bounds that the members of one group select: `:- limit(L), #sum { .. } > L.`
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qdl.arrays import Ints, marks, ones, pack, run_starts
+from qdl.model.circuit import Circuit
+from qdl.model.ladders import Ladders
+from qdl.model.sums import Sums
+
+
+def bounds(circuit: Circuit) -> Circuit | None:
+    if len(circuit.exclusions.binary) == 0 or (ladders := Ladders.of(circuit)) is None:
+        return None
+    places = ladders.places
+    place = np.maximum(places, places.reshape(-1, 2)[:, ::-1].ravel())
+    rows, conditions, gates = circuit.exclusions.implications(place >= 0)
+    wanted = (place[conditions] < 0) & (circuit.uses == _tally(circuit, gates))[gates]
+    if not wanted.any():
+        return None
+    rows, conditions, gates = rows[wanted], conditions[wanted], gates[wanted]
+    heights = circuit.gates.rows.bounds[circuit.gate_of[gates >> 1]]
+    totals = ladders.sums.totals[ladders.owners[place[gates]]]
+    heights = np.where(gates & 1, totals - heights + 1, heights)
+
+    # The strongest bound for each condition, on each side of each sum.
+    side = 2 * ladders.owners[place[gates]] + (places[gates] < 0)
+    order = np.lexsort((-heights, conditions, side))
+    order = order[run_starts(pack(side, conditions)[order])]
+    starts = np.append(np.flatnonzero(run_starts(side[order])), len(order))
+    selectors = Sums(
+        starts, conditions[order], np.maximum(heights[order], 1), ones(len(starts) - 1)
+    )
+    leaders = order[starts[:-1]]
+    inside, group = circuit.exclusions.groups.common(selectors)
+    exclusive = marks(len(selectors), inside) | (selectors.sizes == 1)
+    pairs = selectors.sizes == 2
+    exclusive[pairs] = circuit.exclusions.exclude(*selectors.where(pairs).literals.reshape(-1, 2).T)
+    exclusive &= selectors.count(heights[order] <= 0) == 0
+    if not exclusive.any():
+        return None
+
+    # If one of the conditions must hold, the least of their bounds is a constant.
+    whole = circuit.exclusions.exact[group]
+    whole &= circuit.exclusions.groups.sets.sizes[group] == selectors.sizes[inside]
+    least = np.minimum.reduceat(selectors.weights, starts[:-1]) * marks(len(leaders), inside[whole])
+    selectors = replace(
+        selectors, weights=selectors.weights - least[selectors.owners], bounds=least
+    )
+    selectors = selectors.keeping(selectors.weights > 0).where(exclusive)
+    leaders = leaders[exclusive]
+    return circuit.requiring(
+        rows[np.isin(side, side[leaders])],
+        _at_least(circuit.definitions(gates[leaders]), selectors),
+        circuit.required.origins[rows[leaders]],
+    )
+
+
+def _tally(circuit: Circuit, literals: Ints) -> Ints:
+    return np.repeat(np.bincount(literals >> 1, minlength=circuit.size), 2)
+
+
+def _at_least(sums: Sums, others: Sums) -> Sums:
+    """Each sum reaches the other sum plus its bound."""
+    return replace(sums.beside(others.negated()), bounds=others.bounds + others.totals)

@@ -1,0 +1,37 @@
+"""A cost on the AND or the OR of two literals is a cost on that pair, if both can be true."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qdl.arrays import marks
+from qdl.model.circuit import Circuit
+from qdl.model.costs import exchanged, terms
+from qdl.model.ladders import Ladders
+from qdl.model.literals import TRUE
+
+
+def pairs(circuit: Circuit) -> Circuit | None:
+    costs = circuit.costs
+    binary = (circuit.disjunctive | circuit.conjunctive) & (circuit.widths == 2)
+    # A gate that others read stays, and is then the better place for a cost, unless on choices.
+    read = np.repeat(marks(circuit.size, circuit.gates.rows.literals >> 1), 2)
+    deep = circuit.gates.rows.count(~circuit.free[circuit.gates.rows.literals >> 1]) > 0
+    binary &= ~(read & np.repeat(marks(circuit.size, circuit.gates.outputs[deep]), 2))
+    if (ladders := Ladders.of(circuit)) is not None:  # `differences` does better with an interval
+        binary &= (ladders.intervals[0] < 0) | ~circuit.conjunctive
+        binary[binary] = ~ladders.are_levels(np.flatnonzero(binary))
+    found = np.flatnonzero(binary[costs.first] & (costs.second == TRUE))
+    if len(found) == 0:
+        return None
+    # `a or b` is `1 - (not a and not b)`.
+    old = terms(costs, found)
+    denied = circuit.disjunctive[old.first]
+    first, second = circuit.definitions(old.first ^ denied).literals.reshape(-1, 2).T
+    weights = np.where(denied, -old.weights, old.weights)
+    both = replace(old, first=first, second=second, weights=weights)
+    constant = terms(replace(old, first=old.second), denied)
+    possible = ~circuit.exclusions.exclude(first, second)
+    return replace(circuit, costs=exchanged(costs, found, terms(both, possible), constant))
