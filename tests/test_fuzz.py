@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qdl
+from qdl.load import load
 from qdl.syntax.datalog import parse_datalog
-from qdl.syntax.facts.cells import plain_constant, plain_constants
-from qdl.syntax.facts.delimited import split
-from qdl.syntax.load import load
 from qdl.syntax.source import Source
+from qdl.tables.read.cells import plain_constant, plain_constants
+from qdl.tables.read.delimited import split
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 

@@ -19,6 +19,8 @@ ORDERS = {
         "executors",
         *(
             "syntax",
+            "tables",
+            "load",
             "ground",
             "model",
             "presolve",
@@ -30,6 +32,7 @@ ORDERS = {
         ),
         *("search", "certify", "study", "cli", "__main__"),
     ],
+    "qdl.tables": ["read", "souffle", "units", "write"],
     "qdl.search": [
         *("result", "settings", "auto", "samplers", "findings", "bound", "run", "exact"),
         *("diagnosis", "outcome", "strategies", "native", "devices"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
-    from qdl.syntax.facts.reading import Reading
+    from qdl.tables.read.reading import Reading
 
 _SETTINGS = {
     "file_encoding": ("NAME", "the encoding of text that is not Unicode, such as cp1251"),
@@ -36,7 +36,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def reading(args: argparse.Namespace) -> Reading:
-    from qdl.syntax.facts.reading import EVERY, Reading
+    from qdl.tables.read.reading import EVERY, Reading
 
     headers = dict.fromkeys(args.header_in, True) | dict.fromkeys(args.no_header_in, False)
     if both := set(args.header_in) & set(args.no_header_in):
@@ -59,7 +59,7 @@ def _flag(key: str) -> str:
 
 
 def _by_predicate(args: argparse.Namespace, key: str) -> dict[str, str]:
-    from qdl.syntax.facts.reading import EVERY
+    from qdl.tables.read.reading import EVERY
 
     settings: dict[str, str] = {}
     for text in getattr(args, key):

@@ -9,11 +9,11 @@ from functools import cached_property
 from pathlib import Path
 
 from qdl.errors import QdlError, warn
-from qdl.formats import relations, workbook
 from qdl.ground.program import Answer
-from qdl.syntax.facts.cells import Spelling
 from qdl.syntax.program import AspProgram, Output, Program
 from qdl.syntax.terms import Predicate
+from qdl.tables.read.cells import Spelling
+from qdl.tables.write import delimited, workbook
 
 STANDARD_OUTPUT = Path("-")
 _OTHER_TABLES = (".xls", ".xlsm", ".ods")
@@ -51,7 +51,7 @@ class Delivery:
         elif self._outputs:
             self._souffle_paths(self._folder)
         else:
-            for name in relations.csv_names(self._shown()).values():
+            for name in delimited.csv_names(self._shown()).values():
                 self._place(self._folder, name)
 
     @property
@@ -72,18 +72,18 @@ class Delivery:
             return self._as_directed(answer)
         if self._folder is None:
             return Receipt(answer, _listing(answer), {})
-        rows = relations.rows_of(answer)
-        names = relations.csv_names({*rows, *self._shown()})
+        rows = delimited.rows_of(answer)
+        names = delimited.csv_names({*rows, *self._shown()})
         contents: dict[Path, str | bytes]
         if to_workbook:
             contents = {self._folder: workbook.to_xlsx({p: rows.get(p, []) for p in names})}
         else:
             spelling = Spelling({value for part in rows.values() for row in part for value in row})
             contents = {
-                self._place(self._folder, name): relations.to_csv(p, rows.get(p, []), spelling)
+                self._place(self._folder, name): delimited.to_csv(p, rows.get(p, []), spelling)
                 for p, name in names.items()
             }
-        relations.write_folder(contents, self._folder.parent if to_workbook else self._folder)
+        delimited.write_folder(contents, self._folder.parent if to_workbook else self._folder)
         terms = (
             () if rows.keys() <= names.keys() else [a for a in answer if a.predicate not in names]
         )
@@ -93,12 +93,12 @@ class Delivery:
         return Receipt(answer, _listing(tuple(terms)), {}, contents, sheets)
 
     def _as_directed(self, answer: Answer) -> Receipt:
-        rows = relations.rows_of(answer)
+        rows = delimited.rows_of(answer)
         text, contents = "", {}
         if self._folder is not None:
             for path, output in self._souffle_paths(self._folder).items():
-                contents[path] = relations.to_souffle(output, rows.get(output.predicate, []))
-            relations.write_folder(contents, self._folder)
+                contents[path] = delimited.to_souffle(output, rows.get(output.predicate, []))
+            delimited.write_folder(contents, self._folder)
         elif self.folder is None:
             listed = {output.predicate for output in self._outputs if output.file is not None}
             text = _listing(tuple(atom for atom in answer if atom.predicate in listed))
@@ -106,7 +106,7 @@ class Delivery:
             if output.file is not None and self.folder == STANDARD_OUTPUT:
                 output = replace(output, file=None, header=True)
             if output.file is None:
-                text += relations.to_souffle(output, rows.get(output.predicate, []))
+                text += delimited.to_souffle(output, rows.get(output.predicate, []))
         counted = [output.predicate for output in self._outputs if output.size_only]
         sizes = {predicate.name: len(rows.get(predicate, [])) for predicate in counted}
         if counted and (shown := {out.predicate for out in self._outputs if not out.size_only}):
@@ -130,7 +130,7 @@ class Delivery:
     def _place(self, folder: Path, name: str) -> Path:
         facts = self.program.facts if self.program else ()
         inputs = [*self.sources, *(Path(relation.file) for relation in facts if relation.file)]
-        return relations.place(folder, name, inputs)
+        return delimited.place(folder, name, inputs)
 
     def _shown(self) -> Collection[Predicate]:
         """The relations that get a file even if they are empty, so that no stale one is left."""

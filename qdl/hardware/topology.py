@@ -158,8 +158,8 @@ def _json_couplers(pairs: Node) -> Ints:
 
 def _read_table(path: Path) -> Ints:
     """Two columns of qubits, read as a fact file is."""
-    from qdl.syntax.facts.files import Supply, read_supply
-    from qdl.syntax.facts.layout import Expectation
+    from qdl.tables.read.files import Supply, read_supply
+    from qdl.tables.read.layout import Expectation
 
     try:
         sheet = read_supply(Supply("coupler", path), Expectation("coupler", [2]))

@@ -14,6 +14,9 @@ from qdl.syntax.decimals import Number, as_number, is_decimal
 Constant = int | str
 """An integer, or the spelling of any other ground term: `4.5`, `ann`, or `"New York"` in quotes."""
 
+INT32 = range(-(2**31), 2**31)
+"""The integers of clingo."""
+
 SYMBOL = re.compile(r"_*[a-z][A-Za-z0-9_']*")
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {

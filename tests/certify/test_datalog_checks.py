@@ -19,8 +19,8 @@ from qdl.formats.witness.content import witness_of
 from qdl.formats.witness.text import to_lean
 from qdl.formats.witness.toolchain import build
 from qdl.ground.clauses import NONE, Clauses
+from qdl.load import load
 from qdl.study.families import generate
-from qdl.syntax.load import load
 from qdl.syntax.terms import quote
 
 ENCODINGS = ["reference", "compact"]

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qdl.errors import QdlError
+from qdl.load import Reading, load
 from qdl.study.families import FAMILIES, generate
-from qdl.syntax.load import Reading, load
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.source import read_source
 

@@ -18,9 +18,9 @@ from qdl.search.result import Status
 from qdl.study.sweep.cells import Measurement, Point
 from qdl.study.sweep.summary import summarise
 from qdl.syntax.decimals import Number, as_number, read_decimal
-from qdl.syntax.facts.grid import TEXT
-from qdl.syntax.facts.spreadsheet import GUARDED, split_spreadsheet
 from qdl.syntax.source import Source
+from qdl.tables.read.grid import TEXT
+from qdl.tables.read.spreadsheet import GUARDED, split_spreadsheet
 
 FORMAT, VERSION = "qdl-sweep", 1
 _DECIMAL_COMMA = re.compile(r"^(\d+),(\d+(?:[eE]-?\d+)?)$")

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from qdl.errors import SourceError
-from qdl.syntax.facts.cells import INT32
 from qdl.syntax.souffle.literals import Aggregate, Operation
 from qdl.syntax.souffle.schema import Kind
+from qdl.syntax.terms import INT32
 
 _OVERFLOW = "the result of this {} does not fit a signed 32-bit integer"
 _BELOW_ZERO = "the result of this {} is below zero, but its type is unsigned"

@@ -6,13 +6,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from qdl.errors import Position, SourceError
-from qdl.syntax.facts.cells import INT32
 from qdl.syntax.program import AspProgram, Relation, Translation
 from qdl.syntax.souffle import arithmetic
 from qdl.syntax.souffle.literals import Aggregate, Clause, Literal, Negation, Operation, flatten
 from qdl.syntax.souffle.schema import Kind, Schema
 from qdl.syntax.source import Source
-from qdl.syntax.terms import SYMBOL, Atom, Comparison, Predicate, Term, Variable
+from qdl.syntax.terms import INT32, SYMBOL, Atom, Comparison, Predicate, Term, Variable
 
 MAX_OPERATIONS = 200
 """In one rule. Each guard repeats the body before it, so the text grows with their square."""

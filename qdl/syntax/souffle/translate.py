@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from lark import Token
 
 from qdl.errors import warn
-from qdl.syntax.facts.cells import INT32
-from qdl.syntax.facts.files import Facts
-from qdl.syntax.facts.reading import Reading
 from qdl.syntax.program import AspProgram, Program, Relation
 from qdl.syntax.souffle import arithmetic, checks
 from qdl.syntax.souffle.clauses import read_clauses, wrong_arity
 from qdl.syntax.souffle.inlining import expand_inline
-from qdl.syntax.souffle.inputs import read_inputs
 from qdl.syntax.souffle.literals import (
     Aggregate,
     Clause,
@@ -32,13 +28,16 @@ from qdl.syntax.souffle.parser import PLAIN_CONSTANT, PLAIN_FACT, Statement, par
 from qdl.syntax.souffle.schema import Declaration, Kind, Schema
 from qdl.syntax.souffle.scopes import resolve_scopes
 from qdl.syntax.source import Source
-from qdl.syntax.terms import Atom, Comparison, Constant, Predicate, Rule, Term, Variable
+from qdl.syntax.terms import INT32, Atom, Comparison, Constant, Predicate, Rule, Term, Variable
+
+InputReader = Callable[[Schema, bool, Collection[str]], Iterable[Relation]]
+"""Reads the `.input` files, given whether integers have 32 bits, and the relations needed."""
 
 _Rows = dict[Predicate, list[Sequence[Constant]]]
 
 
 def load_souffle(
-    sources: Sequence[Source], facts: Facts | None, reading: Reading, sizes: bool
+    sources: Sequence[Source], read_inputs: InputReader, sizes: bool
 ) -> Program | AspProgram:
     statements = [statement for source in sources for statement in parse(source)]
     schema = Schema(statements)
@@ -55,7 +54,7 @@ def load_souffle(
         if isinstance(literal, Operation | Negation | Aggregate)
     ]
     rows = _plain_facts(statements, schema, narrow=bool(beyond))
-    inputs = list(read_inputs(schema, facts, reading, bool(beyond), _needed(written, schema)))
+    inputs = list(read_inputs(schema, bool(beyond), _needed(written, schema)))
     filled = {*rows, *(r.predicate for r in inputs), *(c.head.predicate for c in written)}
     filled.update(directive.relation.predicate for directive in schema.inputs)
     _warn_empty(written, filled)

@@ -1,0 +1,1 @@
+"""CSV, workbooks, cells and their units, in and out."""

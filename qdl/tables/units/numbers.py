@@ -1,0 +1,156 @@
+"""Reads the cells of a family as numbers, if that is what the program takes them for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from qdl.errors import SourceError, warn
+from qdl.syntax.decimals import is_decimal
+from qdl.syntax.terms import Constant, quote
+from qdl.tables.read.amounts import is_missing, read_amount
+from qdl.tables.read.reading import Reading
+from qdl.tables.units.amounts import PADDED_CODE, read_column, table_of
+from qdl.tables.units.columns import Column, FactColumn, Origin
+from qdl.tables.units.families import Family, mostly
+
+_SHORTEST = re.compile(r"-?(?:0|[1-9][0-9]{0,99})\.[0-9]{0,99}[1-9]")
+_PADDED = re.compile(r"0[0-9]+")
+_CODE = re.compile(r"0[0-9]{2,}|[0-9]{10,}")
+_ADDRESS = re.compile(r"(?:[12]?[0-9]{1,2}\.){3}[12]?[0-9]{1,2}")
+_LETTERED = re.compile(r"[0-9]+[A-DF-Z][0-9]*")
+_SECTION = re.compile(r"[0-9]+\.[0-9]+")
+_CLINGO_DIGITS = 9
+
+
+def holds_names(family: Family) -> bool:
+    """Whether its cells, which the program only tells apart, are better left as they are."""
+    if family.is_counted:
+        return False
+    if family.is_keyed or any(_CODE.fullmatch(c) for t in family.tables for c in t.sample()):
+        return True
+    return not (mostly(read_amount, family.tables) or any(t.has_numbers for t in family.tables))
+
+
+def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
+    tables = family.tables
+    if not family.is_counted:
+        quoted = (c.cells[i] for c in family.written for i in c.texts)
+        if not mostly(read_amount, tables) or any(map(read_amount, quoted)):
+            return
+        if family.uses and _are_even_codes(family):
+            for column in tables:  # names such as 007 and 100 are in order as text
+                column.respell(range(len(column.cells)), list(map(quote, column.cells)))
+            return
+        if family.uses and _are_mixed_names(family):
+            return
+        if family.uses:
+            _require_distinct_keys(family)
+        if not family.uses and not _meet_as_numbers(family):
+            _keep_spellings(tables, for_clingo)
+            return
+    strings = [(c, i) for c in family.written for i in c.texts if read_amount(c.cells[i])]
+    for column in tables:
+        before = list(column.values) if strings else []
+        read_column(column, reading, keep_padded=not (family.uses or family.computed))
+        # The program's "007" goes on matching the cell 007.
+        became = {old: new for old, new in zip(before, column.values, strict=False) if old != new}
+        for written, index in strings:
+            if written.values[index] in became:
+                written.respell([index], [became[written.values[index]]])
+
+
+def _are_even_codes(family: Family) -> bool:
+    """Whether all cells are digits of one length, which some fill with zeros or none can hold."""
+    cells = [cell for column in family.tables for cell in column.cells]
+    if len(set(map(len, cells))) > 1 or not all(map(str.isdecimal, cells)):
+        return False
+    return all(map(_PADDED.fullmatch, cells)) or any(map(_CODE.fullmatch, cells))
+
+
+def _are_mixed_names(family: Family) -> bool:
+    """Network addresses; or keys such as `10A`, beside which `1E5` is no number."""
+    cells = [cell for column in family.tables for cell in column.sample() if not is_missing(cell)]
+    if all(map(_ADDRESS.fullmatch, cells)) and not any(c.has_numbers for c in family.columns):
+        return True
+    return family.is_keyed and any(_LETTERED.fullmatch(cell) for cell in cells)
+
+
+def _require_distinct_keys(family: Family) -> None:
+    """As numbers, the tasks 1.1 and 1.10 would become one."""
+    for column in (column for column in family.tables if column.index == 0):
+        seen: dict[str, int] = {}
+        for index in (i for i in column.texts if _SECTION.fullmatch(column.cells[i])):
+            if (first := seen.setdefault(column.cells[index].rstrip("0"), index)) != index:
+                raise SourceError(
+                    f"the rule at {family.uses[0].site.position} orders {column.describe(index)} "
+                    f"as a number, which makes it {column.describe(first)} "
+                    f"({column.position(first)}); spell them alike, or, if they are different "
+                    "names, put a letter before each",
+                    column.position(index),
+                )
+
+
+def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
+    """4.5 is a number and keeps its spelling. Beside a 4.50, which could not, it is a name."""
+    found = []
+    for column in columns:
+        found.append(indices := list[int]())
+        for index in column.texts:
+            if _SHORTEST.fullmatch(cell := column.cells[index]):
+                indices.append(index)
+            elif read_amount(cell):
+                return
+    if for_clingo:
+        parts = [cell.partition(".") for column in columns for cell in column.cells]
+        places = max(len(fraction) for _, _, fraction in parts)
+        if places + max(len(whole) for whole, _, _ in parts) > _CLINGO_DIGITS:
+            return
+    for column, indices in zip(columns, found, strict=True):
+        column.respell(indices, list(map(column.cells.__getitem__, indices)))
+
+
+def _meet_as_numbers(family: Family) -> bool:
+    """Whether cells that are only matched spell a number in one way, and meet it in another.
+
+    `3.0` and `03` meet `3`. `007` and `7`, or `1.10` and `1.1`, may be two names: a warning.
+    """
+    if len(family.columns) < 2:
+        return False
+    if any(is_decimal(value) for column in family.written for value in column.values):
+        return True
+    spellings: dict[Constant, dict[str, tuple[Column, int]]] = {}
+    own = [_spellings(column) for column in family.columns]
+    for column, found in zip(family.columns, own, strict=True):
+        for value, indices in found.items():
+            for index in indices:
+                spellings.setdefault(value, {}).setdefault(column.cells[index], (column, index))
+    for value, ways in spellings.items():
+        if len(ways) < 2 or any(len(found.get(value, ())) > 1 for found in own):
+            continue
+        (one, at), (other, other_at), *_ = sorted(
+            ways.values(), key=lambda w: w[1] not in w[0].texts
+        )
+        stored = any(not table_of(c).habits.floats.isdisjoint(ways) for c in family.tables)
+        if not any(map(PADDED_CODE.fullmatch, ways)) and (isinstance(value, int) or stored):
+            return True
+        warn(
+            f"{one.describe(at)} keeps its spelling, since the program only matches it, and so "
+            f"differs from {other.describe(other_at)} ({other.position(other_at)}); "
+            "spell them alike",
+            one.position(at),
+        )
+        break
+    return False
+
+
+def _spellings(column: Column) -> dict[Constant, list[int]]:
+    found: dict[Constant, list[int]] = {}
+    for index, value in enumerate(column.values):
+        if isinstance(value, int):
+            found.setdefault(value, []).append(index)
+        elif column.origin is Origin.TABLE and (amount := read_amount(column.cells[index])):
+            for number in dict.fromkeys([amount.point, amount.comma]):
+                if number is not None:
+                    found.setdefault(number, []).append(index)
+    return found

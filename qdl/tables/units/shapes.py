@@ -1,0 +1,44 @@
+"""The scales of a graph as a plain `Scaling`, which outlives it and can be sent to a worker."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from qdl.syntax.scaling import Scaling, Shape, Tags
+from qdl.syntax.terms import Predicate
+from qdl.tables.units.graph import Graph, Node
+from qdl.tables.units.trees import Clause
+
+
+class Shapes:
+    def __init__(self, graph: Graph) -> None:
+        self._variables = dict(graph.variables)
+        nodes = [node for node in (*graph.nodes, graph.shown) if node.places or node.family.parts]
+        self._numbers = {node: number for number, node in enumerate(nodes, 1)}
+        shapes = [Shape(0, {}), *map(self._shape, nodes)]
+        atoms: dict[Predicate, tuple[tuple[int, ...], dict[Tags, list[int]]]] = {}
+        for predicate in {slot[0] for slot, node in graph.slots.items() if node in self._numbers}:
+            places, keys = graph.tagged.get(predicate, ((), set()))
+            groups = {
+                tags: [self._number(graph.slot(predicate, tags, i)) for i in range(predicate.arity)]
+                for tags in {*keys, None}
+            }
+            atoms[predicate] = places, groups
+        costs = {priority: node.places for priority, node in graph.costs.items()}
+        sums = {node.places for node in graph.sums}
+        common = max(sums, default=0) if len(sums) < 2 else None
+        self.scaling = Scaling(shapes, atoms, self._number(graph.shown), costs, common)
+
+    def _number(self, node: Node) -> int:
+        return self._numbers.get(node, 0)
+
+    def _shape(self, node: Node) -> Shape:
+        parts = node.family.parts.items()
+        return Shape(node.places, {key: list(map(self._number, nodes)) for key, nodes in parts})
+
+    def variables(self, clauses: Iterable[Clause]) -> dict[int, dict[str, int]]:
+        return {
+            clause.start: {name: self._number(node) for name, node in variables.items()}
+            for clause in clauses
+            if (variables := self._variables.get(clause))
+        }

@@ -1,0 +1,1 @@
+"""An answer as tables that read back as the same facts."""
