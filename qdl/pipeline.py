@@ -15,7 +15,7 @@ from qdl.ground.grounder import ground, ground_typed
 from qdl.ground.horn import HornProgram
 from qdl.ground.join_order import binarize_compact
 from qdl.limits import DEFAULT_LIMITS, Limits
-from qdl.load import Facts, Reading, ReadingOptions, Sources, load
+from qdl.loading import Facts, Reading, ReadingOptions, Sources, load
 from qdl.syntax.program import AspProgram, Program
 
 

@@ -9,7 +9,7 @@ from qdl.errors import QdlError
 from qdl.ground.binarize import binarize
 from qdl.ground.grounder import ground
 from qdl.ground.horn import HornProgram
-from qdl.load import Facts, Sources, load
+from qdl.loading import Facts, Sources, load
 from qdl.syntax.program import Program
 
 __all__ = [

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from timing import best_of, print_heading, print_row
 
-from qdl.load import load
+from qdl.loading import load
 
 TARGET = 4.0
 DATALOG = "reach(X,Y) :- edge(X,Y)."

@@ -17,7 +17,7 @@ from qdl.encode.completion import encode_completion
 from qdl.ground.asp import StableProgram, ground_asp
 from qdl.isolation import stop_idle
 from qdl.limits import Limits
-from qdl.load import load
+from qdl.loading import load
 from qdl.syntax.program import AspProgram
 
 TARGET = 3.0

@@ -15,7 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from qdl import QdlError
-from qdl.load import load
+from qdl.loading import load
 from qdl.syntax.program import Program
 
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qdl
-from qdl.load import load
+from qdl.loading import load
 from qdl.syntax.datalog import parse_datalog
 from qdl.syntax.source import Source
 from qdl.tables.read.cells import plain_constant, plain_constants

@@ -20,7 +20,7 @@ ORDERS = {
         *(
             "syntax",
             "tables",
-            "load",
+            "loading",
             "ground",
             "model",
             "presolve",

@@ -147,7 +147,7 @@ def limits(args: argparse.Namespace) -> Limits:
 
 
 def load_program(args: argparse.Namespace) -> Program | AspProgram:
-    from qdl.load import load
+    from qdl.loading import load
 
     sizes = "delivers" in args
     return load(args.files, args.facts, dict(args.const), reading=tables.reading(args), sizes=sizes)

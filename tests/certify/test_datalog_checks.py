@@ -19,7 +19,7 @@ from qdl.formats.witness.content import witness_of
 from qdl.formats.witness.text import to_lean
 from qdl.formats.witness.toolchain import build
 from qdl.ground.clauses import NONE, Clauses
-from qdl.load import load
+from qdl.loading import load
 from qdl.study.families import generate
 from qdl.syntax.terms import quote
 

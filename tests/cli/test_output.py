@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from qdl.formats.delivery import Delivery
-from qdl.load import load
+from qdl.loading import load
 from qdl.syntax.terms import GroundAtom, quote
 
 REACH = "e(a,b). e(b,c). r(X,Y) :- e(X,Y). r(X,Z) :- r(X,Y), e(Y,Z). none(X) :- e(X,X)."

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qdl
-from qdl.load import load
+from qdl.loading import load
 from qdl.syntax.program import AspProgram, Program
 
 N = ".decl n(x:number)\nn(1). n(2). n(3).\n"

@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 
 from qdl import QdlError, QdlWarning, SourceError
-from qdl.load import load
+from qdl.loading import load
 
 PROGRAM = "r(X) :- edge(X,Y)."
 LOWER = "r(X) :- edge(X,Y), not r(Y)."

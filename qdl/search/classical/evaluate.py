@@ -12,7 +12,7 @@ from qdl.ground import evaluate as datalog
 from qdl.ground.asp import ground_asp
 from qdl.ground.program import Derivation
 from qdl.limits import DEFAULT_LIMITS, Limits
-from qdl.load import Facts, Reading, ReadingOptions, Sources, load
+from qdl.loading import Facts, Reading, ReadingOptions, Sources, load
 from qdl.search.classical.clasp import evaluate_stable, explain_stable
 from qdl.search.result import Result
 from qdl.syntax.datalog import parse_atom

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qdl.errors import QdlError
-from qdl.load import Reading, load
+from qdl.loading import Reading, load
 from qdl.study.families import FAMILIES, generate
 from qdl.syntax.program import AspProgram, Program
 from qdl.syntax.source import read_source

@@ -8,7 +8,7 @@ from clingo_peer import clingo_models
 from random_asp import FAMILIES, optimal_models
 
 import qdl
-from qdl.load import load
+from qdl.loading import load
 from qdl.search.classical.evaluate import explain_program
 
 pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")

@@ -11,7 +11,7 @@ import pytest
 from openpyxl.styles import Font
 
 import qdl
-from qdl.load import Reading, load
+from qdl.loading import Reading, load
 
 COMPUTED = "r(K,V) :- t(K,V), V > -9999."
 ORDERED = "r(A,B) :- t(A,S), t(B,T), S < T."
