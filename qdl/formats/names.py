@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -13,12 +14,16 @@ from qdl.errors import Position
 from qdl.ground.asp import StableProgram
 
 _RULE_WIDTH = 80
-_LONGEST = 200  # LP readers take 255 characters
-_UNSAFE = re.compile(r"[^A-Za-z0-9_(),.'~#]")
-# What an LP reader could take for a number or a keyword, or we for a numbered variable.
+_LONGEST = 100  # CBC reads no more
+_CUT = re.compile(r".{80,}#(\d{1,12})")
+_UNSAFE = re.compile(r"[^A-Za-z0-9_(),.~#]")
+# What a reader could take for a number, or for a keyword of LP or a section of MPS; or we for a
+# numbered variable.
 _MISREAD = re.compile(
     r"[_e\d.(),']|inf|nan|[vx]\d+$|(min|max)(imi[sz]e|imum)?$|(bin|gen|int|semi|bound)\w*$"
-    r"|(s\.?t\.?|subject|such|to|that|free|sos\d?|lazy|user|obj)$",
+    r"|(s\.?t\.?|subject|such|to|that|free|sos\d?|lazy|user|obj)$"
+    r"|(name|obj(sense?|name)|(delayed)?rows|columns|rhs|ranges|marker|[qc]section|qc?matrix)$"
+    r"|(quadobj|(model|user)cuts|lazycons|indicators|sets|pwl(obj|nam|con))$",
     re.IGNORECASE,
 )
 
@@ -59,8 +64,20 @@ def for_lp(names: Iterable[str]) -> list[str]:
     safe = []
     for column, name in enumerate(names):
         name = "_" * bool(_MISREAD.match(name)) + _UNSAFE.sub(encoded, name)
-        safe.append(name if len(name) <= _LONGEST else f"{name[:_LONGEST]}#{column + 1}")
+        mark = f"#{column + 1}"
+        safe.append(name if len(name) <= _LONGEST else name[: _LONGEST - len(mark)] + mark)
     return safe
+
+
+def column_finder(names: Iterable[str]) -> Callable[[str], int | None]:
+    """The inverse of `for_lp`, however much the release that wrote a name escaped or kept of it."""
+    columns = {name: column for column, name in enumerate(names)}
+
+    def find(label: str) -> int | None:
+        column = columns.get(unquote(label.removeprefix("_")))
+        return int(cut[1]) - 1 if column is None and (cut := _CUT.fullmatch(label)) else column
+
+    return find
 
 
 def for_comment(name: str) -> str:

@@ -17,7 +17,7 @@ from qdl.errors import Position, SourceError
 from qdl.formats.document import Node
 from qdl.formats.linear.problem import free_columns
 from qdl.formats.linear.solutions import is_solution, read_solution
-from qdl.formats.names import column_names, for_lp, numbered, spin_names
+from qdl.formats.names import column_finder, column_names, numbered, spin_names
 from qdl.syntax.source import Source, read_source
 
 _VALUES = {-1.0, 0.0, 1.0}
@@ -51,7 +51,7 @@ def read_samples(path: Path, model: Model) -> Samples:
     return Samples(np.where(values > 0, 1, -1).astype(np.int8), occurrences, of_spins)
 
 
-def _places(labels: Sequence[object], names: list[str]) -> list[int] | None:
+def _places(labels: Sequence[object], names: Sequence[object]) -> list[int] | None:
     """Where each name is among the labels, if all are."""
     places = {label: place for place, label in enumerate(labels) if isinstance(label, str)}
     return [places[name] for name in names] if places.keys() >= set(names) else None
@@ -65,8 +65,9 @@ def _labelled(labels: Sequence[object], model: Model, position: Position) -> tup
         return places, True
     free = free_columns(model)
     named = column_names(model, 1 + np.arange(free), free)
-    for names in (numbered(free), named, for_lp(named)):
-        if places := _places(labels, names):
+    columns = list(map(column_finder(named), map(str, labels)))
+    for found, names in (labels, numbered(free)), (labels, named), (columns, range(free)):
+        if places := _places(found, names):
             return places, False
     if any(_SPIN_NAME.fullmatch(str(label)) for label in labels):
         return _columns(labels, model.size, position), True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from qdl.encode.model import Model
 from qdl.errors import LimitError
 from qdl.ground.clauses import NONE as NO_ATOM
 from qdl.model.linear.linearise import linearise
-from qdl.model.linear.program import LinearProgram, Products
+from qdl.model.linear.program import FREE, LinearProgram, Products
 
 _EXACT_DIGITS = 15
 
@@ -39,6 +40,16 @@ def with_one(program: LinearProgram) -> tuple[LinearProgram, Ints]:
     """The program with a last column that is always 1, and that column."""
     one = np.array([program.columns])
     return program.with_columns(ones(1)).with_terms((one, 1), low=1), one
+
+
+def rows_of(program: LinearProgram) -> Iterator[tuple[list[tuple[int, int]], str, int]]:
+    """Each row's columns with their coefficients; `=`, `>=` or `<=`; and its right side."""
+    matrix = program.matrix
+    terms = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
+    starts, sides = matrix.indptr.tolist(), (program.low.tolist(), program.high.tolist())
+    for start, end, low, high in zip(starts, starts[1:], *sides, strict=False):
+        sense, side = ("=" if low == high else ">=", low) if low > -FREE else ("<=", high)
+        yield terms[start:end], sense, side
 
 
 def free_columns(model: Model) -> int:

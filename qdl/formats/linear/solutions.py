@@ -13,7 +13,7 @@ from qdl.arrays import Bools
 from qdl.encode.model import Model
 from qdl.errors import Position, SourceError
 from qdl.formats.linear.problem import free_columns, linear_program
-from qdl.formats.names import column_names, for_lp
+from qdl.formats.names import column_finder, column_names
 from qdl.syntax.source import Source
 
 _TOLERANCE = 1e-4
@@ -43,14 +43,13 @@ def _is_list(text: str) -> bool:
 def read_solution(source: Source, model: Model) -> Bools:
     """The values of the free columns. One that is not listed is 0, as SCIP has it."""
     program, free = linear_program(model).without_products(), free_columns(model)
-    names = for_lp(column_names(model, program.nodes, len(program.nodes)))
-    columns = {name: column for column, name in enumerate(names)}
+    find = column_finder(column_names(model, program.nodes, len(program.nodes)))
     most = 1 + sum(max(int(upper).bit_length(), 1) for upper in program.upper)  # as in OPB
     values: dict[int, bool] = {}
     for line, name, text in _entries(source):
         position, numbered = Position(source.name, line), _NUMBERED.fullmatch(name)
-        column = columns.get(name, int(numbered[1]) - 1 if numbered else -1)
-        if not 0 <= column < most:
+        column = int(numbered[1]) - 1 if numbered else find(name)
+        if column is None or not 0 <= column < most:
             raise SourceError(f"no export of this model has a variable {name!r}", position)
         if column in values:
             raise SourceError(f"{name} is given a value twice", position)

@@ -1,61 +1,37 @@
-"""LP and MPS by HiGHS's writer, CQM by dimod's, and OPB."""
+"""The constraint model as LP, MPS, CQM or OPB."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Floats, ones, ranges
+from qdl.arrays import ones, ranges
 from qdl.encode.model import Model
-from qdl.executors.child import Child
-from qdl.executors.clock import Clock
-from qdl.formats.linear.problem import Objective, linear_program, with_one
+from qdl.formats.linear.lp_mps import lp_lines, mps_lines
+from qdl.formats.linear.problem import Objective, linear_program, rows_of, with_one
 from qdl.formats.names import column_names, for_comment, for_lp, numbered
-from qdl.model.linear.highs import load
-from qdl.model.linear.program import FREE, LinearProgram
+from qdl.model.linear.program import LinearProgram
 
 SIGNATURE = "Written by QDL"
 
 
 def lp_or_mps(model: Model, format: str, names: bool) -> bytes:
+    """One bit is held at 1 for the constant, which some readers refuse, drop or negate."""
     program = linear_program(model).without_products()
-    linear, _, offset, objective = Objective.of(program, model.ground.cost_decimals).in_floats()
+    costs, _, offset, objective = Objective.of(program, model.ground.cost_decimals).in_floats()
+    if offset:
+        program, costs = with_one(program)[0], np.append(costs, offset)
     labels = for_lp(_names(model, program)) if names else numbered(program.columns)
-    job = program, linear, offset, labels, format
-    with closing(Child[bytes]("HiGHS", _write_with_highs, *job)) as child:
-        (text,) = child.reports(Clock())
-    comment = "\\" if format == "lp" else "*"
-    return f"{comment} {SIGNATURE}; {objective}\n".encode() + text
+    comment, lines = ("\\", lp_lines) if format == "lp" else ("*", mps_lines)
+    heading = f"{comment} {SIGNATURE}; {objective}"
+    return "\n".join([heading, *lines(program, costs, labels), ""]).encode()
 
 
 def _names(model: Model, program: LinearProgram) -> list[str]:
     return column_names(model, program.nodes, program.columns)
-
-
-def _write_with_highs(
-    report: Callable[[bytes], None],
-    program: LinearProgram,
-    objective: Floats,
-    offset: float,
-    labels: list[str],
-    format: str,
-) -> None:
-    highs = load(program, objective)
-    highs.changeObjectiveOffset(offset)
-    for column, label in enumerate(labels):
-        highs.passColName(column, label)
-    for row in range(len(program.low)):
-        highs.passRowName(row, f"R{row + 1}")
-    with TemporaryDirectory() as folder:
-        path = Path(folder, f"model.{format}")
-        highs.writeModel(str(path))
-        report(path.read_bytes())
 
 
 def cqm(model: Model, names: bool) -> bytes:
@@ -75,23 +51,16 @@ def cqm(model: Model, names: bool) -> bytes:
     result = dimod.ConstrainedQuadraticModel()
     result.set_objective(objective)
     spare = set(np.flatnonzero(program.upper == 1).tolist())
-    for row, (terms, low, high) in enumerate(_rows(program)):
-        sense, side = ("==" if low == high else ">=", low) if low > -FREE else ("<=", high)
+    for row, (terms, sense, side) in enumerate(rows_of(program), 1):
         named = [(labels[column], value) for column, value in terms]
-        label = result.add_constraint_from_iterable(named, sense, side, label=f"R{row + 1}")
-        if low == high == 1 < len(terms) and all(j in spare and a == 1 for j, a in terms):
+        relation = "==" if sense == "=" else sense
+        label = result.add_constraint_from_iterable(named, relation, side, label=f"R{row}")
+        is_one_hot = sense == "=" and side == 1 < len(terms) and all(a == 1 for _, a in terms)
+        if is_one_hot and spare.issuperset(column for column, _ in terms):
             result.constraints[label].lhs.mark_discrete()
             spare.difference_update(column for column, _ in terms)
     with result.to_file() as file:
         return bytes(file.read())
-
-
-def _rows(program: LinearProgram) -> Iterable[tuple[list[tuple[int, int]], int, int]]:
-    matrix = program.matrix
-    terms = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
-    starts, sides = matrix.indptr.tolist(), (program.low.tolist(), program.high.tolist())
-    for start, end, low, high in zip(starts, starts[1:], *sides, strict=False):
-        yield terms[start:end], low, high
 
 
 def opb(model: Model, names: bool) -> bytes:
@@ -111,9 +80,9 @@ def opb(model: Model, names: bool) -> bytes:
 
     if any(weights):
         lines.append(f"min: {spelt(enumerate(weights))} ;")
-    for terms, low, high in _rows(program):
-        sign, side = (1, low) if low > -FREE else (-1, -high)
-        lines.append(f"{spelt(terms, sign)} {'=' if low == high else '>='} {side} ;")
+    for terms, sense, side in rows_of(program):
+        sign = -1 if sense == "<=" else 1
+        lines.append(f"{spelt(terms, sign)} {'=' if sense == '=' else '>='} {sign * side} ;")
     return "".join(f"{line}\n" for line in lines).encode()
 
 

@@ -122,6 +122,34 @@ def test_awkward_names_survive(format, solver, tmp_path):
 
 
 @readers
+def test_apostrophes_and_the_sections_of_mps_are_names_like_any_other(format, solver, tmp_path):
+    sections = "name objsense objname rows columns rhs ranges qsection qmatrix qcmatrix csection"
+    atoms = ['hire("O\'Brien")', "a'", "quadobj", "indicators", "marker", *sections.split()]
+    text = "".join(f"{{ {atom} }}. :~ {atom}. [{(-1) ** n},{n}]" for n, atom in enumerate(atoms))
+    objective, result = round_trip(quietly(text), format, solver, tmp_path, names=True)
+    assert (objective, set(spelled(result.answer))) == (-8, set(atoms[1::2]))
+
+
+def test_the_names_of_earlier_exports_are_decoded(tmp_path):
+    long = f"p({'x' * 150})"
+    model = quietly(f"{{ name; a'; {long} }}.")
+    (tmp_path / "solution").write_text(f"name 1\na' 1\n{long} 1\n")
+    result = decode_samples(model, read_samples(tmp_path / "solution", model))
+    assert set(spelled(result.answer)) == {"name", "a'", long}
+
+
+def test_lp_and_mps_keep_to_what_cbc_and_glpk_read():
+    """They know no short heading or empty section, and mistake the objective's constant."""
+    model = qdl.compile("{ a; b }. :- a, b. #minimize { 7 : not a; 4 : not b }.")
+    assert export(model, "lp", names=True).decode().split("\n")[1:] == [
+        *("minimize", " obj: -7 a -4 b +11 aux#3"),
+        *("subject to", " R1: +1 a +1 b <= 1", " R2: +1 aux#3 >= 1"),
+        *("binary", " a", " b", " aux#3", "end", ""),
+    ]
+    assert b"Obj" not in export(model, "mps").partition(b"RHS")[2]
+
+
+@readers
 @pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 @pytest.mark.parametrize(
     "text", ["", "a. b :- a. c :- a, b. d :- e. e :- d.", "a :- not b.", "a. :~ a. [7] {b}. :- b."]
