@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -100,6 +101,13 @@ def listening() -> Iterator[list[Remark]]:
 def remarks_so_far() -> list[Remark]:
     """All that the outermost `listening` has heard."""
     return list(next(iter(_listeners.get()), ()))
+
+
+def as_unicode(text: str) -> str:
+    """With a replacement character for each byte of a file's name that was not UTF-8."""
+    if text.isascii():
+        return text
+    return re.sub("[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
 
 
 def plural(number: int, noun: str) -> str:

@@ -20,6 +20,7 @@ from qdl.encode.ising import Ising
 from qdl.encode.min_ones import clauses
 from qdl.encode.model import Model
 from qdl.errors import QdlError, SourceError, plural
+from qdl.files import read_input
 from qdl.formats import ir
 from qdl.formats.document import Node
 from qdl.formats.ir_stable import dump_stable
@@ -44,8 +45,8 @@ class Export(ABC):
 
 def read_export(path: Path) -> Export:
     """The format is told by the content, since `--format` puts any of them under any name."""
-    with suppress(OSError), path.open("rb") as file:
-        if re.match(rb"(\xef\xbb\xbf)?\s*\{", file.read(64)):
+    with suppress(OSError):
+        if re.match(rb"(\xef\xbb\xbf)?\s*\{", read_input(path)):
             return _Stored(read_source(path))
     content = read_ising_file(path)
     if isinstance(content, ClauseFile):

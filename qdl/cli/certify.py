@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.choices import AUTO_KERNEL_SIZE, MAX_WITNESS_SIZE
-from qdl.cli import options, printing
+from qdl.cli import options, paths, printing
 from qdl.errors import LimitError, QdlError
-from qdl.files import require_writable, write_file
+from qdl.files import is_standard_output, write_file
 
 if TYPE_CHECKING:
     from qdl.certify.certificate import Certificate
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     from qdl.certify.select import certificate_of
 
     args.check = bool(args.check or args.model or args.answer or args.checker)
-    to_stdout = str(args.out) == "-"
+    to_stdout = is_standard_output(args.out)
     _require_sensible(args, to_stdout)
     answers = read_answers(args.answer) if args.answer else []
     export = read_export(args.model) if args.model else None
@@ -120,7 +120,7 @@ def _certify(certificate: Certificate, args: argparse.Namespace) -> _Report:
         report.status, report.failed_checks = "rejected" if failed else "certified", failed
         report.reason = certificate.reason(failed) if failed else ""
         report.lean, report.library = lean.version, str(library)
-    if str(args.out) == "-":
+    if is_standard_output(args.out):
         sys.stdout.write(text)
     elif args.out:
         write_file(args.out, text)
@@ -159,12 +159,7 @@ def _require_sensible(args: argparse.Namespace, to_stdout: bool) -> None:
         raise QdlError("certify needs -o WITNESS.lean, --check or both")
     if to_stdout and args.json:
         raise QdlError("the witness cannot share standard output with --json; give -o a file")
-    if args.out and not to_stdout:
-        require_writable(args.out)
-    for path in filter(None, (args.model, args.answer)):
-        if args.out and args.out.exists() and path.exists() and args.out.samefile(path):
-            raise QdlError(f"{args.out} is an input of this command; choose another output")
-    options.require_fresh_output(args, args.out)
+    paths.require_out(args)
 
 
 def _models(args: argparse.Namespace, exported: str | None) -> Iterator[Model]:

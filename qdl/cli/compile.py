@@ -6,9 +6,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from qdl.cli import options, printing
+from qdl.cli import options, paths, printing
 from qdl.errors import QdlError
-from qdl.files import write_file
+from qdl.files import is_standard_output, write_file
 
 HELP = "compile a program, and store or show the model"
 EXAMPLE = "qdl compile examples/reach.dl --facts examples/edge.csv -o model.json"
@@ -27,25 +27,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.formats.exports import export, require_no_program
+    from qdl.formats.exports import export
     from qdl.formats.stages import show_stage
 
-    options.require_fresh_output(args, args.out)
-    if args.out:
-        require_no_program(args.out)
-    elif args.names and not args.format:
+    paths.require_out(args)
+    if args.names and not (args.out or args.format):
         raise QdlError("--names labels the variables of an export; add --format or -o OUT")
-    to_stdout = str(args.out) == "-" or (args.out is None and args.format is not None)
+    to_stdout = is_standard_output(args.out) or (args.out is None and args.format is not None)
     if to_stdout and (args.show or args.json):
         raise QdlError("the model cannot share standard output with --show or --json; add -o OUT")
     model = options.load_model(args)
     shown = show_stage(model, args.show) if args.show else None
+    suffix = args.out.suffix.lower().lstrip(".") if args.out else ""
+    format = args.format or (suffix if suffix in _FORMATS else "ir")
     if to_stdout:
         sys.stdout.flush()
-        sys.stdout.buffer.write(export(model, args.format or "ir", names=args.names))
+        sys.stdout.buffer.write(export(model, format, names=args.names))
     elif args.out:
-        suffix = args.out.suffix.lower().lstrip(".")
-        format = args.format or (suffix if suffix in _FORMATS else "ir")
         write_file(args.out, export(model, format, names=args.names))
 
     if args.json:

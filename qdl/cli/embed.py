@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qdl.choices import EMBED_TIME_LIMIT
-from qdl.cli import devices, options, printing
+from qdl.cli import devices, options, paths, printing
 from qdl.errors import QdlError, plural
+from qdl.files import is_standard_output
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -55,10 +56,10 @@ def run(args: argparse.Namespace) -> int:
             jobs=args.jobs,
             scheduler=args.scheduler,
         )
-    if args.plot:
-        plot_embedding(embedding, args.plot, names)
     if args.out:
         embedding.save(args.out)
+    if args.plot:
+        plot_embedding(embedding, args.plot, names)
     programs = list(zip(names, models, embedding.programs, strict=True))
     if args.json:
         printing.print_json(_fields(embedding, programs))
@@ -69,20 +70,15 @@ def run(args: argparse.Namespace) -> int:
 
 def _require_outputs(args: argparse.Namespace) -> None:
     """Refuse a bad output before the search, which may be long."""
-    from qdl.files import require_writable
     from qdl.study.plotting import require_plot
 
     if args.plot:
         require_plot(args.plot)
-    if str(args.out) == "-":
+    if is_standard_output(args.out):
         raise QdlError("the report goes to standard output, so -o needs a file")
-    if args.out:
-        require_writable(args.out)
+    paths.require_out(args)
     if args.out and args.plot and args.out.resolve() == args.plot.resolve():
         raise QdlError(f"{args.out} cannot hold both the embedding and the plot")
-    inputs = argparse.Namespace(files=[*args.files, Path(args.topology)], facts=args.facts)
-    for output in (args.out, args.plot):
-        options.require_fresh_output(inputs, output)
 
 
 def _chain_lengths(*placements: Placement) -> dict[int, int]:

@@ -45,7 +45,6 @@ def run(args: argparse.Namespace) -> int:
 
     if args.plot:
         require_plot(args.plot)
-        options.require_fresh_output(args, args.plot)
     model = options.load_model(args)
     landscape = survey(model, args.minima, args.max_enumerated)
     if args.plot:

@@ -10,7 +10,10 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from qdl.cli.printing import note
+from qdl.cli.signals import ending_as_interrupt
 from qdl.errors import QdlError, QdlWarning, listening
+from qdl.files import guarding
 from qdl.version import __version__
 
 COMMANDS = (
@@ -28,6 +31,7 @@ COMMANDS = (
 )
 
 EXIT_ERROR = 2
+EXIT_SIGNALLED = 128
 EXIT_INTERRUPTED = 130
 EXIT_CLOSED_PIPE = 141
 
@@ -57,12 +61,23 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if sys.stderr is None:  # `print` would fall back on standard output
+        sys.stderr = io.StringIO()
+    if sys.stdout is None:
+        _report(QdlError("standard output is closed"))
+        return EXIT_ERROR
     args = build_parser().parse_args(argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with ending_as_interrupt() as heard:
+        status = _run(args)
+    return EXIT_SIGNALLED + heard[0] if heard else status
+
+
+def _run(args: argparse.Namespace) -> int:
     try:
-        with warnings.catch_warnings(), listening():
+        with warnings.catch_warnings(), listening(), guarding():
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", QdlWarning)
             warnings.showwarning = lambda message, *_, **__: _report(message)
@@ -75,7 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report(QdlError("out of memory; try a smaller program, or fewer reads"))
         return EXIT_ERROR
     except KeyboardInterrupt:
-        print("qdl: interrupted", file=sys.stderr)
+        note("qdl: interrupted")
         return EXIT_INTERRUPTED
     except OSError as error:
         # Python flushes standard output once more on its way out.
@@ -90,4 +105,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _report(problem: Exception | str) -> None:
     severity = "warning" if isinstance(problem, Warning) else "error"
     prefix = "" if getattr(problem, "position", None) else f"qdl: {severity}: "
-    print(f"{prefix}{problem}", file=sys.stderr)
+    note(f"{prefix}{problem}")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.choices import ENCODINGS, READS, SWEEPS, TIME_LIMIT
-from qdl.cli import tables
+from qdl.cli import paths, tables
 from qdl.errors import QdlError
 from qdl.limits import DEFAULT_LIMITS, Limits
 
@@ -149,13 +149,15 @@ def limits(args: argparse.Namespace) -> Limits:
 def load_program(args: argparse.Namespace) -> Program | AspProgram:
     from qdl.loading import load
 
+    if stored := next(filter(paths.holds_json, args.files), None):
+        raise QdlError(f"{stored} is JSON, and this command takes a program, not a stored model")
     sizes = "delivers" in args
     return load(args.files, args.facts, dict(args.const), reading=tables.reading(args), sizes=sizes)
 
 
 def stored_model(args: argparse.Namespace) -> Model | None:
     """The model that `qdl compile` stored, if the command was given one in place of a program."""
-    if not any(path.suffix.lower() == ".json" for path in args.files):
+    if not any(map(paths.is_stored_model, args.files)):
         return None
     from qdl.formats.ir import load
 
@@ -178,11 +180,3 @@ def compile_loaded(args: argparse.Namespace, program: Program | AspProgram) -> M
 def load_model(args: argparse.Namespace) -> Model:
     """Compile the command's program, or read its stored model."""
     return stored_model(args) or compile_loaded(args, load_program(args))
-
-
-def require_fresh_output(args: argparse.Namespace, output: Path | None) -> None:
-    """Refuse to write over one of the command's own inputs."""
-    if output is not None and output.is_file():
-        for path in (*args.files, *(args.facts or ())):
-            if path.exists() and output.samefile(path):
-                raise QdlError(f"{output} is an input of this command; choose another output")

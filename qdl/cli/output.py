@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qdl.cli import printing
-from qdl.errors import plural
+from qdl.errors import QdlError, plural
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -33,10 +33,7 @@ def plan(args: argparse.Namespace, source: Program | AspProgram | Model) -> Deli
     from qdl.syntax.program import AspProgram, Program
 
     program = source.program if isinstance(source, HornModel) else source
-    inputs = args.files if "files" in args else [args.model, args.samples]
-    return Delivery(
-        program if isinstance(program, Program | AspProgram) else None, args.output, inputs
-    )
+    return Delivery(program if isinstance(program, Program | AspProgram) else None, args.output)
 
 
 def emit(
@@ -44,7 +41,12 @@ def emit(
 ) -> Result:
     """Write and print the answer, or its JSON object with `fields`. Returns what was shown."""
     if result.answer is not None:
-        receipt = delivery.deliver(result.answer)
+        try:
+            receipt = delivery.deliver(result.answer)
+        except QdlError:
+            if delivery.folder is not None:  # the search is not lost with the files
+                emit(args, replace(delivery, folder=None), result, fields)
+            raise
         result = replace(result, answer=receipt.answer)
         fields = (fields | {"sizes": receipt.sizes}) if receipt.sizes else fields
         if not args.json:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from qdl.errors import plural, remarks_so_far
+from qdl.errors import as_unicode, plural, remarks_so_far
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
@@ -21,12 +22,17 @@ EXIT_CODES = {"verified": 0, "optimal": 0, "unknown": 1, "unsatisfiable": 3}
 
 
 def note(line: str) -> None:
-    print(line, file=sys.stderr)
+    """A line on standard error. If that is full or gone, the work goes on without it."""
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def print_json(value: dict[str, Any]) -> None:
     """A command's report, with the warnings that it has met."""
-    print(json.dumps(value | {"warnings": remarks_so_far()}, ensure_ascii=False, default=float))
+    report = value | {"warnings": remarks_so_far()}
+    print(as_unicode(json.dumps(report, ensure_ascii=False, default=float)))
 
 
 def table(rows: list[list[str]], alignments: str) -> str:

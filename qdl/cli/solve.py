@@ -128,6 +128,5 @@ def _require_plot(args: argparse.Namespace, model: Model) -> None:
     from qdl.study.plotting import require_plot
 
     require_plot(args.plot)
-    options.require_fresh_output(args, args.plot)
     if not model.ground.has_objective:
         raise QdlError("--plot draws the cost against time, and this program has no objective")

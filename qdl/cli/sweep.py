@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from qdl.choices import ENCODINGS, READS, SAMPLERS, STRATEGIES, SWEEPS
 from qdl.cli import options, printing, tables
 from qdl.errors import QdlError, plural
-from qdl.files import require_writable
+from qdl.files import is_standard_output, is_stream, require_writable, write_file
 from qdl.study.families import FAMILIES
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     from qdl.study.sweep.run import Sweep
     from qdl.study.sweep.summary import summarise
 
-    path = None if str(args.out) == "-" else args.out
+    path = None if is_standard_output(args.out) else args.out
     if path is None and args.json:
         raise QdlError("the CSV cannot share standard output with --json; name a file with -o")
     if path is not None:
@@ -108,13 +108,14 @@ def run(args: argparse.Namespace) -> int:
         if path is not None and path.resolve() == args.plot.resolve():
             raise QdlError(f"the CSV and the plot cannot both be {path}")
     _warn_once()
-    sweep = Sweep(_grid(args).cells(), path)
+    # A pipe cannot be written again after each cell, so it gets the table at the end.
+    sweep = Sweep(_grid(args).cells(), None if path is None or is_stream(path) else path)
     try:
         with open_executor(args.jobs, args.scheduler) as executor, printing.progress_line() as line:
             sweep.run(executor, line or _log())
     except (KeyboardInterrupt, QdlError):
         if sweep.finished():
-            _deliver(sweep, "; the same command resumes" if path else "")
+            _deliver(sweep, path, "; the same command resumes" if sweep.path else "")
         raise
     summaries = list(summarise(sweep.finished()).values())
     if args.json:
@@ -123,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
         printing.print_json(counts | {"points": list(map(_fields, summaries)), "refused": refused})
     elif path is not None:
         print(_table(summaries), flush=True)
-    _deliver(sweep, f", {sweep.resumed:,} of them from before" if sweep.resumed else "")
+    _deliver(sweep, path, f", {sweep.resumed:,} of them from before" if sweep.resumed else "")
     if args.plot:
         plot_sweep(summaries, args.plot)
     return 0
@@ -180,14 +181,16 @@ def _log() -> Callable[[str], None]:
     return note
 
 
-def _deliver(sweep: Sweep, remark: str) -> None:
+def _deliver(sweep: Sweep, path: Path | None, remark: str) -> None:
     from qdl.study.sweep.table import to_csv
 
     finished = sweep.finished()
-    if sweep.path is None:
+    if path is None:
         sys.stdout.write(to_csv(finished))
         sys.stdout.flush()
-    place = f" in {sweep.path}" if sweep.path else ""
+    elif sweep.path is None:
+        write_file(path, to_csv(finished))
+    place = f" in {path}" if path else ""
     printing.note(f"{len(finished):,} of {plural(len(sweep.cells), 'cell')}{place}{remark}")
 
 

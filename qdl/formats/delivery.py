@@ -6,9 +6,10 @@ import os
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from qdl.errors import QdlError, warn
+from qdl.files import require_writable, write_folder
 from qdl.ground.program import Answer
 from qdl.syntax.program import AspProgram, Output, Program
 from qdl.syntax.terms import Predicate
@@ -37,22 +38,23 @@ class Delivery:
     program: Program | AspProgram | None
     """`None` for a stored model that does not hold its program."""
     folder: Path | None
-    sources: Collection[Path] = ()
 
     def __post_init__(self) -> None:
         if self._folder is None:
             return
         if workbook.is_workbook(self._folder):
-            self._place(self._folder.parent, self._folder.name)
+            require_writable(self._folder, make_folders=True)
             workbook.sheet_titles(self._shown())
         elif self._folder.is_file() or self._folder.suffix.lower() in _OTHER_TABLES:
             kinds = "a folder, or a workbook whose name ends in .xlsx"
             raise QdlError(f"{self._folder} is a file, but --output takes {kinds}")
         elif self._outputs:
             self._souffle_paths(self._folder)
+        elif not self._shown():  # the answer alone will tell the files' names
+            require_writable(self._folder / "any.csv", make_folders=True)
         else:
             for name in delimited.csv_names(self._shown()).values():
-                self._place(self._folder, name)
+                _place(self._folder, name)
 
     @property
     def _folder(self) -> Path | None:
@@ -80,10 +82,10 @@ class Delivery:
         else:
             spelling = Spelling({value for part in rows.values() for row in part for value in row})
             contents = {
-                self._place(self._folder, name): delimited.to_csv(p, rows.get(p, []), spelling)
+                _place(self._folder, name): delimited.to_csv(p, rows.get(p, []), spelling)
                 for p, name in names.items()
             }
-        delimited.write_folder(contents, self._folder.parent if to_workbook else self._folder)
+        write_folder(contents, self._folder.parent if to_workbook else self._folder)
         terms = (
             () if rows.keys() <= names.keys() else [a for a in answer if a.predicate not in names]
         )
@@ -98,7 +100,7 @@ class Delivery:
         if self._folder is not None:
             for path, output in self._souffle_paths(self._folder).items():
                 contents[path] = delimited.to_souffle(output, rows.get(output.predicate, []))
-            delimited.write_folder(contents, self._folder)
+            write_folder(contents, self._folder)
         elif self.folder is None:
             listed = {output.predicate for output in self._outputs if output.file is not None}
             text = _listing(tuple(atom for atom in answer if atom.predicate in listed))
@@ -119,18 +121,13 @@ class Delivery:
             if output.file is None:
                 continue
             try:
-                path = self._place(folder, output.file)
+                path = _place(folder, output.file)
             except QdlError as error:
                 raise QdlError(error.message, output.position) from None
             if paths.setdefault(path, output) is not output:
                 message = f"{output.file} is also written by the .output at {paths[path].position}"
                 raise QdlError(message, output.position)
         return paths
-
-    def _place(self, folder: Path, name: str) -> Path:
-        facts = self.program.facts if self.program else ()
-        inputs = [*self.sources, *(Path(relation.file) for relation in facts if relation.file)]
-        return delimited.place(folder, name, inputs)
 
     def _shown(self) -> Collection[Predicate]:
         """The relations that get a file even if they are empty, so that no stale one is left."""
@@ -151,6 +148,18 @@ def save_answer(answer: Answer | None, path: str | os.PathLike[str]) -> None:
     if not isinstance(answer, tuple | list):
         raise QdlError(f"expected a result's answer, but found {type(answer).__name__}")
     Delivery(None, Path(path)).deliver(answer)
+
+
+def _place(folder: Path, name: str) -> Path:
+    """Where a file goes: inside the folder, whatever its name."""
+    windows = PureWindowsPath(name)  # whose separators and anchors include those of POSIX
+    path = folder / name
+    if not windows.parts or windows.anchor or ".." in windows.parts:
+        raise QdlError(f"the file name {name!r} leads outside the output folder")
+    if not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
+        raise QdlError(f"{path} is a link that leads outside the output folder")
+    require_writable(path, make_folders=True)
+    return path
 
 
 def _listing(answer: Answer) -> str:

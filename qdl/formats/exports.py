@@ -2,26 +2,15 @@
 
 from __future__ import annotations
 
-import os
-import re
-from pathlib import Path
-
 import numpy as np
 
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
 from qdl.encode.min_ones import clauses
 from qdl.encode.model import Model
-from qdl.errors import QdlError
 from qdl.formats.ir import dumps
 from qdl.formats.linear import writing
 from qdl.formats.names import for_comment, spin_names
-
-_PROGRAM_SUFFIXES = (".lp", ".dl", ".asp", ".datalog", ".pl", ".aspif", ".clingo")
-# How each format begins. Comments aside, no program does.
-_EXPORT = re.compile(
-    rb'\s*(\{\s*"format"|DIMOD|# vartype=|c variable i |\\|\* |(?i:m(in|ax)imize)\s*\n)'
-)
 
 
 def export(model: Model, format: str, *, names: bool = False) -> bytes:
@@ -42,19 +31,6 @@ def export(model: Model, format: str, *, names: bool = False) -> bytes:
     if isinstance(model, HornModel):
         return _with_comments(_min_ones(model), 1, "c", labels[: model.ground.atom_count], 1)
     return _with_comments(_max_sat(model), 1, "c", labels, 1)
-
-
-def require_no_program(path: Path) -> None:
-    """Refuse to replace a program. `.lp` is the suffix of clingo's programs and of LP files."""
-    if not path.is_file() or not os.access(path, os.R_OK):
-        return
-    with path.open("rb") as file:
-        start = file.read(1 << 16)
-    like_one = path.suffix.lower() in _PROGRAM_SUFFIXES or b":-" in start
-    if start.strip() and like_one and not _EXPORT.match(start):
-        raise QdlError(
-            f"{path} looks like a program, and no export replaces one; choose another output"
-        )
 
 
 def _with_comments(text: str, after: int, mark: str, labels: list[str], first: int) -> bytes:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qdl.arrays import Bools, Ints, offsets
-from qdl.errors import Position
+from qdl.errors import Position, as_unicode
 from qdl.formats.document import Node, lists
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.outputs import Outputs, Texts
@@ -25,7 +25,7 @@ def dump_stable(ground: StableProgram, version: int) -> dict[str, Any]:
     if version > 1:
         origins = ground.origins
         sources = [
-            {"file": at.file, "line": at.line, "column": at.column, "text": source.text}
+            {"file": as_unicode(at.file), "line": at.line, "column": at.column, "text": source.text}
             for source in origins.sources
             for at in [source.position]
         ]
@@ -57,7 +57,7 @@ def _load_origins(node: Node, ground: StableProgram) -> Origins:
     sources = []
     for source in node["sources"]:
         line, column = (source[key].integer(0, _NARROW) for key in ("line", "column"))
-        position = Position(source["file"].text(), line, column)
+        position = Position(as_unicode(source["file"].of(str)), line, column)
         sources.append(SourceRule(position, source["text"].text()))
     rules = node["rules"].ints(UNKNOWN, len(sources), len(ground.rules))
     costs = node["costs"].ints(UNKNOWN, len(sources), len(ground.objective.atoms))

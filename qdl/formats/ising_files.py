@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import dimod
 
 from qdl.errors import Position, SourceError, plural
+from qdl.files import read_input
 from qdl.syntax.source import Source, read_source
 
 _NUMBER = r"[+-]?(?:[0-9]*\.)?[0-9]+"  # dimod's reader skips a line with any other spelling
@@ -42,7 +44,7 @@ def read_ising_file(path: Path) -> IsingFile | ClauseFile:
     """A file of any of the three formats, which is told by its content."""
     magic = b""
     try:
-        with path.open("rb") as file:
+        with io.BytesIO(read_input(path)) as file:
             if (magic := file.read(8)) == b"DIMODBQM":
                 file.seek(0)
                 return IsingFile(dimod.BinaryQuadraticModel.from_file(file), {})

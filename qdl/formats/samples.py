@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile
 from pathlib import Path
@@ -53,7 +53,7 @@ def read_samples(path: Path, model: Model) -> Samples:
 
 def _places(labels: Sequence[object], names: Sequence[object]) -> list[int] | None:
     """Where each name is among the labels, if all are."""
-    places = {label: place for place, label in enumerate(labels) if isinstance(label, str)}
+    places = {label: place for place, label in enumerate(labels) if isinstance(label, Hashable)}
     return [places[name] for name in names] if places.keys() >= set(names) else None
 
 

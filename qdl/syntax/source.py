@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +10,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from qdl.errors import Position, SourceError, warn
+from qdl.files import read_input
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # No word of a Western language has so many letters beyond ASCII in a row.
@@ -65,7 +65,7 @@ def read_source(path: Path, encoding: str | None = None, flag: str = "") -> Sour
     """
     name = "<stdin>" if str(path) == "-" else str(path)
     try:
-        data = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+        data = read_input(path)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise SourceError(f"cannot read the file: {reason}", Position(name)) from None

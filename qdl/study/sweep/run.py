@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qdl.errors import LimitError, Position, SourceError, warn
 from qdl.executors import SERIAL, Executor
-from qdl.files import write_file
+from qdl.files import guarding, write_file
 from qdl.search.settings import Progress
 from qdl.study.sweep.cells import Cell, Measurement, Point, measure
 from qdl.study.sweep.table import from_csv, to_csv
@@ -76,7 +76,8 @@ class Sweep:
     def _take_up_file(self) -> None:
         if self.path is None or not self.path.is_file():
             return
-        source = read_source(self.path)
+        with guarding():  # of its own, since this file alone is both read and written
+            source = read_source(self.path)
         if source.text == self._written:
             return
         stored = from_csv(source)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import io
 import re
 import unicodedata
 import warnings
@@ -14,6 +15,7 @@ from statistics import multimode
 from typing import Any
 
 from qdl.errors import Position, QdlError, SourceError, missing_extra, warn
+from qdl.files import read_input
 from qdl.tables.read.delimited import PADDING
 from qdl.tables.read.grid import Grid, Habits, float_text
 from qdl.tables.read.layout import MOST_TITLE_ROWS, Expectation
@@ -81,7 +83,7 @@ def _opened(path: Path, formulas: bool) -> Iterator[Any]:
     except ImportError:
         raise missing_extra("xlsx", f"reading {path}") from None
     try:
-        with warnings.catch_warnings(), path.open("rb") as file:
+        with warnings.catch_warnings(), io.BytesIO(read_input(path)) as file:
             warnings.simplefilter("ignore")  # of styles and extensions, which we do not read
             reader = openpyxl.reader.excel.ExcelReader(file, read_only=True, data_only=not formulas)
             reader.read_strings = lambda: reader.shared_strings.extend(_strings(reader))

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import re
 import unicodedata
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from pathlib import Path, PureWindowsPath
 
-from qdl.errors import QdlError, SourceError, warn
-from qdl.files import write_files
+from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
 from qdl.syntax.decimals import is_decimal
 from qdl.syntax.program import Output
@@ -113,37 +110,3 @@ def to_souffle(output: Output, rows: Rows) -> str:
     if output.file is not None:
         return head + body
     return f"{'-' * 15}\n{name}\n{head}{'=' * 15}\n{body}{'=' * 15}\n"
-
-
-def place(folder: Path, name: str, inputs: Iterable[Path]) -> Path:
-    """Where a file goes: inside the folder, whatever its name, and never onto an input."""
-    windows = PureWindowsPath(name)  # whose separators and anchors include those of POSIX
-    path = folder / name
-    if not windows.parts or windows.anchor or ".." in windows.parts:
-        raise QdlError(f"the file name {name!r} leads outside the output folder")
-    if not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
-        raise QdlError(f"{path} is a link that leads outside the output folder")
-    with suppress(OSError):
-        if any(source.exists() and path.samefile(source) for source in inputs):
-            raise QdlError(f"{path} is an input of this command; choose another output")
-    return path
-
-
-def write_folder(contents: Mapping[Path, str | bytes], folder: Path) -> None:
-    """Write all the files, making the folders that they need, or leave everything as it was."""
-    made: list[Path] = []
-    try:
-        for parent in sorted({folder, *(path.parent for path in contents)}):
-            for ancestor in reversed([parent, *parent.parents]):
-                try:
-                    if not ancestor.is_dir():
-                        ancestor.mkdir()
-                        made.append(ancestor)
-                except OSError as error:
-                    raise QdlError(f"cannot make the folder {ancestor}: {error.strerror}") from None
-        write_files(contents)
-    except BaseException:
-        for ancestor in reversed(made):
-            with suppress(OSError):
-                ancestor.rmdir()
-        raise
