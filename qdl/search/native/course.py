@@ -147,6 +147,8 @@ class Course:
             seen[self.problem.state(choices)] = True
         if mode is Mode.CORE:
             seen |= np.logical_or.reduce(self._seen)
+        if seen.sum() == len(self.problem.variables):  # one state, so nothing would be left to move
+            return self.problem
         return lay_out(self.model, self.level, self.shown, narrowed=(self.problem, seen))
 
     def learn(self, plans: list[Plan], reads: list[Read], before: int | None) -> None:
