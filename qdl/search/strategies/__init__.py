@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from qdl.choices import READS
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.search.run import Run
@@ -23,6 +24,9 @@ def single(model: Model, run: Run) -> None:
         run.record(model.ising.size, run.used - before, min(fewest))
         if not run.open_ended:
             return
+        # Rounds double, up to about the time that is left, so that workers can share them.
+        affordable = run.used * run.clock.left / max(run.clock.elapsed, 1e-3)
+        run.budget = int(max(min(2 * run.budget, affordable), READS))
 
 
 def adaptive(model: Model, run: Run) -> None:
