@@ -47,7 +47,7 @@ def emit(
             if delivery.folder is not None:  # the search is not lost with the files
                 emit(args, replace(delivery, folder=None), result, fields)
             raise
-        result = replace(result, answer=receipt.answer)
+        result = result.updated(answer=receipt.answer)
         fields = (fields | {"sizes": receipt.sizes}) if receipt.sizes else fields
         if not args.json:
             sys.stdout.write(_several(delivery, result) if result.answers else receipt.text)

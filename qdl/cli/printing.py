@@ -59,24 +59,29 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
         show("")
 
 
-def model_fields(model: Model) -> dict[str, Any]:
+def model_fields(model: Model, *, stats: bool = True) -> dict[str, Any]:
     """The JSON keys of every object about a compiled model."""
-    return {"stats": asdict(model.stats), "settled": model.ground.settled_count}
+    return {"stats": asdict(model.stats) if stats else None, "settled": model.ground.settled_count}
 
 
-def describe_model(model: Model) -> str:
+def describe_model(model: Model, *, spins: bool = True) -> str:
+    """Without `spins`, none are counted, and so none are built."""
+    settled = f"{plural(model.ground.settled_count, 'atom')} settled by grounding"
+    if not spins and model.constraints is not None:
+        choices = plural(model.constraints.choices, "choice")
+        return f"{settled}, {model.ground.atom_count:,} left; presolve leaves {choices} to search"
     stats = model.stats
     return (
         f"{stats.encoding}: {plural(stats.spins, 'spin')} ({plural(stats.ancillas, 'ancilla')}), "
-        f"{plural(stats.couplers, 'coupler')}; {plural(model.ground.settled_count, 'atom')} "
-        f"settled by grounding, {model.ground.atom_count:,} left to the sampler"
+        f"{plural(stats.couplers, 'coupler')}; {settled}, "
+        f"{model.ground.atom_count:,} left to the sampler"
     )
 
 
 def answer_fields(result: Result) -> dict[str, Any]:
     """The JSON keys that `solve`, `eval` and `decode` share."""
     answer = None if result.answer is None else [str(atom) for atom in result.answer]
-    keys = "cost", "maximised", "reason", "violated", "conflict"
+    keys = "cost", "found_by", "maximised", "reason", "violated", "conflict"
     return {"status": result.status, "answer": answer} | {key: getattr(result, key) for key in keys}
 
 
@@ -117,16 +122,19 @@ def describe_result(result: Result, *details: str) -> str:
         parts += [f"bound {' '.join(map(str, result.bound))}", f"gap {result.gap:.2%}"]
     if result.answers is not None:
         parts.append(plural(len(result.answers), "answer"))
-    return f"{result.status}: {', '.join([*parts, *details])}"
+    return f"{result.status}: {', '.join([*parts, *details, f'found by {result.found_by}'])}"
 
 
 def describe_sampling(result: Result, *details: str) -> str:
     """`describe_result` for an answer that came from reads."""
+    from qdl.search.result import NOTHING_TO_CHECK
+
     reads = plural(result.reads_used, "read")
-    if result.status == "unknown" and result.energy is not None:
+    if result.status == "unknown" and result.reason != NOTHING_TO_CHECK:
         fault = result.reason.removeprefix("it ")
         return f"unknown: the checker accepted none of {reads}. The nearest {fault}"
-    sampled = (f"energy {result.energy or 0:.15g}", reads, f"p_succ {result.p_succ:.2f}")
+    energy = [] if result.energy is None else [f"energy {result.energy or 0:.15g}"]
+    sampled = (*energy, reads, f"p_succ {result.p_succ:.2f}")
     if result.windows:
         details += (f"{plural(result.windows, 'window')} in {plural(result.calls, 'call')}",)
     elif result.device and result.device.qpu_seconds is not None:

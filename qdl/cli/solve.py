@@ -52,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="give the sampler at most N spins at a time: independent pieces, or else windows",
     )
+    text = "leave stats out of the report, so that a search that uses no spins builds none"
+    parser.add_argument("--no-stats", dest="stats", action="store_false", help=text)
     options.add_workers(parser)
     devices.add_device(parser)
 
@@ -73,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         _require_plot(args, model)
     if not args.json:
-        printing.note(printing.describe_model(model))
+        printing.note(printing.describe_model(model, spins=_uses_spins(args, model)))
     try:
         with printing.progress_line() as progress:
             result = solve(
@@ -101,14 +103,26 @@ def run(args: argparse.Namespace) -> int:
     return printing.EXIT_CODES[result.status]
 
 
+def _uses_spins(args: argparse.Namespace, model: Model) -> bool:
+    from qdl.search.auto import uses_spins
+    from qdl.search.settings import Settings
+
+    names = "sampler", "strategy", "max_spins", "max_calls"
+    settings = Settings(**{name: getattr(args, name) for name in names})
+    return uses_spins(settings, model, on_device=bool(args.topology or args.embedding))
+
+
 def _report(args: argparse.Namespace, delivery: Delivery, model: Model, result: Result) -> None:
+    stats = args.json and args.stats
+    if not (stats or _uses_spins(args, model)):
+        result = result.updated(energy=None)
     fields = (
         printing.sampling_fields(result)
         | printing.search_fields(result)
         | {"pieces": result.pieces, "depth": result.depth}
         | {"rounds": [asdict(entry) for entry in result.rounds]}
         | devices.device_fields(result.device)
-        | printing.model_fields(model)
+        | printing.model_fields(model, stats=stats)
     )
     result = output.emit(args, delivery, result, fields)
     if not args.json or result.answer is None:

@@ -52,7 +52,7 @@ def _report(
             | printing.search_fields(result)
             | {"rounds": [asdict(entry) for entry in result.rounds]}
             | devices.device_fields(result.device)
-            | printing.model_fields(model)
+            | printing.model_fields(model, stats=args.stats)
         )
         if not args.json:
             print(f"% {name if name.isprintable() else ascii(name)}", flush=True)

@@ -19,6 +19,13 @@ def choose_search(settings: Settings, model: Model, *, on_device: bool) -> Setti
     return settings
 
 
+def uses_spins(settings: Settings, model: Model, *, on_device: bool) -> bool:
+    """Whether the search needs the Ising model, and not the constraint model alone."""
+    if settings.sampler == "exact":
+        return model.constraints is None or on_device or settings.max_spins is not None
+    return choose_search(settings, model, on_device=on_device).sampler != "native"
+
+
 def _against_native(settings: Settings, model: Model, on_device: bool) -> str | None:
     if model.constraints is None:
         return "moves choices, and positive Datalog has none: it would only evaluate the rules"

@@ -31,11 +31,11 @@ def decode_samples(model: Model, samples: Samples) -> Result:
 def _offer_reads(run: Run, reads: Spins, occurrences: Ints) -> None:
     model = run.model
     order = np.argsort(model.energies(reads), kind="stable")
-    run.offer(reads[order], occurrences[order])
+    run.offer(reads[order], occurrences[order], "given")
     if run.best is None and isinstance(model, HornModel):
         closed = [true for true in model.truth(reads) if model.ground.clauses.closed(true)]
         if len(closed) > 1:
-            run.offer(model.spins(np.logical_and.reduce(closed))[np.newaxis], occurrences=0)
+            run.offer(model.spins(np.logical_and.reduce(closed))[np.newaxis], 0, "given")
 
 
 def _offer_choices(run: Run, choices: Bools, occurrences: Ints) -> None:
@@ -46,6 +46,7 @@ def _offer_choices(run: Run, choices: Bools, occurrences: Ints) -> None:
     violations = (evaluator.row_violations(values), evaluator.group_violations(values))
     broken = np.count_nonzero(np.hstack(violations), axis=1)
     for row in np.lexsort([*costs.T[::-1], broken]):
-        run.offer_choices(choices[row], None if broken[row] else costs[row], int(occurrences[row]))
+        cost = None if broken[row] else costs[row]
+        run.offer_choices("given", choices[row], cost, int(occurrences[row]))
         if broken[row]:
             break

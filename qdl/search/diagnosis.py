@@ -41,7 +41,7 @@ def with_violations(result: Result, ground: GroundProgram, miss: Bools, clock: C
         if it.position
     ]
     these = "this rule" if len(culprits) == 1 else "these rules"
-    return replace(result, violated=violated, reason=f"it violates {these}:{_listing(culprits)}")
+    return result.updated(violated=violated, reason=f"it violates {these}:{_listing(culprits)}")
 
 
 def with_conflict(result: Result, ground: GroundProgram, clock: Clock) -> Result:
@@ -62,7 +62,7 @@ def with_conflict(result: Result, ground: GroundProgram, clock: Clock) -> Result
         doubt = "" if conflict.minimal else " (time ran out to see whether fewer conflict)"
         reason += f"{doubt}:{_listing(culprits)}"
     reason += "".join(f"\nNote that {file} has no rows." for file in ground.empty_files)
-    return replace(result, conflict=[str(it.position) for it in culprits], reason=reason)
+    return result.updated(conflict=[str(it.position) for it in culprits], reason=reason)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ import numpy as np
 from qdl.arrays import Bools, Spins
 from qdl.executors.clock import Clock
 from qdl.ground.program import GroundProgram, Verdict
+from qdl.search.result import FoundBy
 
 Cost = tuple[int, ...]
 
@@ -27,6 +28,8 @@ class Candidate:
 
     true: Bools
     verdict: Verdict
+    found_by: FoundBy | None = None
+    """`None` for a miss."""
     spins: Spins | None = None
     """The read that spelled them, unless they came as choices."""
 
@@ -39,6 +42,7 @@ class _Claim:
     serial: int
     seconds: float = field(compare=False)
     spell: Callable[[], Bools] = field(compare=False)
+    found_by: FoundBy = field(compare=False)
 
 
 class Findings:
@@ -82,23 +86,27 @@ class Findings:
             self._closing = time.monotonic() + _OVERTIME
         return self._closing is not None and time.monotonic() > self._closing
 
-    def check(self, true: Bools, spins: Spins | None = None, reads: int = 0) -> Verdict:
+    def check(
+        self, true: Bools, found_by: FoundBy, spins: Spins | None = None, reads: int = 0
+    ) -> Verdict:
         """Ask the checker now. `reads` is how many reads spelled these atoms."""
         verdict = self._verdict(true)
         if verdict.accepted:
             self.successes[verdict.cost] += reads
-            self._keep(Candidate(true, verdict, spins), next(self._serials), self.clock.elapsed)
+            candidate = Candidate(true, verdict, found_by, spins)
+            self._keep(candidate, next(self._serials), self.clock.elapsed)
         else:
             self.miss(true, spins)
         return verdict
 
-    def claim(self, cost: Cost, spell: Callable[[], Bools]) -> None:
+    def claim(self, cost: Cost, spell: Callable[[], Bools], found_by: FoundBy) -> None:
         """Check a promised answer when there is time to. Most are outdone before that.
 
         True claims lead to the same answers whenever they are checked.
         """
         if self.cutoff is None or cost < self.cutoff:
-            self._claims.append(_Claim(cost, next(self._serials), self.clock.elapsed, spell))
+            claim = _Claim(cost, next(self._serials), self.clock.elapsed, spell, found_by)
+            self._claims.append(claim)
         self.settle(if_idle=True)
 
     def settle(self, *, if_idle: bool = False) -> None:
@@ -113,7 +121,7 @@ class Findings:
                 break
             true = claim.spell()
             if (verdict := self._verdict(true)).accepted:
-                self._keep(Candidate(true, verdict), claim.serial, claim.seconds)
+                self._keep(Candidate(true, verdict, claim.found_by), claim.serial, claim.seconds)
             else:
                 self.miss(true)
         self._claims.clear()
@@ -131,7 +139,7 @@ class Findings:
         if self.best is not None or self._nearest is None:
             return self.best
         _, true, spins = self._nearest
-        return Candidate(true, self._verdict(true), spins)
+        return Candidate(true, self._verdict(true), None, spins)
 
     def _verdict(self, true: Bools) -> Verdict:
         key = np.packbits(true).tobytes()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from qdl.errors import remarks_so_far
 from qdl.executors.clock import Clock
 from qdl.search.diagnosis import with_conflict, with_violations
 from qdl.search.findings import Candidate, Cost
-from qdl.search.result import DeviceReport, Ranked, Result, Round, Status
+from qdl.search.result import NOTHING_TO_CHECK, DeviceReport, FoundBy, Ranked, Result, Round, Status
 from qdl.search.run import Run
 
 
@@ -62,14 +63,27 @@ class Outcome:
     def accepted(self) -> bool:
         return self.candidate is not None and self.candidate.verdict.accepted
 
+    def credited_to(self, solver: FoundBy) -> Outcome:
+        """For a run in which a classical solver stood in for the sampler."""
+
+        def credited(found: Candidate) -> Candidate:
+            return replace(found, found_by=solver) if found.found_by == "sampler" else found
+
+        candidate = self.candidate and credited(self.candidate)
+        return replace(self, candidate=candidate, answers=tuple(map(credited, self.answers)))
+
     def result(self, model: Model, sampler: str = "", *, several: bool = False) -> Result:
         """`several` says whether a list of answers was asked for."""
         ground, candidate = model.ground, self.candidate
         status: Status = "unknown"
-        answer, energy, cost, maximised = None, None, [], []
-        reason = "the run ended before it had an answer to check"
+        answer, cost, maximised, reason = None, [], [], NOTHING_TO_CHECK
+        energy = on_demand = None
         if candidate is not None:
-            energy, reason = _energy(model, candidate), candidate.verdict.reason
+            reason = candidate.verdict.reason
+            if candidate.spins is None and model.constraints is not None:
+                on_demand = partial(_energy, model, candidate)
+            else:
+                energy = _energy(model, candidate)
         if candidate is not None and self.accepted:
             status = "optimal" if self.proved and ground.has_objective else "verified"
             answer, cost = ground.answer(candidate.true), ground.user_cost(candidate.verdict.cost)
@@ -86,7 +100,8 @@ class Outcome:
             status=status,
             answer=answer,
             cost=cost,
-            energy=energy,
+            found_by=candidate.found_by if candidate and self.accepted else None,
+            energy=on_demand or energy,
             reads_used=self.reads,
             p_succ=min(self.successes / max(self.reads, 1), 1.0) if self.accepted else 0.0,
             rounds=self.rounds,

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal, TypedDict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypedDict
 
 from qdl.errors import Remark
 from qdl.ground.program import Answer
 from qdl.syntax.decimals import Number
 
 Status = Literal["verified", "optimal", "unknown", "unsatisfiable"]
+FoundBy = Literal[
+    "sampler", "windows", "native", "clasp", "highs", "enumeration", "presolve", "given"
+]
+
+NOTHING_TO_CHECK = "the run ended before it had an answer to check"
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,24 @@ class Violation(TypedDict):
     """Those of its variables, in the first few of these instances."""
 
 
+class _OnDemand:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: Result, value: Callable[[], float] | float | None) -> None:
+        vars(result)[self._name] = value
+
+    def __get__(self, result: Result | None, owner: type) -> float | None:
+        if result is None:
+            return None  # the field's default
+        if callable(value := vars(result)[self._name]):
+            value = vars(result)[self._name] = value()
+        number: float | None = value
+        return number
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The status of a run, and its answer if the checker accepted one."""
@@ -93,8 +116,13 @@ class Result:
     """The shown atoms, sorted; `None` unless the status is `verified` or `optimal`."""
     cost: list[Number] = field(default_factory=list)
     """The objective's value, highest priority first."""
-    energy: float | None = None
-    """The answer's energy in the compiled model, or that of the nearest miss."""
+    found_by: FoundBy | None = None
+    """What found the answer; `None` without one."""
+    energy: _OnDemand = _OnDemand()
+    """The answer's energy in the compiled model, or that of the nearest miss.
+
+    After a search that used no spins, reading it builds them.
+    """
     reads_used: int = 0
     p_succ: float = 0.0
     """The share of the reads that were an accepted answer at this cost, each on its own."""
@@ -126,6 +154,13 @@ class Result:
     """With `unsatisfiable`: the positions of rules that cannot hold together."""
     warnings: list[Remark] = field(default_factory=list, repr=False, compare=False)
     """Those of reading, compiling and solving the program."""
+
+    def updated(self, **changes: Any) -> Result:
+        """As `dataclasses.replace`, which would read `energy`."""
+        return replace(self, **{"energy": vars(self)["energy"], **changes})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"energy": self.energy}
 
     @property
     def gap(self) -> float | None:

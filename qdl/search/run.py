@@ -20,7 +20,7 @@ from qdl.executors import SERIAL, Executor
 from qdl.executors.clock import Clock
 from qdl.ground.program import Verdict
 from qdl.search.findings import Candidate, Cost, Findings
-from qdl.search.result import Round
+from qdl.search.result import FoundBy, Round
 from qdl.search.samplers.ocean import Request, batches, by_energy, estimate_seconds
 from qdl.search.settings import Progress, Settings
 
@@ -63,6 +63,8 @@ class Run:
         """The reads to plan for. An `open_ended` run always has as many left."""
         self.open_ended = self.settings.open_ended(self.model)
         self._relaxation = self._relax() if self.settings.bound else None
+        if self.settings.start is not None:  # first, so that only a cheaper answer displaces it
+            self.findings.check(self.settings.start, "given")
 
     def _relax(self) -> LowerBound | None:
         if self.model.constraints is None or not self.model.ground.has_objective:
@@ -189,7 +191,9 @@ class Run:
             self.count_reads(len(batch), planned)
             yield batch
 
-    def offer(self, candidates: Spins, occurrences: Ints | int = 1) -> list[Verdict | None]:
+    def offer(
+        self, candidates: Spins, occurrences: Ints | int = 1, found_by: FoundBy = "sampler"
+    ) -> list[Verdict | None]:
         """Put rows of the compiled model's spins to the checker, the most promising first.
 
         `occurrences` counts the reads behind each row; a meet has none. Returns the verdicts, with
@@ -199,7 +203,8 @@ class Run:
         verdicts: list[Verdict | None] = [None] * len(candidates)
         counts = np.broadcast_to(occurrences, len(candidates))
         for row in self.model.ground.shortlist(truth):
-            verdicts[row] = self.findings.check(truth[row], candidates[row], int(counts[row]))
+            reads = int(counts[row])
+            verdicts[row] = self.findings.check(truth[row], found_by, candidates[row], reads)
             if self.findings.closed:
                 break
         if verdicts[0] is None:
@@ -207,7 +212,7 @@ class Run:
         return verdicts
 
     def offer_choices(
-        self, choices: Bools, cost: Sequence[int] | None = None, reads: int = 0
+        self, found_by: FoundBy, choices: Bools, cost: Sequence[int] | None = None, reads: int = 0
     ) -> None:
         """Put one setting of the constraint model's choices to the checker.
 
@@ -225,9 +230,9 @@ class Run:
 
         claimed = None if cost is None else tuple(map(int, cost))
         if claimed is None or (reads and not (self.best and self.best.verdict.cost < claimed)):
-            findings.check(spell(), reads=reads)
+            findings.check(spell(), found_by, reads=reads)
         else:
-            findings.claim(claimed, spell)
+            findings.claim(claimed, spell, found_by)
             if self._unbeatable(claimed):
                 findings.settle()
         if len(findings.trace) > improvements:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import TYPE_CHECKING
 
+from qdl.arrays import Bools
 from qdl.choices import SEARCHES, STRATEGIES, SWEEPS, TIME_LIMIT
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
@@ -38,6 +39,8 @@ class Settings:
     time_limit: float | None = None
     clock: Clock = field(default_factory=Clock)
     """Once `started`, it stops at the time limit."""
+    start: Bools | None = None
+    """The truth of each ground atom in a plan to begin from. It may break rules."""
     answers: int | None = None
     bound: bool = False
     max_spins: int | None = None

@@ -53,6 +53,7 @@ def solve_for_several(
         reads = min(max(int(share * run.budget), 1), run.remaining) if counted else None
         calls = settings.max_calls and int(min(max(share * settings.max_calls, 1), run.calls_left))
         part = replace(settings, reads=reads, max_calls=calls, clock=own, bound=bound)
+        part = part if target is model else replace(part, start=None)
         outcome = solve_in_pieces(target, part, seed.spawn(1)[0], executor, progress)
         lag = own.started - clock.started  # time that went to compiling code, once
         clock.started, clock.deadline = own.started, clock.deadline + lag
@@ -92,11 +93,12 @@ def _absorb(run: Run, outcome: Outcome) -> None:
     for entry in outcome.trace:
         if not findings.trace or entry[1] < findings.trace[-1][1]:
             findings.trace.append(entry)
-    if outcome.candidate is not None:
-        # The spins are left out, as they may be those of another model.
-        findings.check(outcome.candidate.true, reads=outcome.successes)
-    for found in outcome.answers[1:]:
-        findings.check(found.true)
+    # The spins are left out, as they may be those of another model.
+    if outcome.candidate is not None and not outcome.accepted:
+        findings.miss(outcome.candidate.true)
+    for rank, found in enumerate(outcome.answers):
+        assert found.found_by is not None
+        findings.check(found.true, found.found_by, reads=0 if rank else outcome.successes)
     run.used += outcome.reads
     run.calls += outcome.calls
     run.rounds += outcome.rounds

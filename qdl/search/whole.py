@@ -55,7 +55,7 @@ def _search(run: Run) -> None:
     elif settings.sampler == "exact" or not model.size:
         state = ground_state(model.ising, settings.exact_seconds, model.penalties)
         run.count_reads(1)
-        run.offer(state.spins[np.newaxis])
+        run.offer(state.spins[np.newaxis], found_by=state.solver if model.size else "presolve")
         run.proved = state.proved
     else:
         STRATEGY[settings.strategy](model, run)
@@ -70,4 +70,6 @@ def solve_on(
         settings = replace(settings, strategy="single", reads=1)
     settings = replace(settings, sampler=device, embedding=None)
     outcome = solve_whole(model, settings, seed, SERIAL, progress)
+    if device.annealer.solver and model.size:
+        outcome = outcome.credited_to(device.annealer.solver)
     return replace(outcome, device=device.report(), calls=device.calls)

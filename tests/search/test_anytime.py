@@ -20,8 +20,11 @@ import pytest
 from clingo_peer import clingo_models
 
 import qdl
+from qdl.executors import Executor
+from qdl.executors.clock import Stopped
 from qdl.search.run import Run
 from qdl.search.settings import Settings
+from qdl.search.strategies import single
 
 PROGRAMS = Path(__file__).parent / "programs"
 SAMPLERS = pytest.mark.parametrize("sampler", ["native", "sa", "sqa", "tabu", "exact"])
@@ -95,9 +98,9 @@ def test_progress_shows_a_claim_that_came_while_the_checker_was_busy():
     lines = []
     model = qdl.compile("{ a; b }. #maximize { 1: a; 2: b }.")
     run = Run(model, Settings(), np.random.SeedSequence(0), progress=lines.append)
-    run.offer_choices([False, False], [0])
+    run.offer_choices("native", [False, False], [0])
     run.findings._busy_until = math.inf
-    run.offer_choices([True, True], [-3])
+    run.offer_choices("native", [True, True], [-3])
     run.findings._busy_until = 0
     run.count_reads(0)
     assert lines[-1].endswith("best cost -3")
@@ -131,3 +134,21 @@ def test_an_external_whose_rule_is_dead_keeps_its_value(run_lp):
 def test_a_number_beyond_a_librarys_range_is_refused_or_harmless(run_lp, flags, code, message):
     outcome = run_lp("{ a; b; c }. :- a, b.", "--jobs", 1, *flags.split(), command="solve")
     assert outcome.code == code and message in outcome.err, outcome.err
+
+
+def test_single_reads_under_a_time_limit_come_in_batches_that_workers_can_share():
+    class Counting(Executor):
+        most = 0
+
+        def completed(self, task, items, seconds, clock=None):
+            self.most = max(self.most, len(items))
+            if self.most > 1:
+                raise Stopped
+            return super().completed(task, items, seconds)
+
+    model, executor = qdl.compile("{ x(1..40) }. #minimize { X : x(X) }."), Counting()
+    settings = Settings(strategy="single", time_limit=30, sweeps=1)
+    run = Run(model, settings.started(), np.random.SeedSequence(0), executor)
+    with pytest.raises(Stopped):
+        single(model, run)
+    assert executor.most > 1

@@ -47,6 +47,7 @@ def evaluate_stable(program: StableProgram, time_limit: float) -> Result:
     return Result(
         status="optimal" if program.has_objective and search.finished else "verified",
         answer=program.answer(search.best),
+        found_by="clasp",
         cost=program.user_cost(verdict.cost),
         maximised=program.maximised_values(verdict.cost),
     )

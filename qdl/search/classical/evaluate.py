@@ -40,7 +40,8 @@ def evaluate_program(
 ) -> Result:
     if isinstance(program, AspProgram):
         return evaluate_stable(ground_asp(program, limits), time_limit)
-    return Result(status="verified", answer=datalog.evaluate(program, limits).answer())
+    answer = datalog.evaluate(program, limits).answer()
+    return Result(status="verified", answer=answer, found_by="presolve")  # it has no choices
 
 
 def explain_program(

@@ -17,7 +17,7 @@ from qdl.hardware.embedding import Embedding, Placement
 from qdl.hardware.physical import Physical, Wiring, side_by_side
 from qdl.hardware.precision import perturbed
 from qdl.hardware.qpu import Qpu
-from qdl.search.result import DeviceReport
+from qdl.search.result import DeviceReport, FoundBy
 from qdl.search.samplers.ground_states import ground_state
 from qdl.search.samplers.ocean import Request, draw
 from qdl.search.settings import Settings
@@ -46,6 +46,8 @@ class Annealer:
         real, capped = is_structured(settings.sampler), settings.max_calls is not None
         self.qpu = Qpu(settings.sampler, split=not capped) if real else None
         self._anneals = 0
+        self.solver: FoundBy | None = None
+        """Under `exact`: what found the ground state of the qubits."""
 
     @property
     def calls(self) -> int:
@@ -62,7 +64,8 @@ class Annealer:
         if settings.noise:
             ising = perturbed(ising, settings.noise, rng)
         if settings.sampler == "exact":
-            reads = ground_state(ising, settings.exact_seconds).spins[np.newaxis]
+            state = ground_state(ising, settings.exact_seconds)
+            reads, self.solver = state.spins[np.newaxis], state.solver
         else:
             qubits = np.concatenate([job.physical.qubits for job in jobs])
             count = max(job.reads for job in jobs)

@@ -16,6 +16,7 @@ from qdl.model.shown import with_shown
 from qdl.search.exact.enumeration import enumerate_best, is_small
 from qdl.search.exact.found import Found
 from qdl.search.exact.integer import best_solutions
+from qdl.search.result import FoundBy
 from qdl.search.run import Run
 
 _REFRESH_SECONDS = 0.25
@@ -30,18 +31,19 @@ def solve_exactly(model: ConstraintModel, run: Run) -> None:
     run.stage = "exact"
     run.count_reads(1)
 
-    proofs = count()
+    proofs, small = count(), is_small(model)
+    solver: FoundBy = "presolve" if not model.choices else "enumeration" if small else "highs"
 
     def take(found: Found) -> None:
         first = found.optimal and not next(proofs)
         if found.choices is not None:
-            run.offer_choices(found.choices, found.cost, reads=int(first))
+            run.offer_choices(solver, found.choices, found.cost, reads=int(first))
         elif first:  # there is no solution, so any state shows an energy above the threshold
-            run.offer_choices(np.zeros(model.choices, bool))
+            run.offer_choices(solver, np.zeros(model.choices, bool))
         if first:  # a proof counts only if the checker agrees with its solution and its cost
             run.proved = found.cost == (run.best.verdict.cost if run.best else None)
 
-    if is_small(model):
+    if small:
         enumerate_best(take, model, shown, run.wanted)
         return
     clock = Clock.of(run.settings.exact_seconds)

@@ -195,7 +195,7 @@ class Search:
         self.run.stage = f"{self.moves:,} moves"
         if read.wrong:
             if self.best is None:
-                self.run.offer_choices(read.choices)
+                self.run.offer_choices("native", read.choices)
         else:
             self._offer(read.choices, read.cost, reads=1)
         for other in read.others:
@@ -211,7 +211,7 @@ class Search:
             )
         else:
             cost = (known,)[: self.levels]
-        self.run.offer_choices(choices, cost, reads)
+        self.run.offer_choices("native", choices, cost, reads)
         old = self.best[0] if self.best else None
         if old is None or cost < old:
             self.best = cost, choices

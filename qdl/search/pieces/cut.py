@@ -51,4 +51,4 @@ class Pieces(ABC):
         """The checker's word on the whole; `failed` is a piece whose own checker rejected it."""
         spins = self.spins()
         true = self.model.truth(spins[np.newaxis])[0]
-        return Candidate(true, self.model.ground.check(true), spins)
+        return Candidate(true, self.model.ground.check(true), None, spins)

@@ -64,4 +64,4 @@ class HornPieces(Pieces):
         facts = whole.facts | whole.atoms.select(true & ~inside)
         atoms = whole.atoms.select(inside)
         named = replace(whole, facts=facts, atoms=atoms, clauses=self._clauses(failed))
-        return Candidate(true, named.check(true[inside]), self.spins())
+        return Candidate(true, named.check(true[inside]), None, self.spins())

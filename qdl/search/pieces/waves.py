@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from qdl.search.pieces.chip import embed_or_cut
 from qdl.search.pieces.cut import ComponentTooLarge, Pieces
 from qdl.search.pieces.horn import HornPieces
 from qdl.search.pieces.windowed import solve_by_windows, takes_windows
-from qdl.search.result import DeviceReport
+from qdl.search.result import DeviceReport, FoundBy
 from qdl.search.run import Run
 from qdl.search.samplers.ocean import estimate_seconds
 from qdl.search.settings import Progress, Settings
@@ -145,7 +146,7 @@ class _Waves:
         run, pieces, waves = self.run, self.pieces, self.pieces.packing.wave
         seeds, workers = run.seed.spawn(len(waves)), run.executor.workers
         calls = run.settings.max_calls and run.settings.max_calls // len(waves)
-        settings = replace(run.settings, answers=None, bound=False, max_calls=calls)
+        settings = replace(run.settings, start=None, answers=None, bound=False, max_calls=calls)
         patience = Clock(run.clock.deadline + _HOMEWARD)
         for wave in range(pieces.packing.depth):
             ready = np.flatnonzero(waves == wave).tolist()
@@ -170,7 +171,7 @@ class _Waves:
             if outcome.candidate is not None and outcome.candidate.spins is not None:
                 self.pieces.take(piece, outcome.candidate.spins)
             if self._complete and all(part.accepted for part in self.best.values()):
-                self.run.offer(self.pieces.spins()[np.newaxis], occurrences=0)
+                self.run.offer(self.pieces.spins()[np.newaxis], 0, _finder(self.best.values()))
         self.run.stage = f"{len(self.best):,} of {len(self.pieces.members):,} pieces"
         self.run.count_reads(outcome.reads)
 
@@ -187,7 +188,8 @@ class _Waves:
         np.maximum.at(depths, pieces.packing.wave[sorted(self.best)], [it.depth for it in parts])
         log = sorted(self.log, key=lambda entry: entry[0])
         if not whole.accepted and self.failed is not None and self.best[self.failed].candidate:
-            whole = replace(whole, candidate=pieces.check(self.failed))
+            last = replace(pieces.check(self.failed), found_by="sampler")
+            whole = replace(whole, candidate=last, answers=(last,) * last.verdict.accepted)
         return replace(
             whole,
             successes=sum(part.successes for part in parts),
@@ -197,6 +199,13 @@ class _Waves:
             depth=int(depths.sum()),
             device=DeviceReport.merged(part.device for part in parts),
         )
+
+
+def _finder(parts: Iterable[Outcome]) -> FoundBy:
+    """What solved the hardest piece."""
+    finders = {part.candidate.found_by for part in parts if part.candidate}
+    order: tuple[FoundBy, ...] = "sampler", "highs", "enumeration"
+    return next((finder for finder in order if finder in finders), "presolve")
 
 
 def _rank(outcome: Outcome) -> tuple[bool, Cost]:

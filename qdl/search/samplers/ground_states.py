@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from qdl.encode.ising import Ising
 from qdl.executors.child import Child
 from qdl.executors.clock import Clock
 from qdl.ground.components import dependency_graph, weak_components
+from qdl.search.result import FoundBy
 
 if TYPE_CHECKING:
     from qdl.encode.completion.energy import Energy
@@ -41,6 +42,8 @@ class GroundState:
 
     spins: Spins
     proved: bool
+    solver: FoundBy = "enumeration"
+    """`highs` if it solved any part. A tree decomposition enumerates, bag by bag."""
 
 
 def ground_state(
@@ -72,20 +75,21 @@ def _by_parts(
     ising: Ising, parts: list[tuple[Ints, Ising]], deadline: float, penalties: Energy | None
 ) -> GroundState:
     spins, proved = _along_fields(ising), True  # right for uncoupled spins
+    solver: FoundBy = "enumeration"
     for members, part in parts:
         if part.size <= _ENUMERATED:
             found = by_enumeration(part)
         elif (seconds := deadline - time.time()) <= 0:
-            return GroundState(spins, proved=False)
+            return GroundState(spins, False, solver)
         elif narrow := by_tree_decomposition(part):
             found = narrow
         elif penalties and (whole := by_linear_rows(penalties, seconds)):
-            return whole
+            return replace(whole, solver="highs")
         else:
-            found = by_integer_programming(part, seconds)
+            found, solver = by_integer_programming(part, seconds), "highs"
         spins[members] = found.spins
         proved &= found.proved
-    return GroundState(spins, proved)
+    return GroundState(spins, proved, solver)
 
 
 def _connected_parts(ising: Ising) -> list[tuple[Ints, Ising]]:

@@ -3,11 +3,13 @@
 import json
 import re
 import shlex
+from random import Random
 
 import dimod
 import networkx as nx
 import numpy as np
 import pytest
+from clingo_peer import clingo_models
 from conftest import EXAMPLES
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -80,18 +82,21 @@ def test_rounds_beat_the_proved_weights_on_a_knapsack():
     assert best <= tuned <= 0.93 * best < plain
 
 
-@settings(max_examples=40)
-@given(st.sampled_from(FAMILIES), st.randoms(use_true_random=True), st.sampled_from([1, 3, 12]))
-def test_a_sampled_answer_is_a_stable_model_at_its_cost(family, rng, reads):
-    text = family(rng)
-    model = qdl.compile(text)
-    result = qdl.solve(model, reads=reads, sweeps=50, seed=0)
-    cost, answers = optimal_models(text)
-    assert result.reads_used <= reads
-    assert result.status != "optimal" or not model.stats.spins
-    assert result.status != "unsatisfiable" or not answers
-    if result.answer is not None:
-        assert result.cost > cost or frozenset(map(str, result.answer)) in answers
+@settings(max_examples=30)
+@given(st.sampled_from(FAMILIES), st.integers(0, 10**6), st.sampled_from(["auto", "sa"]))
+def test_a_sampled_answer_is_a_stable_model_at_its_cost(family, seed, sampler):
+    """Whatever one read brings is true, and more reads bring the optimum."""
+    text = family(Random(seed))
+    model, stable = qdl.compile(text), clingo_models(text)
+    for reads in 1, 60:
+        result = qdl.solve(model, sampler, reads=reads, sweeps=100, seed=0, jobs=1)
+        assert result.reads_used <= reads
+        assert result.status != "optimal" or not model.stats.spins
+        assert result.status != "unsatisfiable" or not stable
+        if result.answer is not None:
+            assert (frozenset(map(str, result.answer)), tuple(result.cost)) in stable
+    assert (result.answer is not None) == bool(stable)
+    assert tuple(result.cost) == min((cost for _, cost in stable), default=())
 
 
 @pytest.mark.parametrize("strategy", ["adaptive", "single"])

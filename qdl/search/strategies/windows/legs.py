@@ -87,10 +87,10 @@ class Walks:
         # A leg that has been to a worker has a copy of the clock.
         run.clock.interrupted |= leg.sampler.settings.clock.interrupted
         for solution in solutions:
-            run.offer_choices(solution.choices, solution.cost, solution.reads)
+            run.offer_choices("windows", solution.choices, solution.cost, solution.reads)
             self.best = solution.cost if self.best is None else min(self.best, solution.cost)
         if nearest is not None and run.findings.cutoff is None:
-            run.offer_choices(nearest[1])
+            run.offer_choices("windows", nearest[1])
         if leg.calls:
             run.calls += leg.calls
             run.record(leg.spins, leg.reads, 0 if solutions or nearest is None else nearest[0])
