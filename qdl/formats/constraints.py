@@ -11,8 +11,8 @@ from qdl.errors import plural
 from qdl.formats.names import rule_name
 from qdl.ground.asp import StableProgram
 from qdl.ground.origins import UNKNOWN
-from qdl.model.circuit import Gates
 from qdl.model.constraints import ConstraintModel
+from qdl.model.gates import Gates
 from qdl.model.literals import TRUE
 from qdl.syntax.decimals import unscaled
 

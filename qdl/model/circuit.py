@@ -9,49 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import NONE, Bools, Ints, marks
-from qdl.model.constraints import Costs
-from qdl.model.costs import netted
+from qdl.model.costs import Costs, netted
 from qdl.model.exclusions import Exclusions
-from qdl.model.graphs import components, reachable
+from qdl.model.gates import Gates, Network
+from qdl.model.graphs import components
+from qdl.model.integers import Integers
 from qdl.model.literals import mapped
 from qdl.model.sums import Sums
-
-
-@dataclass(frozen=True, eq=False)
-class Gates:
-    """The node `outputs[g]` is true when row `g` holds. Cycles take their least fixpoint."""
-
-    rows: Sums
-    outputs: Ints
-    origins: Ints
-
-    @classmethod
-    def join(cls, parts: Sequence[Gates]) -> Gates:
-        return cls(
-            Sums.join([part.rows for part in parts]),
-            np.concatenate([NONE, *(part.outputs for part in parts)]),
-            np.concatenate([NONE, *(part.origins for part in parts)]),
-        )
-
-    def __len__(self) -> int:
-        return len(self.outputs)
-
-    def where(self, kept: Bools) -> Gates:
-        if kept.all():
-            return self
-        return Gates(self.rows.where(kept), self.outputs[kept], self.origins[kept])
-
-    def substituted(self, image: Ints) -> Gates:
-        touched, rows = _substitute(self.rows, image)
-        rewritten = Gates(rows, self.outputs[touched], self.origins[touched])
-        return Gates.join([self.where(~touched), rewritten]) if len(rows) else self
-
-    def beneath(self, nodes: Ints, size: int) -> Bools:
-        """The gates that these nodes depend on."""
-        gate_of = np.full(size, len(self))
-        gate_of[self.outputs] = np.arange(len(self))
-        starts = np.append(self.rows.starts, self.rows.starts[-1])
-        return reachable(starts, gate_of[self.rows.literals >> 1], gate_of[nodes])[:-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +37,8 @@ class Required:
         return self if kept.all() else Required(self.rows.where(kept), self.origins[kept])
 
     def substituted(self, image: Ints) -> Required:
-        touched, rows = _substitute(self.rows, image)
+        touched, rows = self.rows.touched_by(image)
+        rows = rows.normal()
         rewritten = Required(rows, self.origins[touched]).where(rows.bounds > 0)
         return Required.join([self.where(~touched), rewritten]) if len(rows) else self
 
@@ -82,15 +47,8 @@ class Required:
         return Exclusions(self.rows)
 
 
-def _substitute(rows: Sums, image: Ints) -> tuple[Bools, Sums]:
-    """The rows that mention a node that moves, and what becomes of them."""
-    touched = rows.count((image != 2 * np.arange(len(image)))[rows.literals >> 1]) > 0
-    rows = rows.where(touched)
-    return touched, replace(rows, literals=mapped(image, rows.literals)).normal()
-
-
 @dataclass(frozen=True, eq=False)
-class Circuit:
+class Circuit(Network):
     """A constraint model whose rows are all one-sided, and whose gates are in no order.
 
     No cycle of gates passes through a negation. Rows are in normal form, and costs are netted.
@@ -98,9 +56,6 @@ class Circuit:
 
     free: Bools
     """Which nodes are choices."""
-    looped: Bools
-    """Which nodes lie on a cycle of gates."""
-    gates: Gates
     required: Required
     costs: Costs
     image: Ints
@@ -109,42 +64,12 @@ class Circuit:
     """Gates that no row or cost depends on. They are set aside, and `image` is yet to apply."""
 
     @property
-    def size(self) -> int:
-        return len(self.free)
-
-    @property
     def exclusions(self) -> Exclusions:
         return self.required.exclusions
 
     @cached_property
-    def gate_of(self) -> Ints:
-        """The gate that defines each node, or -1."""
-        gates = np.full(self.size, -1, np.int64)
-        gates[self.gates.outputs] = np.arange(len(self.gates))
-        return gates
-
-    @cached_property
-    def plain(self) -> Bools:
-        """Which literals belong to gates that lie on no cycle."""
-        return np.repeat((self.gate_of >= 0) & ~self.looped, 2)
-
-    @cached_property
-    def disjunctive(self) -> Bools:
-        """Which literals are plain, and true when any of some others is."""
-        rows, shaped = self.gates.rows, np.zeros((self.size, 2), bool)
-        shaped[self.gates.outputs, 0] = rows.is_clause & (rows.sizes > 0)
-        shaped[self.gates.outputs, 1] = rows.is_conjunction & rows.counts & (rows.sizes > 0)
-        return shaped.ravel() & self.plain
-
-    @cached_property
-    def conjunctive(self) -> Bools:
-        """Which literals are plain, and true when all of some others are."""
-        return self.disjunctive.reshape(-1, 2)[:, ::-1].ravel()
-
-    @cached_property
-    def widths(self) -> Ints:
-        """How many inputs the gate of each literal has."""
-        return np.repeat(np.append(self.gates.rows.sizes, 0)[self.gate_of], 2)
+    def integers(self) -> Integers:
+        return Integers.of(self, self.required.rows)
 
     @cached_property
     def uses(self) -> Ints:
@@ -155,13 +80,6 @@ class Circuit:
     @property
     def _roots(self) -> list[Ints]:
         return [self.required.rows.literals, self.costs.first, self.costs.second]
-
-    def definitions(self, literals: Ints) -> Sums:
-        """For each literal of a gate, the row that holds when it does."""
-        return self.gates.rows.take(self.gate_of[literals >> 1]).negated((literals & 1) == 1)
-
-    def origins(self, literals: Ints) -> Ints:
-        return np.asarray(self.gates.origins[self.gate_of[literals >> 1]])
 
     def identity(self) -> Ints:
         """The positive literal of each node."""
@@ -209,7 +127,7 @@ class Circuit:
             edges = inner.rows.literals >> 1, inner.outputs[inner.rows.owners]
             _, looped = components(self.size, *edges)
         required, image = self.required.substituted(image), mapped(image, self.image)
-        return Circuit(self.free & ~gone, looped, gates, required, costs, image, self.idle)
+        return Circuit(gates, looped, self.free & ~gone, required, costs, image, self.idle)
 
     def pruned(self) -> Circuit:
         """With the gates that no row or cost depends on set aside."""

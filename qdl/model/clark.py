@@ -9,9 +9,9 @@ import numpy as np
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.rules import CONSTRAINT
-from qdl.model.circuit import Circuit, Gates, Required
-from qdl.model.constraints import Costs
-from qdl.model.costs import netted
+from qdl.model.circuit import Circuit, Required
+from qdl.model.costs import Costs, netted
+from qdl.model.gates import Gates
 from qdl.model.graphs import components
 from qdl.model.guesses import free_atoms
 from qdl.model.literals import FALSE, TRUE
@@ -94,7 +94,7 @@ def complete(program: StableProgram) -> Circuit:
         _, looped = components(builder.size, *edges)
     required = Required.join(builder.required)
     costs = netted(_costs(program, atoms))
-    return Circuit(is_choice, looped, gates, required, costs, 2 * np.arange(builder.size))
+    return Circuit(gates, looped, is_choice, required, costs, 2 * np.arange(builder.size))
 
 
 def _costs(program: StableProgram, atoms: Ints) -> Costs:

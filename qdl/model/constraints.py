@@ -1,7 +1,7 @@
-"""The constraint model: choices, groups, definitions, rows and costs.
+"""The constraint model: choices, groups, integers, definitions, rows and costs.
 
-Node `n` has the literals `2n` and `2n + 1`, its negation. Node 0 is true, the next `choices` nodes
-are free, and each later one has a definition. So the choices settle every node.
+Node 0 is true, the next `choices` nodes are free, and each later one has a definition. So the
+choices settle every node.
 
 An origin is the number of a rule of the ground program, or for a cost the number of an entry of
 its objective. It is -1 where no single one is to blame.
@@ -10,8 +10,15 @@ its objective. It is -1 where no single one is to blame.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from qdl.arrays import Bools, Ints, Ragged
+from qdl.model.costs import Costs
+from qdl.model.gates import Gates, Network
+from qdl.model.integers import Integers
+from qdl.model.literals import literal_of
 from qdl.model.sums import Sums
 
 
@@ -26,6 +33,11 @@ class Groups(Ragged):
     literals: Ints
     exact: Bools
     origins: Ints
+
+    @cached_property
+    def members(self) -> Sums:
+        """For each group, the clause of its literals."""
+        return Sums.lists(self.starts, self.literals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,24 +71,13 @@ class Rows(Ragged):
     high: Ints
     origins: Ints
 
-
-@dataclass(frozen=True, eq=False)
-class Costs:
-    """Term `i` adds `weights[i]`, of either sign, when `first[i]` and `second[i]` are both true.
-
-    Both are literals; `second` is the true one, 0, for a term on one bit. Level 0 matters most.
-    """
-
-    first: Ints
-    second: Ints
-    weights: Ints
-    levels: Ints
-    origins: Ints
-    constants: Ints
-    """What every solution pays, for each level of the ground program's objective."""
-
-    def __len__(self) -> int:
-        return len(self.weights)
+    def sides(self) -> tuple[Sums, Ints]:
+        """The sides that bind, the lower ones first, and the row of each."""
+        literals = literal_of(self.nodes)
+        lower = Sums.signed(self.starts, literals, self.coefficients, self.low)
+        upper = Sums.signed(self.starts, literals, -self.coefficients, -self.high)
+        both = Sums.join([lower, upper])
+        return both.where(both.bounds > 0), np.tile(np.arange(len(self)), 2)[both.bounds > 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,3 +102,20 @@ class ConstraintModel:
     def size(self) -> int:
         """The number of nodes."""
         return 1 + self.choices + len(self.definitions)
+
+    @cached_property
+    def loops(self) -> Ints:
+        """The loop of each node, or -1."""
+        return np.concatenate([np.full(1 + self.choices, -1), self.definitions.loops])
+
+    @cached_property
+    def network(self) -> Network:
+        outputs = np.arange(1 + self.choices, self.size)
+        gates = Gates(self.definitions.gates, outputs, self.definitions.origins)
+        return Network(gates, self.loops >= 0)
+
+    @cached_property
+    def integers(self) -> Integers:
+        members = self.groups.members
+        required = members.at_most_one(), members.where(self.groups.exact), self.rows.sides()[0]
+        return Integers.of(self.network, Sums.join(required))

@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints, run_starts
-from qdl.model.constraints import Costs
 from qdl.model.literals import FALSE, TRUE
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """Term `i` adds `weights[i]`, of either sign, when `first[i]` and `second[i]` are both true.
+
+    Both are literals; `second` is the true one, 0, for a term on one bit. Level 0 matters most.
+    """
+
+    first: Ints
+    second: Ints
+    weights: Ints
+    levels: Ints
+    origins: Ints
+    constants: Ints
+    """What every solution pays, for each level of the ground program's objective."""
+
+    def __len__(self) -> int:
+        return len(self.weights)
 
 
 def terms(costs: Costs, which: Ints | Bools) -> Costs:

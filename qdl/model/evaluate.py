@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, Ints, groups, ones
+from qdl.arrays import Bools, Ints, groups
 from qdl.model.constraints import ConstraintModel
 from qdl.model.graphs import depths
 from qdl.model.literals import FALSE, truth
-from qdl.model.sums import Sums
 
 
 class Evaluator:
@@ -76,9 +75,7 @@ class Evaluator:
 
     @cached_property
     def _groups(self) -> tuple[csr_array, Ints]:
-        found = self.model.groups
-        counts = Sums(found.starts, found.literals, ones(len(found.literals)), ones(len(found)))
-        return counts.linear(self.model.size)
+        return self.model.groups.members.linear(self.model.size)
 
     @cached_property
     def _prices(self) -> csr_array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qdl.arrays import Bools, Ints
 
@@ -12,6 +13,7 @@ TRUE, FALSE = 0, 1
 
 Some = TypeVar("Some", int, Ints)
 """One literal or node, or a column of them."""
+Entry = TypeVar("Entry", bound=np.generic)
 
 
 def node_of(literals: Some) -> Some:
@@ -38,9 +40,14 @@ def sign_of(literals: Some) -> Some:
     return 1 - 2 * (literals & 1)
 
 
-def by_literal(by_node: Any) -> Any:
+def by_literal(by_node: NDArray[Entry]) -> NDArray[Entry]:
     """A column with an entry for each node, as one with an entry for each literal."""
     return np.repeat(by_node, 2)
+
+
+def identity(nodes: int) -> Ints:
+    """The image that replaces no node."""
+    return literal_of(np.arange(nodes, dtype=np.int64))
 
 
 def mapped(image: Ints, literals: Ints) -> Ints:

@@ -1,7 +1,4 @@
-"""Literals, and rows of weighted literals that must reach a bound.
-
-Node `n` has the literals `2n` and `2n + 1`, its negation. Node 0 is always true.
-"""
+"""Rows of weighted literals that must reach a bound."""
 
 from __future__ import annotations
 
@@ -13,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import NONE, Bools, Ints, Ragged, offsets, ones, ranges, reduce_rows, segment_sums
-from qdl.model.literals import FALSE
+from qdl.model.literals import FALSE, identity, mapped, negate, node_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +29,7 @@ class Sums(Ragged):
     def clauses(cls, *columns: Ints) -> Sums:
         """One clause for each row of these columns of literals."""
         literals = np.column_stack(columns).ravel()
-        starts = np.arange(0, len(literals) + 1, len(columns))
-        return cls(starts, literals, ones(len(literals)), ones(len(starts) - 1))
+        return cls.lists(np.arange(0, len(literals) + 1, len(columns)), literals)
 
     @classmethod
     def conjunctions(cls, *columns: Ints) -> Sums:
@@ -43,8 +39,18 @@ class Sums(Ragged):
     def gather(cls, count: int, owners: Ints, literals: Ints) -> Sums:
         """`count` clauses, from their literals in any order."""
         order = np.argsort(owners, kind="stable")
-        starts = offsets(np.bincount(owners, minlength=count))
-        return cls(starts, literals[order], ones(len(literals)), ones(count))
+        return cls.lists(offsets(np.bincount(owners, minlength=count)), literals[order])
+
+    @classmethod
+    def lists(cls, starts: Ints, literals: Ints) -> Sums:
+        """The clause of each `literals[starts[i]:starts[i + 1]]`."""
+        return cls(starts, literals, ones(len(literals)), ones(len(starts) - 1))
+
+    @classmethod
+    def signed(cls, starts: Ints, literals: Ints, coefficients: Ints, bounds: Ints) -> Sums:
+        """The rows whose literals, times coefficients of either sign, reach these bounds."""
+        lacking = segment_sums(np.minimum(coefficients, 0), starts)
+        return cls(starts, negate(literals, coefficients < 0), abs(coefficients), bounds - lacking)
 
     @classmethod
     def join(cls, parts: Sequence[Sums]) -> Sums:
@@ -124,6 +130,14 @@ class Sums(Ragged):
             np.insert(self.weights, self.starts[1:], weights),
             self.bounds,
         )
+
+    def given(self, conditions: Ints) -> Sums:
+        """Each row, relaxed so that it also holds where its condition is false."""
+        return self.extended(negate(conditions), np.maximum(self.bounds, 1))
+
+    def at_most_one(self) -> Sums:
+        """The rows that allow no more than one of each clause's literals."""
+        return Sums(self.starts, negate(self.literals), self.weights, self.sizes - 1)
 
     def beside(self, others: Sums) -> Sums:
         """Each row with the entries of another row as well, and the same bound."""
@@ -209,8 +223,16 @@ class Sums(Ragged):
         bounds = np.select([every_one, any_one], [self.sizes, 1], -(-self.bounds // divisors))
         return Sums(self.starts, self.literals, weights, bounds)
 
-    def substituted(self, image: Ints, moved: Bools) -> Sums:
-        """Tidy rows with each literal `l` replaced by `image[l]`, which differs where `moved`."""
-        if not moved[self.literals].any():
-            return self
-        return Sums(self.starts, image[self.literals], self.weights, self.bounds).tidy()
+    def mapped(self, image: Ints) -> Sums:
+        """The same rows, with each node `n` replaced by the literal `image[n]`."""
+        return Sums(self.starts, mapped(image, self.literals), self.weights, self.bounds)
+
+    def touched_by(self, image: Ints) -> tuple[Bools, Sums]:
+        """The rows that mention a node which `image` replaces, and what they become."""
+        touched = self.count((image != identity(len(image)))[node_of(self.literals)]) > 0
+        return touched, self.where(touched).mapped(image)
+
+    def hold(self, values: Bools) -> Bools:
+        """From nodes, of shape (reads, nodes), to the truth of these rows: (reads, rows)."""
+        matrix, constants = self.linear(values.shape[1])
+        return np.asarray(self.bounds - constants <= (matrix @ values.T).T)

@@ -14,7 +14,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.model.circuit import Circuit
-from qdl.model.ladders import Ladders
+from qdl.model.integers import Integers
 from qdl.model.sums import Sums
 from qdl.presolve.boxes import WIDEST, Boxes, gathered
 
@@ -31,38 +31,38 @@ _SLOPES = [
 
 
 def bands(circuit: Circuit) -> Circuit | None:
-    if (ladders := Ladders.of(circuit)) is None or len(ladders.sums) < 2:
+    if not (integers := circuit.integers) or len(integers) < 2:
         return None
-    if not (found := list(find_bands(circuit, ladders))):
+    if not (found := list(find_bands(circuit, integers))):
         return None
     _, dropped, rows = zip(*found, strict=True)
     origins = circuit.required.origins[[clauses[0] for clauses in dropped]].repeat(2)
     return circuit.requiring(np.concatenate(dropped), Sums.join(rows), origins)
 
 
-def find_bands(circuit: Circuit, ladders: Ladders) -> Iterator[tuple[Ints, Ints, Sums]]:
-    """Each pair of ladders that has a band, the clauses on it, and the two rows that they are."""
+def find_bands(circuit: Circuit, integers: Integers) -> Iterator[tuple[Ints, Ints, Sums]]:
+    """Each pair of integers that has a band, the clauses on it, and the two rows that they are."""
     rows, effort = circuit.required.rows, _EFFORT
     clauses = np.flatnonzero(rows.is_clause & (rows.sizes <= WIDEST))
-    boxes = Boxes.of(ladders, rows.take(clauses).negated())
+    boxes = Boxes.of(integers, rows.take(clauses).negated())
     for own in gathered(boxes.keys, np.flatnonzero(boxes.found), _FEWEST):
         pair = boxes.pairs[:, own[0]]
-        shape = ladders.counts[pair] + 1
+        shape = integers.counts[pair] + 1
         if shape.prod() > effort:
             continue
-        (one, ones), (other, others) = (_cells(ladders, ladder) for ladder in pair.tolist())
+        (one, ones), (other, others) = (_cells(integers, integer) for integer in pair.tolist())
         forbidden = _covered(shape, boxes.low[:, own], boxes.high[:, own])[np.ix_(one, other)]
         for a, b in _SLOPES:
             if effort > 0 and (limits := _limits(a * ones, b * others, forbidden)) is not None:
-                yield pair, clauses[own], _between(ladders.sums.take(pair), a, b, *limits)
+                yield pair, clauses[own], _between(integers.sums.take(pair), a, b, *limits)
                 break
             effort -= forbidden.size
 
 
-def _cells(ladders: Ladders, ladder: int) -> tuple[Ints, Ints]:
+def _cells(integers: Integers, integer: int) -> tuple[Ints, Ints]:
     """The cells that the sum can reach, and its least and most in each: (2, cells)."""
-    heights = ladders.heights[ladders.starts[ladder] : ladders.starts[ladder + 1]]
-    if (values := ladders.values(ladder)) is None:
+    heights = integers.thresholds[integers.starts[integer] : integers.starts[integer + 1]]
+    if (values := integers.values(integer)) is None:
         values = np.unique(np.append(heights[:-1], heights[1:] - 1))
         values = values[(values >= heights[0]) & (values < heights[-1])]
     places = np.searchsorted(values, heights)

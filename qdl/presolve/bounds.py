@@ -11,14 +11,13 @@ import numpy as np
 
 from qdl.arrays import Ints, marks, ones, pack, run_starts
 from qdl.model.circuit import Circuit
-from qdl.model.ladders import Ladders
 from qdl.model.sums import Sums
 
 
 def bounds(circuit: Circuit) -> Circuit | None:
-    if len(circuit.exclusions.binary) == 0 or (ladders := Ladders.of(circuit)) is None:
+    if len(circuit.exclusions.binary) == 0 or not (integers := circuit.integers):
         return None
-    places = ladders.places
+    places = integers.places
     place = np.maximum(places, places.reshape(-1, 2)[:, ::-1].ravel())
     rows, conditions, gates = circuit.exclusions.implications(place >= 0)
     wanted = (place[conditions] < 0) & (circuit.uses == _tally(circuit, gates))[gates]
@@ -26,11 +25,11 @@ def bounds(circuit: Circuit) -> Circuit | None:
         return None
     rows, conditions, gates = rows[wanted], conditions[wanted], gates[wanted]
     heights = circuit.gates.rows.bounds[circuit.gate_of[gates >> 1]]
-    totals = ladders.sums.totals[ladders.owners[place[gates]]]
+    totals = integers.sums.totals[integers.owners[place[gates]]]
     heights = np.where(gates & 1, totals - heights + 1, heights)
 
     # The strongest bound for each condition, on each side of each sum.
-    side = 2 * ladders.owners[place[gates]] + (places[gates] < 0)
+    side = 2 * integers.owners[place[gates]] + (places[gates] < 0)
     order = np.lexsort((-heights, conditions, side))
     order = order[run_starts(pack(side, conditions)[order])]
     starts = np.append(np.flatnonzero(run_starts(side[order])), len(order))

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from qdl.arrays import Bools, Ints, pack, reduce_rows, run_starts
-from qdl.model.ladders import Ladders
+from qdl.model.integers import Integers
 from qdl.model.sums import Sums
 
 WIDEST = 4
-"""The most conjuncts of a box: two rungs of each ladder."""
+"""The most conjuncts of a box: two rungs of each integer."""
 
 
 @dataclass(frozen=True, eq=False)
 class Boxes:
     """The conjunction `i` holds in the cells `low[:, i]` to `high[:, i] - 1` of `pairs[:, i]`.
 
-    Cell `c` of a ladder is where its rung `c` is the last true one.
+    Cell `c` of an integer is where its rung `c` is the last true one.
     """
 
     found: Bools
@@ -29,22 +29,22 @@ class Boxes:
     high: Ints
 
     @classmethod
-    def of(cls, ladders: Ladders, conjunctions: Sums) -> Boxes:
+    def of(cls, integers: Integers, conjunctions: Sums) -> Boxes:
         starts, owners = conjunctions.starts, conjunctions.owners
-        lows, highs = (ends[conjunctions.literals] for ends in ladders.intervals)
-        ladder = ladders.owners[lows]
-        pairs = np.stack([reduce_rows(end, ladder, starts) for end in (np.minimum, np.maximum)])
-        sides = ladder == pairs[:, owners]
+        lows, highs = (ends[conjunctions.literals] for ends in integers.intervals)
+        integer = integers.owners[lows]
+        pairs = np.stack([reduce_rows(end, integer, starts) for end in (np.minimum, np.maximum)])
+        sides = integer == pairs[:, owners]
         found = (conjunctions.count((lows < 0) | ~sides.any(axis=0)) == 0) & (pairs[0] < pairs[1])
-        top = len(ladders.rungs)
+        top = len(integers.literals)
         low = np.stack([reduce_rows(np.maximum, lows * side, starts) for side in sides])
         high = np.stack([reduce_rows(np.minimum, np.where(s, highs, top), starts) for s in sides])
-        first = ladders.starts[pairs]
+        first = integers.starts[pairs]
         return cls(found, pairs, low - first, np.maximum(high, low) - first)
 
     @property
     def keys(self) -> Ints:
-        """One number for each pair of ladders."""
+        """One number for each pair of integers."""
         return pack(*self.pairs)
 
 

@@ -13,13 +13,13 @@ import numpy as np
 from qdl.arrays import Bools, Ints, among, marks, pack, reduce_rows, run_starts, unpack
 from qdl.model.circuit import Circuit
 from qdl.model.costs import exchanged, terms
-from qdl.model.ladders import Ladders
+from qdl.model.integers import Integers
 from qdl.model.literals import TRUE
 from qdl.model.sums import Sums
 
 
 def differences(circuit: Circuit) -> Circuit | None:
-    costs, ladders = circuit.costs, Ladders.of(circuit)
+    costs, integers = circuit.costs, circuit.integers
     candidates = np.flatnonzero(circuit.conjunctive[costs.first] & (costs.second == TRUE))
     rows = circuit.definitions(costs.first[candidates])
 
@@ -28,13 +28,13 @@ def differences(circuit: Circuit) -> Circuit | None:
     widest = widths == reduce_rows(np.maximum, widths, rows.starts)[rows.owners]
     entries = np.flatnonzero((rows.sizes == 2)[rows.owners] | (widest & (widths > 0)))
     entries = entries[(rows.sizes == 2)[rows.owners[entries]] | run_starts(rows.owners[entries])]
-    if ladders is None and len(circuit.exclusions.binary) == 0:
+    if not integers and len(circuit.exclusions.binary) == 0:
         entries = entries[widths[entries] > 0]
     whole = rows.literals[entries]
     rest = rows.take(rows.owners[entries])
     rest = rest.keeping(rest.literals != whole[rest.owners])
     parts = replace(rest, literals=rest.literals ^ 1, bounds=np.ones_like(rest.bounds))
-    within = parts.count(~_imply(circuit, ladders, parts, whole)) == 0
+    within = parts.count(~_imply(circuit, integers, parts, whole)) == 0
     within[within] = run_starts(rows.owners[entries[within]])
     if not within.any():
         return None
@@ -46,7 +46,7 @@ def differences(circuit: Circuit) -> Circuit | None:
     return replace(circuit, costs=exchanged(costs, found, *added))
 
 
-def _imply(circuit: Circuit, ladders: Ladders | None, parts: Sums, whole: Ints) -> Bools:
+def _imply(circuit: Circuit, integers: Integers, parts: Sums, whole: Ints) -> Bools:
     """Which literals of each part imply its whole, themselves or disjunct by disjunct."""
     wide = np.flatnonzero(circuit.disjunctive[whole])
     disjuncts = Sums.clauses(whole).spliced(wide, circuit.definitions(whole[wide])).extended(whole)
@@ -55,9 +55,7 @@ def _imply(circuit: Circuit, ladders: Ladders | None, parts: Sums, whole: Ints) 
     def directly(owners: Ints, literals: Ints) -> Bools:
         implied = among(listed, pack(owners, literals))
         implied |= circuit.exclusions.exclude(literals, whole[owners] ^ 1)
-        return (
-            implied if ladders is None else implied | _inside(ladders, disjuncts, owners, literals)
-        )
+        return implied if not integers else implied | _inside(integers, disjuncts, owners, literals)
 
     implied = directly(parts.owners, parts.literals)
     compound = np.flatnonzero(~implied & circuit.disjunctive[parts.literals])
@@ -66,9 +64,9 @@ def _imply(circuit: Circuit, ladders: Ladders | None, parts: Sums, whole: Ints) 
     return implied | marks(len(implied), compound[inner.count(missed) == 0])
 
 
-def _inside(ladders: Ladders, clauses: Sums, owners: Ints, literals: Ints) -> Bools:
+def _inside(integers: Integers, clauses: Sums, owners: Ints, literals: Ints) -> Bools:
     """Which literals are intervals within an interval of their owner's clause."""
-    low, high = ladders.intervals
+    low, high = integers.intervals
     clauses = clauses.keeping(low[clauses.literals] >= 0)
     keys = pack(clauses.owners, low[clauses.literals])
     order = np.argsort(keys)

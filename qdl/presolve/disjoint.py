@@ -18,7 +18,7 @@ from qdl.arrays import (
 )
 from qdl.model.circuit import Circuit
 from qdl.model.exclusions import Members
-from qdl.model.ladders import Ladders
+from qdl.model.integers import Integers
 from qdl.model.sums import Sums
 
 _GUARDS = 8
@@ -39,18 +39,18 @@ def disjoint(circuit: Circuit, literals: Ints) -> Bools:
     found = _told_apart(clauses, guards, groups)
     short = ~found & (clauses.sizes <= _PAIRWISE)
     found[short] = _pairwise(circuit, clauses.where(short))
-    if not found.all() and (ladders := Ladders.of(circuit)) is not None:
-        found |= _apart(clauses, ladders)
+    if not found.all() and (integers := circuit.integers):
+        found |= _apart(clauses, integers)
     return found
 
 
-def _apart(clauses: Sums, ladders: Ladders) -> Bools:
+def _apart(clauses: Sums, integers: Integers) -> Bools:
     """The clauses whose disjuncts are intervals of one sum, of which no two overlap."""
-    low, high = (ends[clauses.literals] for ends in ladders.intervals)
+    low, high = (ends[clauses.literals] for ends in integers.intervals)
     order = np.lexsort((low, clauses.owners))
     low, high = low[order], high[order]
-    ladder = ladders.owners[low]
-    follows = (low >= np.roll(high, 1)) & (ladder == np.roll(ladder, 1))
+    integer = integers.owners[low]
+    follows = (low >= np.roll(high, 1)) & (integer == np.roll(integer, 1))
     return np.asarray(clauses.count((low < 0) | ~(follows | run_starts(clauses.owners))) == 0)
 
 

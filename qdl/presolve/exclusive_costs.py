@@ -9,7 +9,6 @@ import numpy as np
 from qdl.arrays import distinct, marks
 from qdl.model.circuit import Circuit
 from qdl.model.costs import exchanged, terms
-from qdl.model.ladders import Ladders
 from qdl.model.literals import TRUE
 from qdl.presolve.disjoint import disjoint
 
@@ -27,8 +26,8 @@ def exclusive_costs(circuit: Circuit) -> Circuit | None:
     if len(literals) == 0:
         return None
     literals = literals[disjoint(circuit, literals)]
-    if len(literals) and (ladders := Ladders.of(circuit)) is not None:
-        literals = literals[~ladders.are_levels(literals)]
+    if len(literals) and (integers := circuit.integers):
+        literals = literals[~integers.are_extremes(literals)]
     summed = marks(circuit.size, literals >> 1)
     first = summed[costs.first >> 1]
     split = np.flatnonzero(small & (first | summed[costs.second >> 1]))

@@ -5,19 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.model.circuit import Circuit
-from qdl.model.ladders import Ladders
 from qdl.model.literals import FALSE, TRUE
 
 
 def gaps(circuit: Circuit) -> Circuit | None:
-    if (ladders := Ladders.of(circuit)) is None:
+    if not (integers := circuit.integers):
         return None
     image = circuit.identity()
-    for ladder in np.flatnonzero((ladders.counts > 2) & ~ladders.sums.counts).tolist():
-        if (values := ladders.values(ladder)) is None:
+    for integer in np.flatnonzero((integers.counts > 2) & ~integers.sums.counts).tolist():
+        if (values := integers.values(integer)) is None:
             continue
-        gates = slice(ladders.starts[ladder] + 1, ladders.starts[ladder + 1] - 1)
-        rungs, below = ladders.rungs[gates], np.searchsorted(values, ladders.heights[gates])
+        gates = slice(integers.starts[integer] + 1, integers.starts[integer + 1] - 1)
+        rungs, below = integers.literals[gates], np.searchsorted(values, integers.thresholds[gates])
         highest = rungs[np.searchsorted(below, below, side="right") - 1]
         same = np.select([below == 0, below == len(values)], [TRUE, FALSE], highest)
         image[rungs >> 1] = same ^ (rungs & 1)

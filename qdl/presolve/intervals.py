@@ -10,7 +10,7 @@ import numpy as np
 
 from qdl.arrays import Ints, marks, pack, reduce_rows, run_starts, unpack
 from qdl.model.circuit import Circuit
-from qdl.model.ladders import Ladders
+from qdl.model.integers import Integers
 from qdl.model.literals import FALSE
 from qdl.model.matching import same_sums
 from qdl.model.sums import Sums
@@ -22,10 +22,10 @@ _CONTEXT = 6
 def intervals(circuit: Circuit) -> Circuit | None:
     before = circuit
     for merge in _in_gates, _in_clauses, _across_clauses:
-        ladders = Ladders.of(circuit)
-        if ladders is None or ladders.counts.max() < 2:
+        integers = circuit.integers
+        if not integers or integers.counts.max() < 2:
             break
-        circuit = merge(circuit, ladders) or circuit
+        circuit = merge(circuit, integers) or circuit
     return None if circuit is before else circuit
 
 
@@ -41,13 +41,13 @@ def _unions(owners: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints, Ints, Ints
 
 
 def _merged(
-    circuit: Circuit, ladders: Ladders, clauses: Sums, origins: Ints
+    circuit: Circuit, integers: Integers, clauses: Sums, origins: Ints
 ) -> tuple[Circuit, Ints, Sums] | None:
     """The clauses that get simpler, with the new gates that they read.
 
     An OR within a clause is opened if it holds intervals, so that chains of them collapse too.
     """
-    low, high = ladders.intervals
+    low, high = integers.intervals
     gates = circuit.gates.rows
     holding = np.repeat(marks(circuit.size, circuit.gates.outputs[_holding(gates, low)]), 2)
     nested = holding & circuit.disjunctive & (low < 0)
@@ -60,13 +60,15 @@ def _merged(
     literals, others = opened.literals[inside], opened.keeping(~inside)
     owners, lows, highs, union = _unions(opened.owners[inside], low[literals], high[literals])
     sizes = others.sizes + np.bincount(owners, minlength=len(tried))
-    sums = np.bincount(owners[run_starts(pack(owners, ladders.owners[lows]))], minlength=len(tried))
+    sums = np.bincount(
+        owners[run_starts(pack(owners, integers.owners[lows]))], minlength=len(tried)
+    )
     simpler = (sizes < clauses.sizes) | ((sizes <= sums + 1) & (sizes < opened.sizes))
     if not simpler.any():
         return None
 
     fresh = simpler[owners] & (np.bincount(union) > 1)
-    both = Sums.conjunctions(ladders.rungs[lows[fresh]], ladders.rungs[highs[fresh]] ^ 1)
+    both = Sums.conjunctions(integers.literals[lows[fresh]], integers.literals[highs[fresh]] ^ 1)
     united = np.empty_like(owners)
     united[union] = literals
     circuit, united[fresh] = circuit.defining(both, origins[tried[owners[fresh]]])
@@ -81,43 +83,45 @@ def _holding(gates: Sums, low: Ints) -> Ints:
     return np.asarray(gates.owners[(low[gates.literals] >= 0) | (low[gates.literals ^ 1] >= 0)])
 
 
-def _in_gates(circuit: Circuit, ladders: Ladders) -> Circuit | None:
-    low, _ = ladders.intervals
+def _in_gates(circuit: Circuit, integers: Integers) -> Circuit | None:
+    low, _ = integers.intervals
     ors = np.flatnonzero(circuit.disjunctive & (low < 0))
     ors = ors[low[ors ^ 1] < 0]
-    if not (found := _merged(circuit, ladders, circuit.definitions(ors), circuit.origins(ors))):
+    if not (found := _merged(circuit, integers, circuit.definitions(ors), circuit.origins(ors))):
         return None
     circuit, changed, clauses = found
     return circuit.redefining(ors[changed], clauses)
 
 
-def _in_clauses(circuit: Circuit, ladders: Ladders) -> Circuit | None:
+def _in_clauses(circuit: Circuit, integers: Integers) -> Circuit | None:
     required = circuit.required
     rows = np.flatnonzero(required.rows.is_clause)
-    if not (found := _merged(circuit, ladders, required.rows.take(rows), required.origins[rows])):
+    if not (found := _merged(circuit, integers, required.rows.take(rows), required.origins[rows])):
         return None
     circuit, changed, clauses = found
     return circuit.requiring(rows[changed], clauses, required.origins[rows[changed]])
 
 
-def _across_clauses(circuit: Circuit, ladders: Ladders) -> Circuit | None:
+def _across_clauses(circuit: Circuit, integers: Integers) -> Circuit | None:
     """Merge the clauses that differ only in the interval that they forbid, of some sum."""
-    (low, high), required = ladders.intervals, circuit.required.rows
+    (low, high), required = integers.intervals, circuit.required.rows
     short = required.is_clause & (required.sizes <= _CONTEXT)
     rows = np.flatnonzero(short & (required.count(low[required.literals ^ 1] >= 0) > 0))
     clauses = required.take(rows)
     lows, highs = low[clauses.literals ^ 1], high[clauses.literals ^ 1]
-    ladder = np.where(lows >= 0, ladders.owners[lows], -1)
-    for order in ladder, np.where(lows >= 0, len(ladders.sums) - ladder, -1):
+    integer = np.where(lows >= 0, integers.owners[lows], -1)
+    for order in integer, np.where(lows >= 0, len(integers) - integer, -1):
         mine = order == reduce_rows(np.maximum, order, clauses.starts)[clauses.owners]
         floors = reduce_rows(np.maximum, np.where(mine, lows, -1), clauses.starts)
-        tops = reduce_rows(np.minimum, np.where(mine, highs, len(ladders.rungs)), clauses.starts)
+        tops = reduce_rows(
+            np.minimum, np.where(mine, highs, len(integers.literals)), clauses.starts
+        )
         contexts = clauses.keeping(~mine)
         owners, floor, top, union = _unions(same_sums(contexts), floors, np.maximum(tops, floors))
         several = np.bincount(union) > 1
         if several.any():
-            rungs = np.where(top > floor, ladders.rungs[floor], FALSE)
-            merged = contexts.take(owners).extended(rungs ^ 1).extended(ladders.rungs[top])
+            rungs = np.where(top > floor, integers.literals[floor], FALSE)
+            merged = contexts.take(owners).extended(rungs ^ 1).extended(integers.literals[top])
             origins = np.empty_like(owners)
             origins[union] = circuit.required.origins[rows]
             return circuit.requiring(rows[several[union]], merged.where(several), origins[several])

@@ -12,7 +12,7 @@ import numpy as np
 from qdl.arrays import Bools, Ints, distinct, marks, pack, ranges, unpack
 from qdl.model.circuit import Circuit
 from qdl.model.costs import exchanged, terms
-from qdl.model.ladders import Ladders
+from qdl.model.integers import Integers
 from qdl.model.literals import TRUE
 from qdl.model.sums import Sums
 from qdl.presolve.boxes import WIDEST, Boxes, gathered
@@ -25,19 +25,19 @@ _SPARSEST = 4
 
 def margins(circuit: Circuit) -> Circuit | None:
     costs = circuit.costs
-    if len(costs) == 0 or (ladders := Ladders.of(circuit)) is None or len(ladders.sums) < 2:
+    if len(costs) == 0 or not (integers := circuit.integers) or len(integers) < 2:
         return None
-    parts, boxes, boxed = boxed_terms(circuit, ladders)
+    parts, boxes, boxed = boxed_terms(circuit, integers)
     dropped, added = [], []
     for level in np.unique(costs.levels[boxed]).tolist():
         wanted = np.flatnonzero((boxed & (costs.levels == level))[parts.owners])
         for own in gathered(boxes.keys, wanted, _FEWEST):
             pair, owners = boxes.pairs[:, own[0]], parts.owners[own]
-            shape = ladders.counts[pair] + 1
+            shape = integers.counts[pair] + 1
             table = _prices(shape, boxes.low[:, own], boxes.high[:, own], owners, costs.weights)
             if table is None or (table != table[:, :1] + table[0] - table[0, 0]).any():
                 continue
-            rungs = ladders.rungs[ranges(ladders.starts[pair] + 1, ladders.counts[pair])]
+            rungs = integers.literals[ranges(integers.starts[pair] + 1, integers.counts[pair])]
             weights = np.concatenate([table[0, :1], np.diff(table[:, 0]), np.diff(table[0])])
             like = terms(costs, np.full(len(weights), owners[0]))
             added.append(replace(like, first=np.append(TRUE, rungs), weights=weights))
@@ -47,14 +47,14 @@ def margins(circuit: Circuit) -> Circuit | None:
     return replace(circuit, costs=exchanged(costs, np.concatenate(dropped), *added))
 
 
-def boxed_terms(circuit: Circuit, ladders: Ladders) -> tuple[Sums, Boxes, Bools]:
+def boxed_terms(circuit: Circuit, integers: Integers) -> tuple[Sums, Boxes, Bools]:
     """The disjuncts of each cost term, their boxes, and the terms made of boxes of two sums."""
     costs = circuit.costs
     ors = np.flatnonzero(circuit.disjunctive[costs.first])
     parts = Sums.clauses(costs.first).spliced(ors, circuit.definitions(costs.first[ors]))
     short = np.flatnonzero((circuit.conjunctive & (circuit.widths <= WIDEST))[parts.literals])
     conjuncts = circuit.definitions(parts.literals[short])
-    boxes = Boxes.of(ladders, Sums.clauses(parts.literals).spliced(short, conjuncts))
+    boxes = Boxes.of(integers, Sums.clauses(parts.literals).spliced(short, conjuncts))
     stray = ~boxes.found | (boxes.keys != boxes.keys[parts.starts[parts.owners]])
     return parts, boxes, (parts.count(stray) == 0) & (costs.second == TRUE)
 

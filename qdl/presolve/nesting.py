@@ -6,7 +6,6 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, marks
 from qdl.model.circuit import Circuit
-from qdl.model.ladders import Ladders
 from qdl.model.sums import Sums
 
 _DOUBLINGS = 24
@@ -14,8 +13,8 @@ _DOUBLINGS = 24
 
 def nesting(circuit: Circuit) -> Circuit | None:
     before, loose = circuit, np.ones(2 * circuit.size, bool)
-    if (ladders := Ladders.of(circuit)) is not None:  # `at least one` stays a rung of its count
-        loose[ladders.rungs] = loose[ladders.rungs ^ 1] = False
+    if integers := circuit.integers:  # `at least one` stays a rung of its count
+        loose[integers.literals] = loose[integers.literals ^ 1] = False
     for _ in range(_DOUBLINGS):
         if (flatter := _join_gates(circuit, loose & _private(circuit))) is None:
             break

@@ -9,7 +9,6 @@ import numpy as np
 from qdl.arrays import marks
 from qdl.model.circuit import Circuit
 from qdl.model.costs import exchanged, terms
-from qdl.model.ladders import Ladders
 from qdl.model.literals import TRUE
 
 
@@ -20,9 +19,9 @@ def pairs(circuit: Circuit) -> Circuit | None:
     read = np.repeat(marks(circuit.size, circuit.gates.rows.literals >> 1), 2)
     deep = circuit.gates.rows.count(~circuit.free[circuit.gates.rows.literals >> 1]) > 0
     binary &= ~(read & np.repeat(marks(circuit.size, circuit.gates.outputs[deep]), 2))
-    if (ladders := Ladders.of(circuit)) is not None:  # `differences` does better with an interval
-        binary &= (ladders.intervals[0] < 0) | ~circuit.conjunctive
-        binary[binary] = ~ladders.are_levels(np.flatnonzero(binary))
+    if integers := circuit.integers:  # `differences` does better with an interval
+        binary &= (integers.intervals[0] < 0) | ~circuit.conjunctive
+        binary[binary] = ~integers.are_extremes(np.flatnonzero(binary))
     found = np.flatnonzero(binary[costs.first] & (costs.second == TRUE))
     if len(found) == 0:
         return None

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from qdl.model.circuit import Circuit
-from qdl.model.ladders import Ladders
 from qdl.model.literals import FALSE, TRUE
 
 
 def thresholds(circuit: Circuit) -> Circuit | None:
-    if (ladders := Ladders.of(circuit)) is None:
+    if not (integers := circuit.integers):
         return None
-    rungs, heights, gates = ladders.rungs, ladders.heights, ladders.rungs > FALSE
-    reached = gates & (heights <= heights[ladders.starts[ladders.owners]])
-    beyond = gates & (heights >= heights[ladders.starts[ladders.owners + 1] - 1])
+    rungs, heights, gates = integers.literals, integers.thresholds, integers.literals > FALSE
+    reached = gates & (heights <= heights[integers.starts[integers.owners]])
+    beyond = gates & (heights >= heights[integers.starts[integers.owners + 1] - 1])
     if not (reached | beyond).any():
         return None
     image = circuit.identity()

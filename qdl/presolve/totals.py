@@ -11,9 +11,7 @@ import numpy as np
 
 from qdl.arrays import Ints, pack, run_starts
 from qdl.model.circuit import Circuit
-from qdl.model.constraints import Costs
-from qdl.model.costs import exchanged
-from qdl.model.ladders import Ladders
+from qdl.model.costs import Costs, exchanged
 from qdl.model.literals import TRUE
 from qdl.model.sums import Sums
 
@@ -22,28 +20,28 @@ _LARGEST = 2**60
 
 def totals(circuit: Circuit) -> Circuit | None:
     costs = circuit.costs
-    if len(costs) == 0 or (ladders := Ladders.of(circuit)) is None:
+    if len(costs) == 0 or not (integers := circuit.integers):
         return None
-    denied = ladders.places[costs.first] < 0
-    places = ladders.places[costs.first ^ denied]
+    denied = integers.places[costs.first] < 0
+    places = integers.places[costs.first ^ denied]
     charged = np.flatnonzero((places >= 0) & (costs.second == TRUE))
-    keys = pack(ladders.owners[places[charged]], costs.levels[charged])
+    keys = pack(integers.owners[places[charged]], costs.levels[charged])
     order = np.argsort(keys, kind="stable")
     starts = np.append(np.flatnonzero(run_starts(keys[order])), len(order))
 
     dropped, added = [], []
     for run in np.flatnonzero(np.diff(starts) > 1).tolist():
         mine = charged[order[starts[run] : starts[run + 1]]]
-        ladder = int(ladders.owners[places[mine[0]]])
-        values = ladders.values(ladder)
+        integer = int(integers.owners[places[mine[0]]])
+        values = integers.values(integer)
         if values is None or not 1 < len(values) <= len(mine) + 2:
             continue
         # What each value costs: `not rung` is `1 - rung`.
         steps, weights = np.zeros(len(values) + 1, np.int64), costs.weights[mine]
-        reached = np.searchsorted(values, ladders.heights[places[mine]])
+        reached = np.searchsorted(values, integers.thresholds[places[mine]])
         np.add.at(steps, reached, np.where(denied[mine], -weights, weights))
         prices = np.cumsum(steps[:-1]) + weights[denied[mine]].sum()
-        sum_ = ladders.sums.take(np.array([ladder]))
+        sum_ = integers.sums.take(np.array([integer]))
         if (polynomial := _fit(values.tolist(), prices.tolist(), int(sum_.totals[0]))) is not None:
             dropped.append(mine)
             added.append(_expand(sum_, polynomial, costs, int(mine[0])))

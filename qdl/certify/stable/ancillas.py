@@ -17,7 +17,6 @@ from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.stairs import Stairs
 from qdl.certify.stable.subject import Subject, blocks
 from qdl.encode.completion.circuit import Circuit
-from qdl.encode.completion.loops import loop_labels
 from qdl.model.literals import FALSE, TRUE
 from qdl.model.sums import Sums
 
@@ -48,9 +47,7 @@ class Ancillas:
         """For a literal of the encoder's: that of the spin that implies it, or a constant."""
         self._promise |= dict.fromkeys(reasons.pins.tolist(), TRUE)
         self._bounds: dict[int, Fact] = {}
-        self._anchors = Circuit.of(subject.constraints).anchors(
-            loop_labels(subject.constraints) >= 0
-        )
+        self._anchors = Circuit.of(subject.constraints).anchors(subject.constraints.loops >= 0)
 
     def prove_rows(self, rows: Sums) -> None:
         """Prove the required rows of the last circuit."""

@@ -19,15 +19,14 @@ from qdl.certify.stable.logic.forms import Form, all_of, any_of, at_least, atom_
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.logic.writing import listed
 from qdl.certify.stable.subject import Subject, blocks, levels_of
-from qdl.encode.completion.loops import loop_labels
-from qdl.model.circuit import Gates
+from qdl.model.gates import Gates
 from qdl.model.graphs import components
 
 
 class Copies:
     def __init__(self, subject: Subject) -> None:
         self._subject, model = subject, subject.constraints
-        self._ranking, self._loops = subject.encoding.meanings.ranking, loop_labels(model)
+        self._ranking, self._loops = subject.encoding.meanings.ranking, model.loops
         gates, first = model.definitions.gates, 1 + model.choices
         everything = Gates(gates, np.arange(first, model.size), model.definitions.origins)
         cone = everything.beneath(np.flatnonzero(self._ranking.loops >= 0), model.size)

@@ -16,7 +16,7 @@ from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.logic.writing import Writer
 from qdl.certify.stable.replay import replay
 from qdl.certify.stable.subject import Subject
-from qdl.model.circuit import Gates
+from qdl.model.gates import Gates
 from qdl.model.graphs import components
 from qdl.model.literals import mapped
 

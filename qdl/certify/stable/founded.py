@@ -16,7 +16,6 @@ from qdl.certify.stable.logic.forms import Form, all_of, any_of, at_least, atom_
 from qdl.certify.stable.logic.prover import EFFORT, Prover
 from qdl.certify.stable.logic.trail import Stuck
 from qdl.certify.stable.subject import Subject
-from qdl.encode.completion.loops import loop_labels
 from qdl.ground.asp.rules import CONSTRAINT
 from qdl.model.graphs import components
 from qdl.model.literals import FALSE
@@ -50,7 +49,7 @@ class Founded:
         image = subject.last.image[subject.derived]
         self._node: list[int] = (number[image >> 1] * (1 - (image & 1))).tolist()
         """The node of the constraint model that says that each atom is derived, or 0."""
-        self._loops = loop_labels(subject.constraints)
+        self._loops = subject.constraints.loops
 
     def proofs(self) -> list[Proof]:
         edges = [

@@ -17,11 +17,9 @@ from qdl.certify.stable.logic.forms import all_of, any_of, at_least, scaled
 from qdl.certify.stable.logic.prover import Prover
 from qdl.certify.stable.replay import climb, prove_by_cells
 from qdl.certify.stable.subject import Subject
-from qdl.encode.completion.demands import group_counts
 from qdl.encode.completion.exclusion import Exclusions
 from qdl.model.circuit import Circuit
-from qdl.model.constraints import Costs
-from qdl.model.ladders import Ladders
+from qdl.model.costs import Costs
 from qdl.model.literals import TRUE, mapped
 from qdl.presolve import REWRITES
 from qdl.presolve.margins import boxed_terms
@@ -136,7 +134,7 @@ class Ledger:
     def ceilings(self) -> list[_Parts]:
         """For each level, facts that bound its demands: of those on two groups, one is broken."""
         model = self._subject.constraints
-        groups, rows = group_counts(model), self._demands.rows
+        groups, rows = model.groups.members, self._demands.rows
         exclusive = Exclusive(self._prover, groups, self._model)
         paying = rows.literals[np.stack([rows.starts[:-1], rows.starts[1:] - 1])] ^ 1
         group = Exclusions(groups, model.size).first_group(paying)
@@ -158,16 +156,16 @@ class Ledger:
         tags, rungs = np.arange(len(costs)), []
         if name in ("differences", "margins", "totals"):
             rungs = climb(self._prover, before, self._meaning)
-        ladder, second = np.full((2, len(costs)), -1)
-        if name == "totals" and (ladders := Ladders.of(before)) is not None:
-            places = np.maximum(ladders.places[costs.first], ladders.places[costs.first ^ 1])
-            ladder = np.where((places >= 0) & (costs.second == TRUE), ladders.owners[places], -1)
-        if name == "margins" and (ladders := Ladders.of(before)) is not None:
-            parts, boxes, boxed = boxed_terms(before, ladders)
-            ladder, second = np.where(boxed, boxes.pairs[:, parts.starts[:-1]], -1)
-        if (ladder >= 0).any():
-            shared = (ladder * (len(rungs) + 1) + second + 1) * len(self.scales) + costs.levels
-            keys = np.where(ladder >= 0, shared, -1 - tags)
+        integer, second = np.full((2, len(costs)), -1)
+        if name == "totals" and (integers := before.integers):
+            places = np.maximum(integers.places[costs.first], integers.places[costs.first ^ 1])
+            integer = np.where((places >= 0) & (costs.second == TRUE), integers.owners[places], -1)
+        if name == "margins" and (integers := before.integers):
+            parts, boxes, boxed = boxed_terms(before, integers)
+            integer, second = np.where(boxed, boxes.pairs[:, parts.starts[:-1]], -1)
+        if (integer >= 0).any():
+            shared = (integer * (len(rungs) + 1) + second + 1) * len(self.scales) + costs.levels
+            keys = np.where(integer >= 0, shared, -1 - tags)
             tags = np.unique(keys, return_index=True)[1][np.unique(keys, return_inverse=True)[1]]
         tagged = replace(costs, levels=tags, constants=np.zeros(len(costs), np.int64))
         if (after := REWRITES[name](replace(before, costs=tagged))) is None:
@@ -185,7 +183,7 @@ class Ledger:
             for tag, one, other, weight in self._terms(terms, self._meaning):
                 gaps[tag].append((self.product(one, other), sign * weight))
         rungs.append([])
-        columns = costs.levels.tolist(), ladder.tolist(), second.tolist()
+        columns = costs.levels.tolist(), integer.tolist(), second.tolist()
         for gap, level, own, other in zip(gaps, *columns, strict=True):
             self._equate(level, gap, rungs[own][::-1], rungs[other])
 
@@ -213,7 +211,7 @@ class Ledger:
     def _nonnegative(
         self, terms: _Terms, cases: Sequence[int] = (), across: Sequence[int] = ()
     ) -> _Parts:
-        """With `across`, that and the reversed `cases` are the rungs of two ladders."""
+        """With `across`, that and the reversed `cases` are the rungs of two integers."""
         form = at_least(terms, 0)
         if not (form.terms or form.bound):
             return []

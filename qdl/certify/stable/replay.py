@@ -17,8 +17,8 @@ from qdl.certify.stable.exclusive import sum_bounds
 from qdl.certify.stable.logic.facts import Fact
 from qdl.certify.stable.logic.forms import Form, any_of
 from qdl.certify.stable.logic.prover import Bounds, Prover
-from qdl.model.circuit import Circuit, Gates
-from qdl.model.ladders import Ladders
+from qdl.model.circuit import Circuit
+from qdl.model.gates import Gates
 from qdl.model.literals import mapped
 from qdl.model.matching import same_rows
 from qdl.model.sums import Sums
@@ -36,9 +36,9 @@ def replay(
     conditions: set[int] = set()
     if name == "intervals":
         climb(prover, before, meaning)
-    elif name == "bands" and not undo and (ladders := Ladders.of(before)) is not None:
+    elif name == "bands" and not undo and (integers := before.integers):
         rungs = climb(prover, before, meaning)
-        for (one, other), _, band in find_bands(before, ladders):
+        for (one, other), _, band in find_bands(before, integers):
             for form in forms_of(band.normal(), meaning):
                 prove_by_cells(prover, form, rungs[one], rungs[other])
     elif name == "exclusive-rows":
@@ -70,20 +70,20 @@ def define(prover: Prover, gates: Gates, meaning: Ints, through: Bounds | None =
 
 def climb(prover: Prover, circuit: Circuit, meaning: Ints) -> list[list[int]]:
     """Prove that each threshold over a sum implies the one below. Returns them, lowest first."""
-    if (ladders := Ladders.of(circuit)) is None:
+    if not (integers := circuit.integers):
         return []
-    rungs, heights = mapped(meaning, ladders.rungs).tolist(), ladders.heights.tolist()
-    places = [range(start + 1, stop - 1) for start, stop in pairwise(ladders.starts.tolist())]
+    rungs, heights = mapped(meaning, integers.literals).tolist(), integers.thresholds.tolist()
+    places = [range(start + 1, stop - 1) for start, stop in pairwise(integers.starts.tolist())]
     with prover.locally():
-        for lower, upper in (pair for ladder in places for pair in pairwise(ladder)):
+        for lower, upper in (pair for integer in places for pair in pairwise(integer)):
             prover.prove(any_of(rungs[upper] ^ 1, rungs[lower]))
             if heights[lower] == heights[upper]:
                 prover.prove(any_of(rungs[upper], rungs[lower] ^ 1))
-    return [[rungs[place] for place in ladder] for ladder in places]
+    return [[rungs[place] for place in integer] for integer in places]
 
 
 def prove_by_cells(prover: Prover, form: Form, one: Sequence[int], other: Sequence[int]) -> Fact:
-    """Prove a form under each rung of the shorter ladder, from the top, by the other's cases."""
+    """Prove a form under each rung of the shorter integer, from the top, by the other's cases."""
     shorter, longer = sorted([one, other], key=len)
     above: list[int] = []
     for rung in reversed(shorter):

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
 
 from qdl.arrays import Bools, Ints
 from qdl.encode.completion.demands import DEFINITION, sources_of
-from qdl.ground.components import dependency_graph
 from qdl.model.constraints import ConstraintModel
+from qdl.model.polarity import wanted
 from qdl.model.sums import Sums
 
 
@@ -108,13 +107,5 @@ class Circuit:
 
     def wanted(self, literals: Ints) -> Bools:
         """Which literals are among these, or help to make one of them true."""
-        wanted = np.zeros(2 * self.size, bool)
-        wanted[literals] = True
-        seeds, root = np.flatnonzero(wanted & self.gated), len(wanted)
-        if len(seeds):
-            outputs = np.flatnonzero(self.gated)
-            inputs = self.definitions(outputs)
-            sources = np.concatenate([outputs[inputs.owners], np.full(len(seeds), root)])
-            graph = dependency_graph(root + 1, sources, np.concatenate([inputs.literals, seeds]))
-            wanted[breadth_first_order(graph, root, return_predecessors=False)[1:]] = True
-        return wanted
+        gated = np.flatnonzero(self.gated)
+        return wanted(self.size, gated, self.definitions(gated), literals)

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import NONE, Bools, Ints, Spins
-from qdl.model.constraints import ConstraintModel, Costs, Definitions, Groups, Rows
+from qdl.model.constraints import ConstraintModel, Definitions, Groups, Rows
+from qdl.model.costs import Costs
 from qdl.model.evaluate import Evaluator
 from qdl.model.sums import Sums
 

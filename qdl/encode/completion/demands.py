@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import NONE, Bools, Ints, ones, segment_sums
+from qdl.arrays import NONE, Bools, Ints
 from qdl.model.constraints import ConstraintModel
 from qdl.model.sums import Sums
 
@@ -71,24 +71,9 @@ class Demands:
         return Demands(self.rows.take(rows), *(column[rows] for column in columns))
 
 
-def group_counts(model: ConstraintModel) -> Sums:
-    """For each group, the clause of its literals."""
-    groups = model.groups
-    return Sums(groups.starts, groups.literals, ones(len(groups.literals)), ones(len(groups)))
-
-
 def requirements(model: ConstraintModel) -> Demands:
     """The groups and the rows, with a demand for each side of a row that binds."""
-    counts, rows = group_counts(model), model.rows
-    at_most_one = Sums(counts.starts, counts.literals ^ 1, counts.weights, counts.sizes - 1)
-    grouped = Demands.hard(
-        at_most_one, sources_of(GROUP, np.arange(len(counts))), model.groups.exact * 1
-    )
-
-    negative, weights = rows.coefficients < 0, np.abs(rows.coefficients)
-    least = -segment_sums(weights * negative, rows.starts)
-    most = least + segment_sums(weights, rows.starts)
-    literals, sources = 2 * rows.nodes + negative, sources_of(ROW, np.arange(len(rows)))
-    lower = Demands.hard(Sums(rows.starts, literals, weights, rows.low - least), sources)
-    upper = Demands.hard(Sums(rows.starts, literals ^ 1, weights, most - rows.high), sources)
-    return Demands.join([grouped, lower.where(rows.low > least), upper.where(rows.high < most)])
+    groups, (sides, rows) = model.groups, model.rows.sides()
+    sources = sources_of(GROUP, np.arange(len(groups)))
+    grouped = Demands.hard(groups.members.at_most_one(), sources, groups.exact * 1)
+    return Demands.join([grouped, Demands.hard(sides, sources_of(ROW, rows))])

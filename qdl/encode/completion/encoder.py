@@ -14,13 +14,13 @@ from qdl.encode.completion.carries import in_columns
 from qdl.encode.completion.chunks import shortened
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.decoding import Decoding
-from qdl.encode.completion.demands import Demands, group_counts, requirements
+from qdl.encode.completion.demands import Demands, requirements
 from qdl.encode.completion.dominance import without_dominated
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.exclusion import Exclusions
 from qdl.encode.completion.integers import Split
 from qdl.encode.completion.intervals import Intervals, to_intervals
-from qdl.encode.completion.loops import found, loop_labels
+from qdl.encode.completion.loops import found
 from qdl.encode.completion.lowering import implications, lower
 from qdl.encode.completion.meanings import Meanings
 from qdl.encode.completion.objective import Charges, charge
@@ -30,7 +30,7 @@ from qdl.encode.completion.staircases import Staircase, find_staircases
 from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
 from qdl.encode.ising import EXACT_RANGE
 from qdl.model.constraints import ConstraintModel
-from qdl.model.literals import FALSE, TRUE
+from qdl.model.literals import FALSE, TRUE, identity, mapped
 from qdl.model.sums import Sums
 
 GADGETS = (
@@ -93,12 +93,12 @@ class Encoding:
         model, choosing = self.meanings.constraints, self._choosing
         image = self.node_literals
         gates = model.definitions.gates
-        gates = replace(gates, literals=_mapped(gates.literals, image))
+        gates = replace(gates, literals=mapped(image, gates.literals))
         return Decoding(
             spins=choosing.spins,
             gates=Sums.join([choosing.gates, gates]),
             loops=np.concatenate([choosing.loops, model.definitions.loops]),
-            atoms=_mapped(model.atoms, image),
+            atoms=mapped(image, model.atoms),
             spin_atoms=spin_atoms,
         )
 
@@ -115,7 +115,7 @@ class Encoding:
         spins, waivers = self.meanings.spins, self.waivers
         image = np.full(self.meanings.size, FALSE)
         image[0], image[spins] = 0, 2 * np.arange(1, len(spins) + 1)
-        clauses = replace(waivers.clauses, literals=_mapped(waivers.clauses.literals, image))
+        clauses = replace(waivers.clauses, literals=mapped(image, waivers.clauses.literals))
         gates = replace(waivers, clauses=clauses).gates(first=1 + len(spins))
         image[waivers.literals >> 1] = 2 * (1 + len(spins) + np.arange(len(clauses), len(gates)))
         choices = image[1 : 1 + self.meanings.constraints.choices]
@@ -128,15 +128,16 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     circuit, required = Circuit.of(model), requirements(model)
     pins, image = _pins(circuit, required)
     costs = model.costs
-    costs = replace(costs, first=_mapped(costs.first, image), second=_mapped(costs.second, image))
-    charges = charge(costs, Exclusions(group_counts(model), model.size))
+    costs = replace(costs, first=mapped(image, costs.first), second=mapped(image, costs.second))
+    charges = charge(costs, Exclusions(model.groups.members, model.size))
 
-    loops = loop_labels(model)
+    loops = model.loops
     demanded = np.concatenate([required.rows.literals, charges.clauses.rows.literals])
     circuit, supports = found(circuit, loops, demanded, binary=use["binary-ranks"])
-    circuit, required = _pinned(circuit, required, pins)
+    image = np.append(image, identity(circuit.size)[model.size :])
+    circuit, required = _pinned(circuit, required, pins, image)
     if use["guards"]:
-        required = Exclusions(group_counts(model), circuit.size).guarded(circuit, required)
+        required = Exclusions(model.groups.members, circuit.size).guarded(circuit, required)
     demands = Demands.join([required, charges.clauses])
     plain = marks(circuit.size, np.flatnonzero(loops < 0))
     stairs = find_staircases(circuit, demands.rows.literals, plain) if use["staircases"] else []
@@ -183,11 +184,6 @@ def _ever_narrower(intervals: Intervals, energy: Energy) -> Iterator[tuple[Inter
             yield columns, carries
 
 
-def _mapped(literals: Ints, image: Ints) -> Ints:
-    """The literals, with each node replaced by the literal `image[node]`."""
-    return np.asarray(image[literals >> 1] ^ (literals & 1))
-
-
 def _pins(circuit: Circuit, required: Demands) -> tuple[Ints, Ints]:
     """The literals of gates that a row requires alone, and the image that makes them constants."""
     rows = required.rows
@@ -199,17 +195,16 @@ def _pins(circuit: Circuit, required: Demands) -> tuple[Ints, Ints]:
     return pins, image
 
 
-def _pinned(circuit: Circuit, required: Demands, pins: Ints) -> tuple[Circuit, Demands]:
+def _pinned(
+    circuit: Circuit, required: Demands, pins: Ints, image: Ints
+) -> tuple[Circuit, Demands]:
     """A required gate needs no spin: it is a constant, and its row is required in its place."""
     if not len(pins):
         return circuit, required
-    image, moved = np.arange(2 * circuit.size), np.zeros(2 * circuit.size, bool)
-    image[pins], image[pins ^ 1], moved[pins], moved[pins ^ 1] = TRUE, FALSE, True, True
-    gates = circuit.gates.substituted(image, moved)
-    circuit = replace(circuit, gates=gates)
-    touched = required.rows.count(moved[required.rows.literals]) > 0
-    changed = required.where(touched)
-    changed = replace(changed, rows=changed.rows.substituted(image, moved))
+    if circuit.gates.touched_by(image)[0].any():
+        circuit = replace(circuit, gates=circuit.gates.mapped(image).tidy())
+    touched, rows = required.rows.touched_by(image)
+    changed = replace(required.where(touched), rows=rows.tidy())
     rows, sources = circuit.definitions(pins), circuit.source_of(pins)
     whole = rows.is_conjunction
     decided = Demands.hard(rows, sources).where(~whole)

@@ -20,7 +20,7 @@ from qdl.encode.completion.intervals import to_intervals
 from qdl.encode.completion.lowering import implications
 from qdl.encode.completion.objective import charge
 from qdl.ground.clauses import NONE, Clauses
-from qdl.model.constraints import Costs
+from qdl.model.costs import Costs
 from qdl.model.graphs import cycle_labels
 from qdl.model.literals import TRUE
 from qdl.model.sums import Sums

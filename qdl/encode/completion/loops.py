@@ -13,7 +13,6 @@ import numpy as np
 from qdl.arrays import Bools, Ints
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.ranks import Ranking, rank_pairs
-from qdl.model.constraints import ConstraintModel
 from qdl.model.sums import Sums
 
 
@@ -24,11 +23,6 @@ class Supports:
     ranking: Ranking
     outputs: Ints
     gates: Sums
-
-
-def loop_labels(model: ConstraintModel) -> Ints:
-    """The loop of each node, or -1."""
-    return np.concatenate([np.full(1 + model.choices, -1), model.definitions.loops])
 
 
 def found(

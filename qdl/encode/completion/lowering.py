@@ -13,6 +13,8 @@ import numpy as np
 from qdl.arrays import Bools, Ints
 from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.literals import negate
+from qdl.model.reification import half_reified
 from qdl.model.sums import Sums
 
 _COPY_FACTOR = 4
@@ -70,24 +72,16 @@ def implications(circuit: Circuit, premises: Ints, literals: Ints) -> Demands:
     """Rows by which each premise implies the gate of its literal."""
     gates, sources = circuit.definitions(literals), circuit.source_of(literals)
     never = gates.bounds > gates.totals
-    conjuncts = gates.where(whole := gates.is_conjunction)
-    owners = np.flatnonzero(whole)[conjuncts.owners]
-    each = Sums.clauses(premises[owners] ^ 1, conjuncts.literals)
-
     # In `sum + step * (not premise) >= bound`, a premise that tells the truth also keeps the sum
     # below `bound + step`. Both directions of one gate take the same step, and so share a row.
-    partial = ~whole & ~never & (gates.bounds > 0)
-    gates = gates.where(partial)
     excess = gates.totals - gates.bounds + 1
     steps = np.where(gates.is_clause, 1, np.maximum(gates.bounds, excess))
-    rows = gates.extended(premises[partial] ^ 1, steps)
-    return Demands.join(
-        [
-            Demands.hard(Sums.clauses(premises[never] ^ 1), sources[never]),
-            Demands.hard(each, sources[owners]),
-            Demands.hard(rows, sources[partial], spare=np.where(gates.is_clause, 1, excess)),
-        ]
-    )
+    spare = np.select([gates.is_conjunction, gates.is_clause], [0, 1], excess)
+    possible = np.flatnonzero(~never)
+    rows, served = half_reified(premises[possible], gates.where(~never), steps[possible])
+    served = possible[served]
+    refuted = Demands.hard(Sums.clauses(negate(premises[never])), sources[never])
+    return Demands.join([refuted, Demands.hard(rows, sources[served], spare[served])])
 
 
 def _uses(circuit: Circuit, computed: Ints, literals: Ints) -> Ints:

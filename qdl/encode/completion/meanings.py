@@ -11,7 +11,6 @@ import numpy as np
 from qdl.arrays import Bools, Ints
 from qdl.encode.completion.dominance import Dominated
 from qdl.encode.completion.integers import Digits
-from qdl.encode.completion.loops import loop_labels
 from qdl.encode.completion.peaks import Peak
 from qdl.encode.completion.ranks import Ranking
 from qdl.encode.completion.selectors import Selectors
@@ -57,13 +56,13 @@ class Meanings:
             bits, nodes, powers = self.ranking.places.T
             values[:, bits] = places[:, nodes] >> powers & 1
         for outputs, gates in self.gates:
-            values[:, outputs] = _hold(gates, values)
+            values[:, outputs] = gates.hold(values)
         for peak in self.peaks:
             values[:, peak.first : peak.first + len(peak.weights)] = peak.bits(values)
         self.selectors.switch_off(values)
         if len(self.dominated.literals):
             rivals, gates = self.dominated.exchange
-            values[:, rivals] = _hold(gates, values)
+            values[:, rivals] = gates.hold(values)
         for digits in self.integers:
             values[:, digits.first : digits.first + len(digits.weights)] = digits.bits(values)
         return values
@@ -71,7 +70,7 @@ class Meanings:
     def _places(self, values: Bools) -> Ints:
         """The place of each ranked node in its loop's order of derivation: (reads, nodes)."""
         model, loops = self.constraints, self.ranking.loops
-        labels = loop_labels(model)
+        labels = model.loops
         looped = np.flatnonzero(np.isin(labels, loops[loops >= 0]))
         gates = model.definitions.gates.take(looped - 1 - model.choices)
         inner = labels[gates.literals >> 1] == labels[looped][gates.owners]
@@ -97,8 +96,3 @@ class Meanings:
         places = np.zeros(values.shape, np.int64)
         places[:, nodes] = np.argsort(order) - starts
         return places
-
-
-def _hold(gates: Sums, values: Bools) -> Bools:
-    matrix, constants = gates.linear(values.shape[1])
-    return np.asarray(gates.bounds - constants <= (matrix @ values.T).T)

@@ -10,7 +10,7 @@ import numpy as np
 from qdl.arrays import Ints, number_rows
 from qdl.encode.completion.demands import COST, Demands, sources_of
 from qdl.encode.completion.exclusion import Exclusions
-from qdl.model.constraints import Costs
+from qdl.model.costs import Costs
 from qdl.model.literals import FALSE, TRUE
 from qdl.model.sums import Sums
 

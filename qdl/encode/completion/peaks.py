@@ -15,7 +15,7 @@ from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import HARD, Demands
 from qdl.encode.completion.integers import binary_weights, spell
 from qdl.encode.completion.staircases import Staircase
-from qdl.model.ladders import subset_sums
+from qdl.model.integers import subset_sums
 from qdl.model.sums import Sums
 
 _FEWEST = 4

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
-from qdl.arrays import NONE, Bools, Ints, number_rows, ones, segment_sums
+from qdl.arrays import NONE, Ints, number_rows, ones, segment_sums
 from qdl.model.constraints import ConstraintModel
 from qdl.model.linear.program import FREE, LinearProgram, Products
-from qdl.model.literals import TRUE
+from qdl.model.polarity import polarity
+from qdl.model.reification import half_reified
 from qdl.model.sums import Sums
 
 
@@ -21,7 +21,7 @@ def linearise(model: ConstraintModel, *, both_ways: bool = False) -> LinearProgr
     A defined bit is only held from the side on which a solution would gain by lying, so a point's
     cost may be above that of its choices, and never below. `both_ways` holds it from both.
     """
-    helps = _helpful(model)
+    helps = polarity(model)
     needed = helps[::2] | helps[1::2] | (np.arange(model.size) <= model.choices)
     nodes = np.flatnonzero(needed)[1:]
     column = np.cumsum(needed) - 2  # node 0 has none
@@ -48,22 +48,6 @@ def _sides(model: ConstraintModel) -> tuple[Ints, Ints]:
     least = segment_sums(np.minimum(rows.coefficients, 0), rows.starts)
     most = segment_sums(np.maximum(rows.coefficients, 0), rows.starts)
     return np.where(rows.low > least, rows.low, -FREE), np.where(rows.high < most, rows.high, FREE)
-
-
-def _helpful(model: ConstraintModel) -> Bools:
-    """For each literal, whether its truth could help a row or lower a cost."""
-    rows, costs, gates = model.rows, model.costs, model.definitions.gates
-    low, high = _sides(model)
-    raising, dear = 2 * rows.nodes + (rows.coefficients < 0), costs.weights > 0
-    wanted = [raising[(low > -FREE)[rows.owners]], raising[(high < FREE)[rows.owners]] ^ 1]
-    roots = np.concatenate([*wanted, costs.first ^ dear, costs.second ^ dear])
-    outputs = 2 * (1 + model.choices + gates.owners)
-    sources = np.concatenate([np.full(len(roots), TRUE), outputs, outputs ^ 1])
-    targets = np.concatenate([roots, gates.literals, gates.literals ^ 1])
-    graph = csr_array((np.ones(len(sources), bool), (sources, targets)), (2 * model.size,) * 2)
-    helps = np.zeros(2 * model.size, bool)
-    helps[breadth_first_order(graph, TRUE, return_predecessors=False)] = True
-    return helps
 
 
 def _with_costs(model: ConstraintModel, nodes: Ints, column: Ints) -> LinearProgram:
@@ -99,8 +83,7 @@ def _with_costs(model: ConstraintModel, nodes: Ints, column: Ints) -> LinearProg
 
 def _with_rows(program: LinearProgram, model: ConstraintModel, column: Ints) -> LinearProgram:
     groups, rows = model.groups, model.rows
-    counts = Sums(groups.starts, groups.literals, ones(len(groups.literals)), ones(len(groups)))
-    matrix, constants = counts.linear(1 + program.columns)
+    matrix, constants = groups.members.linear(1 + program.columns)
     program = program.with_rows(
         matrix[:, 1:], np.where(groups.exact, 1 - constants, -FREE), 1 - constants
     )
@@ -119,12 +102,8 @@ def _with_sums(program: LinearProgram, sums: Sums) -> LinearProgram:
 
 def _implied(guards: Ints, sums: Sums) -> Sums:
     """Rows that say: where its guard is true, a sum holds."""
-    binding = sums.bounds > 0
-    every = sums.is_conjunction & binding
-    parts, others = sums.where(every), sums.where(binding & ~every)
-    others = replace(others, weights=np.minimum(others.weights, others.bounds[others.owners]))
-    each = Sums.clauses(guards[every][parts.owners] ^ 1, parts.literals)
-    return Sums.join([each, others.extended(guards[binding & ~every] ^ 1, others.bounds)])
+    enough = np.maximum(sums.bounds, 1)[sums.owners]
+    return half_reified(guards, replace(sums, weights=np.minimum(sums.weights, enough)))[0]
 
 
 def _with_ranks(

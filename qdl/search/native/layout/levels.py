@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdl.arrays import Bools, Ints, offsets
-from qdl.model.constraints import ConstraintModel, Costs, Definitions
+from qdl.model.constraints import ConstraintModel, Definitions
+from qdl.model.costs import Costs
 from qdl.model.literals import TRUE
 from qdl.model.sums import Sums
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Ints, reduce_rows
-from qdl.model.constraints import Costs
+from qdl.model.costs import Costs
 from qdl.search.native.layout.tables import Tables, tabulate
 from qdl.search.native.layout.variables import Variables
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Floats, Ints
-from qdl.model.constraints import Costs
+from qdl.model.costs import Costs
 from qdl.search.strategies.windows.bits import Bits
 
 _PRIORITY = 4.0
