@@ -110,6 +110,12 @@ def as_unicode(text: str) -> str:
     return re.sub("[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
 
 
+def one_line(text: str, width: int) -> str:
+    """A user's text without control characters, and cut to `width` characters."""
+    cut = text if len(text) <= width else f"{text[: width - 3]}..."
+    return "".join(char if char.isprintable() else " " for char in cut)
+
+
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -33,7 +33,9 @@ def plan(args: argparse.Namespace, source: Program | AspProgram | Model) -> Deli
     from qdl.syntax.program import AspProgram, Program
 
     program = source.program if isinstance(source, HornModel) else source
-    return Delivery(program if isinstance(program, Program | AspProgram) else None, args.output)
+    if isinstance(program, Program | AspProgram):
+        return Delivery(program, args.output)
+    return Delivery(None, args.output, program.ground.shown_predicates if args.output else ())
 
 
 def emit(
@@ -42,7 +44,9 @@ def emit(
     """Write and print the answer, or its JSON object with `fields`. Returns what was shown."""
     if result.answer is not None:
         try:
-            receipt = delivery.deliver(result.answer)
+            receipt = delivery.deliver(
+                result.answer, result.rule_costs if delivery.to_workbook else ()
+            )
         except QdlError:
             if delivery.folder is not None:  # the search is not lost with the files
                 emit(args, replace(delivery, folder=None), result, fields)
@@ -52,6 +56,7 @@ def emit(
         if not args.json:
             sys.stdout.write(_several(delivery, result) if result.answers else receipt.text)
             sys.stdout.flush()
+            printing.note_costs(result)
             if receipt.files:
                 written = receipt.sheets or receipt.files
                 noun = "sheet" if receipt.sheets else "file"

@@ -81,7 +81,7 @@ def describe_model(model: Model, *, spins: bool = True) -> str:
 def answer_fields(result: Result) -> dict[str, Any]:
     """The JSON keys that `solve`, `eval` and `decode` share."""
     answer = None if result.answer is None else [str(atom) for atom in result.answer]
-    keys = "cost", "found_by", "maximised", "reason", "violated", "conflict"
+    keys = "cost", "costs", "found_by", "maximised", "reason", "violated", "conflict"
     return {"status": result.status, "answer": answer} | {key: getattr(result, key) for key in keys}
 
 
@@ -108,6 +108,13 @@ def describe_cost(cost: list[Number], maximised: list[Number | None]) -> str:
     if values:
         return f"{text}, maximised value{'s' * (len(values) > 1)} {' '.join(values)}"
     return f"{text}, in which #maximize counts with a minus sign" if maximised else text
+
+
+def note_costs(result: Result) -> None:
+    from qdl.formats.costs import cost_listing
+
+    if result.rule_costs:
+        note(cost_listing(result.rule_costs))
 
 
 def describe_result(result: Result, *details: str) -> str:

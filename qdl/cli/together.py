@@ -57,6 +57,7 @@ def _report(
         if not args.json:
             print(f"% {name if name.isprintable() else ascii(name)}", flush=True)
             print("".join(f"{atom}.\n" for atom in result.answer or ()), end="", flush=True)
+            printing.note_costs(result)
             if result.device:
                 printing.note(devices.describe_device(result.device))
             printing.note(printing.describe_sampling(result))

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
 
 from qdl.errors import QdlError, warn
 from qdl.files import require_writable, write_folder
+from qdl.formats.costs import cost_rows
+from qdl.ground.asp.costs import RuleCost
 from qdl.ground.program import Answer
 from qdl.syntax.program import AspProgram, Output, Program
 from qdl.syntax.terms import Predicate
 from qdl.tables.read.cells import Spelling
+from qdl.tables.read.workbook import COSTS_TITLE
 from qdl.tables.write import delimited, workbook
 
 STANDARD_OUTPUT = Path("-")
@@ -38,6 +41,8 @@ class Delivery:
     program: Program | AspProgram | None
     """`None` for a stored model that does not hold its program."""
     folder: Path | None
+    relations: Collection[Predicate] = ()
+    """Those that such a model may show."""
 
     def __post_init__(self) -> None:
         if self._folder is None:
@@ -60,6 +65,10 @@ class Delivery:
     def _folder(self) -> Path | None:
         return None if self.folder == STANDARD_OUTPUT else self.folder
 
+    @property
+    def to_workbook(self) -> bool:
+        return self._folder is not None and workbook.is_workbook(self._folder)
+
     @cached_property
     def _outputs(self) -> tuple[Output, ...]:
         outputs = self.program.outputs if self.program else None
@@ -67,9 +76,9 @@ class Delivery:
             return tuple(Output(p, f"{p.name}.csv") for p in sorted(self._shown()))
         return outputs or ()
 
-    def deliver(self, answer: Answer) -> Receipt:
-        """Write the files, if a folder was given."""
-        to_workbook = self._folder is not None and workbook.is_workbook(self._folder)
+    def deliver(self, answer: Answer, costs: Sequence[RuleCost] = ()) -> Receipt:
+        """Write the files, if a folder was given. A workbook also gets a sheet of the costs."""
+        to_workbook = self.to_workbook
         if self._outputs and not to_workbook:
             return self._as_directed(answer)
         if self._folder is None:
@@ -78,7 +87,8 @@ class Delivery:
         names = delimited.csv_names({*rows, *self._shown()})
         contents: dict[Path, str | bytes]
         if to_workbook:
-            contents = {self._folder: workbook.to_xlsx({p: rows.get(p, []) for p in names})}
+            tables = {p: rows.get(p, []) for p in names}
+            contents = {self._folder: workbook.to_xlsx(tables, cost_rows(costs) if costs else ())}
         else:
             spelling = Spelling({value for part in rows.values() for row in part for value in row})
             contents = {
@@ -89,7 +99,7 @@ class Delivery:
         terms = (
             () if rows.keys() <= names.keys() else [a for a in answer if a.predicate not in names]
         )
-        sheets = list(names.values()) if to_workbook else []
+        sheets = [*names.values(), *[COSTS_TITLE] * bool(costs)] if to_workbook else []
         if terms:
             warn(f"shown terms such as {terms[0]} are not atoms, and so are in no file")
         return Receipt(answer, _listing(tuple(terms)), {}, contents, sheets)
@@ -135,7 +145,7 @@ class Delivery:
         if isinstance(program, Program):
             return [p for p in program.predicates | (program.shown or set()) if program.shows(p)]
         if program is None:
-            return ()
+            return self.relations
         from qdl.ground.asp.grounding import shown_predicates
 
         names = program.translation.names if program.translation else {}

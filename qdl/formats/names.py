@@ -10,7 +10,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.encode.model import Model
-from qdl.errors import Position
+from qdl.errors import Position, one_line
 from qdl.ground.asp import StableProgram
 
 _RULE_WIDTH = 80
@@ -88,8 +88,7 @@ def for_comment(name: str) -> str:
 
 def rule_name(position: Position | None, text: str) -> str:
     """A source rule on one short line, after its position."""
-    text = "".join(char if char.isprintable() else " " for char in text)
-    text = text if len(text) <= _RULE_WIDTH else f"{text[: _RULE_WIDTH - 3]}..."
+    text = one_line(text, _RULE_WIDTH)
     return f"{position}  {text}" if position else text
 
 

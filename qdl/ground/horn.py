@@ -16,6 +16,7 @@ from qdl.ground.origins import Culprit
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.ground.unsplit import Unsplit
 from qdl.syntax.program import Program
+from qdl.syntax.terms import Predicate
 
 _LISTED = 5
 
@@ -42,6 +43,10 @@ class HornProgram(GroundProgram):
     @property
     def settled_count(self) -> int:
         return len(self.facts)
+
+    @property
+    def shown_predicates(self) -> list[Predicate]:
+        return list(filter(self.program.shows, self.program.predicates))
 
     def spell(self, atom: int) -> str:
         return str(self.atoms[atom])

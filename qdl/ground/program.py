@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 
@@ -11,7 +11,7 @@ from qdl.arrays import Bools
 from qdl.errors import Position
 from qdl.ground.origins import Culprit
 from qdl.syntax.decimals import Number, as_number, unscaled
-from qdl.syntax.terms import GroundAtom
+from qdl.syntax.terms import GroundAtom, Predicate
 
 Answer = tuple[GroundAtom, ...]
 
@@ -79,6 +79,11 @@ class GroundProgram(ABC):
     def refuted(self) -> bool:
         """Whether grounding alone showed that there is no answer."""
         return False
+
+    @property
+    def shown_predicates(self) -> Collection[Predicate]:
+        """Those of which an answer may list an atom."""
+        return ()
 
     def shortlist(self, candidates: Bools) -> Iterable[int]:
         """The rows of a (candidates, atoms) array that the checker could accept."""

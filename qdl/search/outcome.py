@@ -11,6 +11,7 @@ from qdl.encode.completion import CompletionModel
 from qdl.encode.model import Model
 from qdl.errors import remarks_so_far
 from qdl.executors.clock import Clock
+from qdl.ground.asp.costs import cost_by_rule
 from qdl.search.diagnosis import with_conflict, with_violations
 from qdl.search.findings import Candidate, Cost
 from qdl.search.result import NOTHING_TO_CHECK, DeviceReport, FoundBy, Ranked, Result, Round, Status
@@ -118,6 +119,8 @@ class Outcome:
             maximised=maximised,
             warnings=[*model.warnings, *remarks_so_far()],
         )
+        if candidate is not None and self.accepted:
+            return result.updated(rule_costs=partial(cost_by_rule, ground, candidate.true))
         if status == "unsatisfiable" and not self.interrupted:
             return with_conflict(result, ground, self.clock)
         if status == "unknown" and candidate is not None and not self.interrupted:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypedDict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypedDict, TypeVar, cast
 
 from qdl.errors import Remark
+from qdl.ground.asp.costs import RuleCost
 from qdl.ground.program import Answer
 from qdl.syntax.decimals import Number
+
+T = TypeVar("T")
 
 Status = Literal["verified", "optimal", "unknown", "unsatisfiable"]
 FoundBy = Literal[
@@ -89,22 +92,33 @@ class Violation(TypedDict):
     """Those of its variables, in the first few of these instances."""
 
 
-class _OnDemand:
+class Charged(TypedDict):
+    """What one written rule charges at one priority, for `count` of its tuples."""
+
+    position: str | None
+    priority: int
+    cost: Number
+    count: int
+
+
+class _OnDemand(Generic[T]):
     """A field that may be given as a function, which is called when the field is first read."""
+
+    def __init__(self, default: T) -> None:
+        self._default = default
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __set__(self, result: Result, value: Callable[[], float] | float | None) -> None:
-        vars(result)[self._name] = value
+    def __set__(self, result: Result, value: Callable[[], T] | T) -> None:
+        vars(result)[self._name] = self._default if isinstance(value, _OnDemand) else value
 
-    def __get__(self, result: Result | None, owner: type) -> float | None:
+    def __get__(self, result: Result | None, owner: type) -> T:
         if result is None:
-            return None  # the field's default
+            return self._default
         if callable(value := vars(result)[self._name]):
             value = vars(result)[self._name] = value()
-        number: float | None = value
-        return number
+        return cast(T, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +132,7 @@ class Result:
     """The objective's value, highest priority first."""
     found_by: FoundBy | None = None
     """What found the answer; `None` without one."""
-    energy: _OnDemand = _OnDemand()
+    energy: _OnDemand[float | None] = _OnDemand(None)
     """The answer's energy in the compiled model, or that of the nearest miss.
 
     After a search that used no spins, reading it builds them.
@@ -154,13 +168,30 @@ class Result:
     """With `unsatisfiable`: the positions of rules that cannot hold together."""
     warnings: list[Remark] = field(default_factory=list, repr=False, compare=False)
     """Those of reading, compiling and solving the program."""
+    rule_costs: _OnDemand[Sequence[RuleCost]] = field(
+        default=_OnDemand(()), repr=False, compare=False
+    )
+    """`costs`, with the rules' texts and their dearest instances."""
 
     def updated(self, **changes: Any) -> Result:
-        """As `dataclasses.replace`, which would read `energy`."""
-        return replace(self, **{"energy": vars(self)["energy"], **changes})
+        """As `dataclasses.replace`, which would read the fields that are made on demand."""
+        return Result(**vars(self) | changes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"energy": self.energy}
+        return vars(self) | {"energy": self.energy, "rule_costs": self.rule_costs}
+
+    @property
+    def costs(self) -> list[Charged]:
+        """For each written rule that the answer pays for. They add up to `cost`."""
+        return [
+            Charged(
+                position=str(it.rule.position) if it.rule else None,
+                priority=it.priority,
+                cost=it.cost,
+                count=it.count,
+            )
+            for it in self.rule_costs
+        ]
 
     @property
     def gap(self) -> float | None:

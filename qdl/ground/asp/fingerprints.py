@@ -18,6 +18,8 @@ from qdl.ground.asp.rules import Bodies
 Prints = NDArray[np.uint64]
 
 _TRUE, _FALSE, _NOT, _OR, _SUM = map(np.uint64, range(5))
+ALWAYS = _TRUE
+"""The fingerprint of a body that facts alone satisfy."""
 DEEPEST_AUXILIARY = 12
 """The grounder nests fewer auxiliary atoms, but those of a shifted disjunction form a cycle."""
 

@@ -71,11 +71,12 @@ def _ground_text(program: AspProgram, limits: Limits, keep_facts: bool) -> Stabl
         raise blame_head_cycle(cycle, statements) from None
     except QdlError as error:
         raise explain_overflow(error, program.scaling) from None
+    marked = partial(_ground_marked, program, outlines, limits)
+    tracer = Tracer(statements, marked, ground.outputs, limits)
     ground = in_users_units(ground, program.scaling)
     for directive in "#heuristic", "#project":
         if found := next((s for s in statements if s.mask.startswith(directive)), None):
             warn(no_effect(directive), found.position())
-    tracer = Tracer(statements, partial(_ground_marked, program, outlines, limits))
     empty = tuple(dict.fromkeys(r.file for r in program.facts if r.file and not len(r.rows)))
     ground = replace(ground, statements=statements, tracer=tracer, empty_files=empty)
     return replace(ground, maximised=_maximised(ground))

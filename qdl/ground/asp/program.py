@@ -24,7 +24,7 @@ from qdl.ground.origins import UNKNOWN, Culprit, Origins
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.syntax.asp.outline import Statement
 from qdl.syntax.decimals import Number
-from qdl.syntax.terms import GroundAtom, constant_order
+from qdl.syntax.terms import GroundAtom, Predicate, constant_order
 
 _ATOMS_IN_A_REASON = 5
 
@@ -79,6 +79,11 @@ class StableProgram(ProgramParts, GroundProgram):
     def shown(self) -> Bodies:
         """The conditions of all that an answer may list."""
         return self.outputs.conditions.take(np.flatnonzero(self.outputs.shown))
+
+    @cached_property
+    def shown_predicates(self) -> set[Predicate]:
+        texts = self.outputs.texts.take(np.flatnonzero(self.outputs.shown))
+        return {read_atom(text).predicate for text in texts}
 
     @cached_property
     def components(self) -> Ints:

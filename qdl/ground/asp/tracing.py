@@ -11,12 +11,13 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import QdlError
-from qdl.ground.asp.fingerprints import Fingerprints, Prints, mix
-from qdl.ground.asp.outputs import read_atom
+from qdl.ground.asp.fingerprints import ALWAYS, Fingerprints, Prints, mix
+from qdl.ground.asp.outputs import Outputs, read_atom
 from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.rules import CONSTRAINT
 from qdl.ground.gringo.marks import CHARGE, MARK, Marks
 from qdl.ground.origins import UNKNOWN, Culprit, Origins, SourceRule
+from qdl.limits import Limits
 from qdl.syntax.asp.outline import STRING, Statement
 
 _EXAMPLES = 3
@@ -61,6 +62,9 @@ class Tracer:
     statements: Sequence[Statement]
     ground_marked: Callable[[Marks, float], ProgramParts]
     """Takes what the marks hold, and the seconds that grounding may last."""
+    outputs: Outputs
+    """In the grounder's own units, as the statements are."""
+    limits: Limits
 
     def trace(self, program: ProgramParts, marks: Marks, seconds: float) -> Trace | None:
         """`None` if the second grounding, which is larger, runs into a limit."""
@@ -75,20 +79,28 @@ class Tracer:
         marked = _marks_of_rules(copy, is_mark)
         rules = _look_up(_rule_prints(program, ours), _rule_prints(copy, theirs), marked)
         rules[np.append(~program.named, False)[program.rules.heads]] = UNKNOWN
-        costs = _look_up(_entry_prints(program, ours), *_charges(copy, theirs, is_charge, marked))
+        entries, tuples = _entry_prints(program, ours), _tuple_prints(copy, theirs, is_charge)
+        giving = np.flatnonzero(tuples[copy.rules.heads])
+        tuples, bodies = tuples[copy.rules.heads[giving]], theirs.bodies(copy.bodies)
+        bodies = bodies[copy.rules.bodies[giving]]
+        # A tuple goes to a statement that always gives it, or else to the first that may.
+        order = np.lexsort((giving, bodies != ALWAYS))
+        firsts = order[np.unique(copy.rules.heads[giving[order]], return_index=True)[1]]
+        costs = _look_up(entries, tuples[firsts], marked[giving[firsts]])
+        _mark_conditions(program, ours, entries, rules, mix(tuples, bodies), marked[giving])
         _hand_down(program, rules, costs)
 
         marks = copy.spell_all(is_mark)
         numbers = [int(found[1]) for mark in marks if (found := _STATEMENT.match(mark))]
         used, places = np.unique(np.array(numbers, np.int64), return_inverse=True)
-        sources = tuple(_as_written(self.statements[number]) for number in used.tolist())
+        sources = tuple(as_written(self.statements[number]) for number in used.tolist())
         of_mark = np.append(places, UNKNOWN)
         return Trace(
             Origins(sources, of_mark[rules], of_mark[costs]), marks, rules, self.statements
         )
 
 
-def _as_written(statement: Statement) -> SourceRule:
+def as_written(statement: Statement) -> SourceRule:
     text = _BLANKS.sub(lambda part: part[1] or " ", statement.written)
     return SourceRule(statement.position(), text)
 
@@ -122,16 +134,35 @@ def _entry_prints(program: ProgramParts, prints: Fingerprints) -> Prints:
     return mix(entries.weights, entries.priorities[entries.levels], literals)
 
 
-def _charges(
-    copy: ProgramParts, prints: Fingerprints, is_charge: Bools, marked: Ints
-) -> tuple[Prints, Ints]:
-    """The fingerprint of each tuple of the objective, and the mark of its first statement."""
+def _tuple_prints(copy: ProgramParts, prints: Fingerprints, is_charge: Bools) -> Prints:
+    """For each atom that is a tuple of the objective, the fingerprint of its entry; else 0.
+
+    A last place stands for the head of a constraint.
+    """
     parsed = list(map(_CHARGED.match, copy.spell_all(is_charge)))
     atoms = np.flatnonzero(is_charge)[np.array(list(map(bool, parsed)), bool)]
     numbers = np.array([found.groups() for found in parsed if found], np.int64).reshape(-1, 2)
-    marks = np.full(copy.size + 1, UNKNOWN)  # the last place takes the constraints
-    marks[copy.rules.heads[::-1]] = marked[::-1]
-    return mix(numbers[:, 0], numbers[:, 1], prints.atoms[atoms]), marks[atoms]
+    tuples = np.zeros(copy.size + 1, np.uint64)
+    tuples[atoms] = mix(numbers[:, 0], numbers[:, 1], prints.atoms[atoms])
+    return tuples
+
+
+def _mark_conditions(
+    program: ProgramParts,
+    prints: Fingerprints,
+    entries: Prints,
+    rules: Ints,
+    keys: Prints,
+    marks: Ints,
+) -> None:
+    """A tuple with several conditions is an auxiliary atom, whose rules may differ in source."""
+    objective, heads = program.objective, program.rules.heads
+    of_atom = np.zeros(program.size + 1, np.uint64)
+    of_atom[objective.atoms] = np.where(program.named[objective.atoms], 0, entries)
+    several = np.bincount(heads + 1, minlength=program.size + 1)[heads + 1] > 1
+    own = np.flatnonzero(several & (of_atom[heads] != 0))
+    bodies = prints.bodies(program.bodies.take(program.rules.bodies[own]))
+    rules[own] = _look_up(mix(of_atom[heads[own]], bodies), keys, marks)
 
 
 def _look_up(wanted: Prints, keys: Prints, marks: Ints) -> Ints:

@@ -54,6 +54,11 @@ def ground_marked(control: Control, statements: Sequence[Statement], detail: Mar
         control.ground([(part, [])])
 
 
+def variables_in(text: str) -> list[str]:
+    """Each once, in the order in which they are written."""
+    return list(dict.fromkeys(_VARIABLE.findall(re.sub(STRING, '""', text))))
+
+
 def _rule(head: str, mark: str, body: str) -> str:
     return f"{head} :- {mark}; {body}." if body.strip() else f"{head} :- {mark}."
 
@@ -64,9 +69,9 @@ def _name_apart(found: re.Match[str]) -> str:
 
 def _global_variables(statement: Statement) -> list[str]:
     """Those that have one value in each instance, in the order in which they are written."""
-    if not (statement.body and (written := _VARIABLE.findall(statement.mask))):
+    if not (statement.body and (written := variables_in(statement.text))):
         return []
     from qdl.ground.gringo.clauses import read_clauses
 
     clauses = read_clauses(statement)
-    return [name for name in dict.fromkeys(written) if all(name in c.globals for c in clauses)]
+    return [name for name in written if all(name in c.globals for c in clauses)]

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 
 from qdl.syntax.asp.outline import STRING, Statement
 
+OBJECTIVE = (":~", "#minimi", "#maximi")
+"""How its statements begin."""
+
 _PIECE = re.compile(rf"{STRING}|[(){{}};:,@]")
 
 
@@ -22,7 +25,7 @@ class Charge:
 
 
 def is_objective(statement: Statement) -> bool:
-    return statement.mask.startswith((":~", "#minimi", "#maximi"))
+    return statement.mask.startswith(OBJECTIVE)
 
 
 def maximises(statement: Statement) -> bool:

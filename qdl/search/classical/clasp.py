@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from qdl.errors import LimitError, QdlError
 from qdl.executors.clock import Clock
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.backend import add_rules, signed
+from qdl.ground.asp.costs import cost_by_rule
 from qdl.ground.asp.derivation import derive, find_outputs
 from qdl.ground.program import Derivation
 from qdl.search.diagnosis import with_conflict
@@ -50,6 +52,7 @@ def evaluate_stable(program: StableProgram, time_limit: float) -> Result:
         found_by="clasp",
         cost=program.user_cost(verdict.cost),
         maximised=program.maximised_values(verdict.cost),
+        rule_costs=partial(cost_by_rule, program, search.best),
     )
 
 

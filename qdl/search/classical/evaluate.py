@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Unpack
 
 from qdl.choices import TIME_LIMIT
@@ -32,7 +31,7 @@ def evaluate(
     """A program's answer by a classical engine; the arguments are those of `qdl.compile`."""
     with listening() as remarks:
         program = load(source, facts, constants, reading=Reading(**reading))
-        return replace(evaluate_program(program, limits, time_limit), warnings=remarks)
+        return evaluate_program(program, limits, time_limit).updated(warnings=remarks)
 
 
 def evaluate_program(

@@ -24,6 +24,9 @@ EXACT_DIGITS = 10**15
 ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 """How a workbook stores a character that XML cannot hold."""
 
+COSTS_TITLE = "Costs (by rule)"
+"""The one sheet of an answer's workbook that holds no facts. No predicate has such a name."""
+
 _Rows = list[list[tuple[object, str]]]
 
 
@@ -88,6 +91,8 @@ def _opened(path: Path, formulas: bool) -> Iterator[Any]:
             reader = openpyxl.reader.excel.ExcelReader(file, read_only=True, data_only=not formulas)
             reader.read_strings = lambda: reader.shared_strings.extend(_strings(reader))
             reader.read()
+            if COSTS_TITLE in reader.wb:
+                del reader.wb[COSTS_TITLE]
             for sheet in reader.wb.worksheets:
                 sheet.reset_dimensions()  # some writers state them wrongly
             yield reader.wb

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import groupby
 
 from qdl.syntax.scaling import Scaling, Shape, Tags
 from qdl.syntax.terms import Predicate
@@ -37,8 +38,11 @@ class Shapes:
         return Shape(node.places, {key: list(map(self._number, nodes)) for key, nodes in parts})
 
     def variables(self, clauses: Iterable[Clause]) -> dict[int, dict[str, int]]:
-        return {
-            clause.start: {name: self._number(node) for name, node in variables.items()}
-            for clause in clauses
-            if (variables := self._variables.get(clause))
-        }
+        """An element of the objective has variables of its own: `X@0` is that of the first."""
+        shapes: dict[int, dict[str, int]] = {}
+        for start, own in groupby(clauses, lambda clause: clause.start):
+            for place, clause in enumerate(own):
+                mark = f"@{place}" * (clause.kind == "cost")
+                for name, node in self._variables.get(clause, {}).items():
+                    shapes.setdefault(start, {})[name + mark] = self._number(node)
+        return shapes

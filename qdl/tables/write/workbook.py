@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from qdl.errors import QdlError, missing_extra
-from qdl.syntax.decimals import is_decimal
-from qdl.syntax.terms import Constant, Predicate, unquote
+from qdl.syntax.decimals import Number, is_decimal, read_decimal
+from qdl.syntax.terms import Constant, Predicate, quote, unquote
 from qdl.tables.read.files import TRUE
 from qdl.tables.read.headers import plain_header
-from qdl.tables.read.workbook import ESCAPE
+from qdl.tables.read.workbook import COSTS_TITLE, ESCAPE
 from qdl.tables.write.delimited import Rows, csv_names, needs_header
 
 _MOST_ROWS = 2**20
@@ -45,7 +45,9 @@ def sheet_titles(predicates: Collection[Predicate]) -> dict[Predicate, str]:
     return titles
 
 
-def to_xlsx(relations: Mapping[Predicate, Rows]) -> bytes:
+def to_xlsx(
+    relations: Mapping[Predicate, Rows], costs: Sequence[Sequence[Number | str]] = ()
+) -> bytes:
     """Numbers are numbers, and all else is text, even if it looks like a formula or a date."""
     titles = sheet_titles(relations.keys())
     from openpyxl import Workbook
@@ -66,8 +68,26 @@ def to_xlsx(relations: Mapping[Predicate, Rows]) -> bytes:
             sheet.append([_cell(sheet, value) for value in row] or [TRUE])
     if not titles:
         book.create_sheet("Nothing is shown")
+    if costs:
+        _add_costs(book.create_sheet(COSTS_TITLE), costs)
     book.save(data := io.BytesIO())
     return data.getvalue()
+
+
+def _add_costs(sheet: Any, rows: Sequence[Sequence[Number | str]]) -> None:
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    for number, column in enumerate(zip(*rows, strict=True), 1):
+        width = min(max(len(str(value)) for value in column) + 2, _WIDEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    for number, row in enumerate(rows):
+        cells = [
+            _cell(sheet, quote(it) if isinstance(it, str) else read_decimal(str(it))) for it in row
+        ]
+        for cell in (cell for cell in cells if not isinstance(cell, int | float)):
+            cell.font, cell.alignment = Font(bold=not number), Alignment(wrap_text=True)
+        sheet.append(cells)
 
 
 def _require_room(predicate: Predicate, rows: Rows) -> None:
