@@ -58,7 +58,7 @@ def test_openpyxl_reads_a_duration_as_one(tmp_path):
     book.save(tmp_path / "hours.xlsx")
     rules = "worked(P,T) :- hours(P,T). #show worked/2."
     result = qdl.evaluate(rules, tmp_path / "hours.xlsx", header=False)
-    assert spelled(result) == ['worked(ann,"1 day, 2:00:00")', 'worked(bob,"2:00:00")']
+    assert spelled(result) == ['worked(ann,"26:00:00")', 'worked(bob,"2:00:00")']
 
 
 @pytest.mark.parametrize("sampler", ["native", "sa", "sqa", "tabu", "exact"])

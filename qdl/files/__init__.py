@@ -2,6 +2,7 @@
 
 from qdl.files.guard import guarding, protect, read_input
 from qdl.files.writing import (
+    blaming,
     is_standard_output,
     is_stream,
     require_writable,
@@ -11,6 +12,7 @@ from qdl.files.writing import (
 )
 
 __all__ = [
+    "blaming",
     "guarding",
     "is_standard_output",
     "is_stream",

@@ -21,7 +21,7 @@ _ANY_WRITER = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 def require_writable(path: Path, *, make_folders: bool = False) -> None:
     """Refuse a file that cannot or must not be written. Call it before the work is done."""
-    with _blaming(path):
+    with blaming(path):
         _require_replaceable(path)
         if is_stream(path):
             return
@@ -62,7 +62,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             data = as_unicode(content).encode() if isinstance(content, str) else content
-            with _blaming(path):
+            with blaming(path):
                 _require_replaceable(path)
                 if is_stream(path):
                     streams[path] = data
@@ -72,10 +72,10 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 drafts[target] = path, _draft_in(target.parent)
                 _write_draft(drafts[target][1], data, target)
         for path, data in streams.items():
-            with _blaming(path):
+            with blaming(path):
                 _write_stream(path, data)
         for target, (path, draft) in drafts.items():
-            with _blaming(path):
+            with blaming(path):
                 draft.replace(target)
     finally:
         for _, draft in drafts.values():
@@ -104,7 +104,7 @@ def write_folder(contents: Mapping[Path, str | bytes], folder: Path) -> None:
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

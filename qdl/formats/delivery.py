@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 
 from qdl.errors import QdlError, warn
-from qdl.files import require_writable, write_folder
+from qdl.files import blaming, require_writable, write_folder
 from qdl.formats.costs import cost_rows
 from qdl.ground.asp.costs import RuleCost
 from qdl.ground.program import Answer
@@ -88,7 +88,10 @@ class Delivery:
         contents: dict[Path, str | bytes]
         if to_workbook:
             tables = {p: rows.get(p, []) for p in names}
-            contents = {self._folder: workbook.to_xlsx(tables, cost_rows(costs) if costs else ())}
+            with blaming(self._folder):
+                contents = {
+                    self._folder: workbook.to_xlsx(tables, cost_rows(costs) if costs else ())
+                }
         else:
             spelling = Spelling({value for part in rows.values() for row in part for value in row})
             contents = {

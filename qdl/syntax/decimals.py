@@ -6,9 +6,15 @@ whole is an integer.
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 
 Number = int | Decimal
+
+MOST_PLACES = 9
+"""The decimal places that clingo's 32-bit integers can hold."""
+SHORTEST = re.compile(r"-?(?:0|[1-9][0-9]{0,999})\.[0-9]{0,999}[1-9]")
+"""The spelling of a decimal constant."""
 
 
 def is_decimal(constant: int | str) -> bool:

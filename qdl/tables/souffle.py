@@ -58,7 +58,11 @@ def read_inputs(
         relation, is_file = directive.relation, isinstance(supply.data, Path)
         expected = Expectation.stated(relation.name, [len(relation.kinds)], reading)
         header = expected.header if directive.header is None else directive.header
-        expected = replace(expected, header=header, attributes=relation.attributes)
+        numbers = [index for index, kind in enumerate(relation.kinds) if kind is not Kind.SYMBOL]
+        measured = numbers if Kind.SYMBOL in relation.kinds else ()
+        expected = replace(
+            expected, header=header, attributes=relation.attributes, measured=measured
+        )
         table = _read(directive, supply, expected)
         if is_file and relation.kinds and relation.name in needed:
             warn_if_empty(table, expected, headed=bool(header))
@@ -131,14 +135,14 @@ def _read(directive: Input, supply: Supply, expected: Expectation) -> Table:
     relation, path, header = directive.relation, supply.data, expected.header
     shaped = expected.columns or expected.matrix
     if shaped or not isinstance(path, Path) or (suffix := path.suffix.lower()) == ".xlsx":
-        return read_supply(supply, expected).facts(lambda cells: False)
+        return read_supply(supply, expected).facts()
     source = read_table_source(path, expected)
     stated = replace(directive, header=None) != Input(relation, directive.position)
     if stated or suffix not in (".csv", ".tsv"):
         return _fields(source, directive, bool(header))
 
     def as_spreadsheet() -> Table:
-        return read_text(source, suffix, expected).facts(lambda cells: False)
+        return read_text(source, suffix, expected).facts()
 
     if header is not None or not _may_be_output(source, relation):
         return as_spreadsheet()

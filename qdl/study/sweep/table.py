@@ -20,7 +20,8 @@ from qdl.study.sweep.summary import summarise
 from qdl.syntax.decimals import Number, as_number, read_decimal
 from qdl.syntax.source import Source
 from qdl.tables.read.grid import TEXT
-from qdl.tables.read.spreadsheet import GUARDED, split_spreadsheet
+from qdl.tables.read.marked import GUARDED, has_mark
+from qdl.tables.read.spreadsheet import split_spreadsheet
 
 FORMAT, VERSION = "qdl-sweep", 1
 _DECIMAL_COMMA = re.compile(r"^(\d+),(\d+(?:[eE]-?\d+)?)$")
@@ -104,7 +105,7 @@ def to_csv(measurements: Iterable[Measurement]) -> str:
             | row.point._asdict()
             | {f"p_succ_{name}": value for name, value in summary.p_succ._asdict().items()}
             | {
-                "family": f"'{family}" if GUARDED.match(family) else family,
+                "family": f"'{family}" if GUARDED.match(family) or has_mark(family) else family,
                 "cost": f"[{levels}]" if len(row.cost) > 1 else levels,
                 "tts_median": summary.tts.median,
                 "format": f"{FORMAT}/{VERSION}",

@@ -10,11 +10,8 @@ from qdl.syntax.terms import quote
 from qdl.tables.read.amounts import is_missing
 from qdl.tables.read.cells import Spelling
 from qdl.tables.read.grid import Table
+from qdl.tables.read.marked import TRUTHS
 
-_TRUTHS = {
-    **dict.fromkeys(["true", "True", "TRUE", "WAHR", "VRAI", "VERDADERO", "VERO", "WAAR"], "true"),
-    **dict.fromkeys(["false", "False", "FALSE", "FALSCH", "FAUX", "FALSO", "ONWAAR"], "false"),
-}
 _SAMPLE = 200
 
 
@@ -22,15 +19,15 @@ def with_booleans(table: Table, spelling: Spelling) -> Table:
     """A column of a spreadsheet's truth values as `true` and `false`, as Python's are."""
     for index in range(table.width):
         column, cells = table.rows[:, index], table.cells
-        if not any(cells[code] in _TRUTHS for code in column[:_SAMPLE].tolist()):
+        if not any(cells[code] in TRUTHS for code in column[:_SAMPLE].tolist()):
             continue
         codes, places = np.unique(column, return_inverse=True)
         held = [cells[code] for code in codes.tolist()]
         quoted = any(quote(cell) in spelling.constants for cell in held)
-        if not quoted and all(cell in _TRUTHS or is_missing(cell) for cell in held):
+        if not quoted and all(cell in TRUTHS or is_missing(cell) for cell in held):
             rows = table.rows.copy()
             rows[:, index] = len(cells) + places
-            cells = cells + [_TRUTHS.get(cell, cell) for cell in held]
+            cells = cells + [TRUTHS.get(cell, cell) for cell in held]
             table = replace(table, cells=cells, rows=rows).compact()
     return table
 

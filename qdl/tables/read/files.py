@@ -15,7 +15,7 @@ import numpy as np
 from qdl.errors import Position, QdlError, SourceError, did_you_mean, warn
 from qdl.syntax.source import Source, read_source
 from qdl.tables.read.delimited import split
-from qdl.tables.read.grid import Habits, Table
+from qdl.tables.read.grid import Dialect, Table
 from qdl.tables.read.headers import FirstRow
 from qdl.tables.read.layout import Expectation, Sheet, not_a_table
 from qdl.tables.read.rows import sheet_of_rows
@@ -195,7 +195,7 @@ def read_supply(supply: Supply, expected: Expectation) -> Sheet:
     if supply.arity is not None and supply.arity in (expected.arities or [supply.arity]):
         expected = replace(expected, arities=[supply.arity])
     if suffix == ".xlsx":
-        return cut_table(read_workbook(path, expected, supply.sheets), expected)
+        return read_workbook(path, expected, supply.sheets)
     return read_text(read_table_source(path, expected), suffix, expected)
 
 
@@ -217,12 +217,12 @@ def read_text(source: Source, suffix: str, expected: Expectation) -> Sheet:
     if source.text.strip() == TRUE and 0 in (expected.arities or [0]):
         table = Table(source.name, [], np.zeros((1, 0), np.int64), np.ones(1, np.int64))
         return Sheet(table, expected, FirstRow.FACT)
-    source = replace(source, text=unicodedata.normalize("NFC", source.text))
     if suffix == ".facts":
+        source = replace(source, text=unicodedata.normalize("NFC", source.text))
         if _QUOTED_ROW.match(source.text):
             message = "quotes are data in a .facts file; name it .tsv to have them removed"
             warn(message, Position(source.name, 1))
-        grid = replace(split(source, "\t", padded=True), habits=Habits("\t"))
+        grid = replace(split(source, "\t", padded=True), dialect=Dialect("\t"))
         return cut_table(grid, replace(expected, headerless=True))
     usual = "\t" if suffix in (".tsv", ".tab") else ","
     widths = () if expected.columns or expected.matrix else expected.arities

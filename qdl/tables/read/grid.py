@@ -6,18 +6,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import chain, compress, count
+from typing import TypeVar
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position
 
+T = TypeVar("T")
+
 TEXT = "\0"
 """Starts a cell that is marked as text: `'7`, or `""` where that is no cell left empty."""
 
 
+class Measured(str):
+    """A number in a workbook, with the unit that its format shows beside it."""
+
+    unit: str
+
+    def __new__(cls, text: str, unit: str = "") -> Measured:
+        cell = super().__new__(cls, text)
+        cell.unit = unit
+        return cell
+
+
 @dataclass(frozen=True)
-class Habits:
+class Dialect:
     """What a table's form says beyond the text of its cells."""
 
     delimiter: str = ""
@@ -25,6 +39,8 @@ class Habits:
     """The cells that were stored as numbers, in which a point is the decimal mark."""
     bold: frozenset[int] = frozenset()
     """The lines near the top of a sheet that are set in bold."""
+    has_units: bool = False
+    """Some cells are `Measured`."""
 
 
 def float_text(value: float) -> str:
@@ -38,9 +54,9 @@ def excerpt(cells: Sequence[str]) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def intern(cells: Sequence[str]) -> tuple[list[str], Ints]:
+def intern(cells: Sequence[T]) -> tuple[list[T], Ints]:
     """The distinct cells, and each cell's index among them."""
-    first_seen: dict[str, int] = {}
+    first_seen: dict[T, int] = {}
     firsts = np.fromiter(map(first_seen.setdefault, cells, count()), np.int64, len(cells))
     ranks = np.cumsum(firsts == np.arange(len(cells))) - 1
     return list(first_seen), ranks[firsts]
@@ -55,7 +71,7 @@ class Table:
     rows: Ints
     """Indices into `cells`, of shape (rows, width)."""
     lines: Ints
-    habits: Habits = Habits()
+    dialect: Dialect = Dialect()
 
     def __getitem__(self, rows: slice | Ints | Bools) -> Table:
         return replace(self, rows=self.rows[rows], lines=self.lines[rows])
@@ -91,14 +107,14 @@ class Grid:
     """Indices into `cells`, row after row."""
     widths: Ints
     lines: Ints
-    habits: Habits = Habits()
+    dialect: Dialect = Dialect()
 
     @classmethod
     def from_rows(cls, file: str, rows: Sequence[Sequence[str]]) -> Grid:
         rows = [row or [""] for row in rows]
         widths = np.fromiter(map(len, rows), np.int64, len(rows))
-        cells, codes = intern(list(chain.from_iterable(rows)))
-        return cls(file, cells, codes, widths, np.arange(1, len(rows) + 1))
+        keys, codes = intern([(c, getattr(c, "unit", "")) for c in chain.from_iterable(rows)])
+        return cls(file, [cell for cell, _ in keys], codes, widths, np.arange(1, len(rows) + 1))
 
     @property
     def starts(self) -> Ints:
@@ -124,4 +140,4 @@ class Grid:
     def table(self, rows: Ints, columns: Sequence[int]) -> Table:
         """Some columns of some rows, all of which must be that wide."""
         codes = self.codes[self.starts[rows, None] + np.array(columns, np.int64)]
-        return Table(self.file, self.cells, codes, self.lines[rows], self.habits)
+        return Table(self.file, self.cells, codes, self.lines[rows], self.dialect)

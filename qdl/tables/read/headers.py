@@ -91,8 +91,8 @@ def judge_first_row(
     columns = list(zip(*below, strict=True))
     words = {*(_COLUMN_WORDS if table.width > 1 else _GENERIC_WORDS), *names}
     line, *next_line = table.lines[:2].tolist()
-    is_title = table.width == 1 and below and _names_a_column(below[0][0], words)
-    if line in table.habits.bold and table.habits.bold.isdisjoint(next_line) and not is_title:
+    is_title = table.width == 1 and below and names_a_column(below[0][0], words)
+    if line in table.dialect.bold and table.dialect.bold.isdisjoint(next_line) and not is_title:
         return FirstRow.HEADER
     numeric = [
         any(map(is_number, column)) if index in computed else _holds_numbers(column)
@@ -108,7 +108,7 @@ def judge_first_row(
         textual = any(not any(map(is_number, column)) for column in columns)
         return FirstRow.LIKELY_FACT if counted and textual else FirstRow.FACT
 
-    named = all(_names_a_column(cell, words) for cell in first)
+    named = all(names_a_column(cell, words) for cell in first)
     alike = any(
         _stem(cell) in map(_stem, column) for cell, column in zip(first, columns, strict=False)
     )
@@ -127,7 +127,7 @@ def judge_first_row(
         titled = {cell.casefold() for cell in unique} & set(predicate.lower().split("_"))
         if any(len(word) > 3 for word in titled):
             return FirstRow.LIKELY_HEADER
-        doubtful = any(_names_a_column(cell, words) and cell.isalpha() for cell in unique)
+        doubtful = any(names_a_column(cell, words) and cell.isalpha() for cell in unique)
         repeated = first in below and table.width > 1
         doubtful |= (named and not re.search(r"\d", first[0])) or repeated or any(numeric)
         return FirstRow.LIKELY_FACT if doubtful else FirstRow.FACT
@@ -153,12 +153,10 @@ def _heads_years(table: Table, first: Sequence[str]) -> bool:
 
 def are_column_names(cells: Sequence[str]) -> bool:
     """Whether a row of several cells is a header by its wording alone, as `from,to` is."""
-    return len(cells) > 1 and all(
-        " " not in cell and _names_a_column(cell, _COLUMN_WORDS) for cell in cells
-    )
+    return len(cells) > 1 and all(" " not in cell and names_a_column(cell) for cell in cells)
 
 
-def _names_a_column(cell: str, words: Collection[str]) -> bool:
+def names_a_column(cell: str, words: Collection[str] = _COLUMN_WORDS) -> bool:
     """`source`, `Source nodes`, `user_id` and `node1` do."""
     parts = [part.lower() for part in _WORD.findall(cell[:100])]
     return any(part in words or part.removesuffix("s") in words for part in parts[:1] + parts[-1:])

@@ -6,14 +6,13 @@ import re
 import shlex
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, plural, warn
-from qdl.syntax.decimals import as_number
-from qdl.tables.read.amounts import read_amount
 from qdl.tables.read.grid import TEXT, Grid, Table, excerpt
 from qdl.tables.read.headers import (
     FirstRow,
@@ -23,9 +22,9 @@ from qdl.tables.read.headers import (
     judge_first_row,
 )
 from qdl.tables.read.reading import Reading, setting_for
+from qdl.tables.read.totals import LABEL, Suspect, total_margins, total_rows
 
 MOST_TITLE_ROWS = 10
-_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum):?", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:#+|%|//)(?:\s|$)")
 
 
@@ -42,6 +41,8 @@ class Expectation:
     """The file's format has no header, so only `header` makes the first row one."""
     numeric: Collection[int] = ()
     """The columns that the program takes for numbers."""
+    measured: Collection[int] = ()
+    """Those, and the columns that it puts in order."""
     headings: Collection[str] = ()
     """What other tables call their columns, in lower case."""
     columns: Sequence[str | int] = ()
@@ -72,19 +73,36 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table whose first row may be a header."""
+    """A table whose first row may be a header, and which may hold totals."""
 
     table: Table
     expected: Expectation
     first_row: FirstRow
     """As judged from this file alone."""
+    whole: Table | None = None
+    """The same rows with all their cells, if `--columns` chose some."""
+
+    @cached_property
+    def totals(self) -> list[Suspect]:
+        table, measured = self.table, self.expected.measured
+        if self.expected.matrix:
+            return list(total_margins(table, measured))
+        return list(total_rows(table, self.whole or table, measured))
 
     @property
     def certain_facts(self) -> Table:
-        return self.table if self.first_row is FirstRow.FACT else self.table[1:]
+        doubtful = [total.facts for total in self.totals if total.label]
+        return self._without(doubtful, self.first_row is not FirstRow.FACT)
 
-    def facts(self, known: Callable[[Sequence[str]], bool]) -> Table:
-        """The rows that are facts, with a warning where the first one's role is a guess."""
+    def _without(self, totals: Sequence[Bools], header: bool) -> Table:
+        table = self.table[~np.any(totals, axis=0)] if totals else self.table
+        return table[1:] if header and not any(total[0] for total in totals) else table
+
+    def facts(self, known: Callable[[Sequence[str]], bool] = lambda cells: False) -> Table:
+        """The rows that are facts, with a warning where a row's role is a guess.
+
+        `known` tells whether one of some cells is a value somewhere else.
+        """
         table, expected, verdict = self.table, self.expected, self.first_row
         if expected.header is None and verdict is not FirstRow.FACT:
             verdict = expected.judge(table, known)
@@ -99,42 +117,22 @@ class Sheet:
             place = Position(table.file, int(table.lines[0]))
             alone = f"--{'no-' * verdict.is_header}header-in {expected.name} for this file alone"
             warn(f"read the row {excerpt(table.row(0))} as {reading} ({alone})", place)
-        if _ends_in_a_total(table[int(verdict.is_header) :], expected.numeric, known):
-            message = f"skipped the row {excerpt(table.row(-1))}, which is the total of those above"
-            warn(message, Position(table.file, int(table.lines[-1])))
-            table = table[:-1]
-        _warn_of_other_rows(table, verdict.is_header)
-        return table[1:] if verdict.is_header else table
+        if verdict.is_header:
+            _warn_of_a_second_header(table)
+        skipped = []
+        for total in self.totals:
+            skip = total.adds_up and bool(total.label and expected.measured)
+            total.report(table, skip := skip and not known([total.label]))
+            skipped += [total.facts] * skip
+        return self._without(skipped, verdict.is_header)
 
 
-def _ends_in_a_total(
-    table: Table, computed: Collection[int], known: Callable[[Sequence[str]], bool]
-) -> bool:
-    """Whether the last row is so labelled, and sums up a column that the program computes with."""
-    if len(table.rows) < 3 or not _TOTAL.fullmatch(label := table.row(-1)[0]) or known([label]):
-        return False
-    for index in (index for index in computed if 0 < index < table.width):
-        amounts = [read_amount(table.cells[code]) for code in table.rows[:, index].tolist()]
-        for mark in ".," if all(amounts) else ():
-            *parts, total = (as_number(amount.value(mark)) for amount in amounts if amount)
-            if sum(parts) == total:
-                return True
-    return False
-
-
-def _warn_of_other_rows(table: Table, headed: bool) -> None:
-    """A sheet may end in a total, and files that were joined repeat their header."""
-    if len(table.rows) < 2:
-        return
-    label, *rest = table.row(-1)
-    suspects = {}
-    if headed and (again := np.flatnonzero((table.rows[1:] == table.rows[0]).all(axis=1))).size:
-        suspects[int(again[0]) + 1] = "the header again"
-    if _TOTAL.fullmatch(label) and any(map(is_number, rest)):
-        suspects[-1] = "a total"
-    for row, role in suspects.items():
-        message = f"read the row {excerpt(table.row(row))} as a fact; delete it if it is {role}"
-        warn(message, Position(table.file, int(table.lines[row])))
+def _warn_of_a_second_header(table: Table) -> None:
+    """Files that were joined repeat it."""
+    for row in np.flatnonzero((table.rows[1:] == table.rows[:1]).all(axis=1))[:1] + 1:
+        message = f"read the row {excerpt(table.row(row))} as a fact"
+        place = Position(table.file, int(table.lines[row]))
+        warn(f"{message}; delete it if it is the header again", place)
 
 
 def not_a_table(position: Position) -> SourceError:
@@ -274,7 +272,7 @@ def _incomplete(
         if top and not cells[0] and len(columns) == 3:
             message += advise_shape(cells, [], expected)
     is_last = not grid.extents()[0][row + 1 :].any()
-    if is_last and not top and (_TOTAL.fullmatch(cells[0]) or " " in cells[0]):
+    if is_last and not top and (not cells[0] or LABEL.search(cells[0]) or " " in cells[0]):
         message += "; if it is a total or a note, delete the row"
     if top and expected.header is None:
         message += "; if it is a title above a header, pass --header"

@@ -6,6 +6,7 @@ import re
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from qdl.syntax.times import spell_time, spell_timestamp
 from qdl.tables.read.amounts import narrow
 
 _MONTHS = (
@@ -57,7 +58,6 @@ _TIME = re.compile(
     re.VERBOSE,
 )
 _FIRST_OF_THE_1900S = 69
-_ORIGIN = datetime.min
 
 
 class Moment(NamedTuple):
@@ -137,11 +137,9 @@ def _day(year: str, month: str, day: str) -> timedelta | None:
 
 def sortable(kind: str, value: timedelta, longest: timedelta) -> str:
     """ISO 8601 without its trailing zeros. `longest` says how many digits the hours need."""
-    hour = timedelta(hours=1)
-    text = (_ORIGIN + value).isoformat(" ", "microseconds").rstrip("0").removesuffix(".")
-    text = text.removesuffix(":00") if "." not in text else text
     if kind == "time":
-        return f"{value // hour:0{max(2, len(str(longest // hour)))}}{text[13:]}"
+        return spell_time(value, max(2, len(str(longest // timedelta(hours=1)))))
+    text = spell_timestamp(datetime.min + value)
     if kind == "month":
         return text[:7]
     return text.removesuffix(" 00:00") if kind == "date" else f"{text} +00:00"

@@ -16,7 +16,7 @@ from uuid import UUID
 import numpy as np
 
 from qdl.errors import Position, SourceError, plural
-from qdl.tables.read.grid import Habits, Table, float_text, intern
+from qdl.tables.read.grid import Dialect, Table, float_text, intern
 from qdl.tables.read.headers import FirstRow
 from qdl.tables.read.layout import Expectation, Sheet
 
@@ -53,8 +53,8 @@ def sheet_of_rows(label: str, data: Any, expected: Expectation) -> Sheet:
         if "." in "".join(cells):
             pairs = zip(texts, chain.from_iterable(rows), strict=True)
             floats = {text for text, value in pairs if "." in text and not isinstance(value, str)}
-    lines, habits = np.arange(1, shape[0] + 1), Habits(floats=frozenset(floats))
-    return Sheet(Table(label, cells, codes.reshape(shape), lines, habits), expected, FirstRow.FACT)
+    lines, dialect = np.arange(1, shape[0] + 1), Dialect(floats=frozenset(floats))
+    return Sheet(Table(label, cells, codes.reshape(shape), lines, dialect), expected, FirstRow.FACT)
 
 
 def _require_width(label: str, width: int, data: Any, expected: Expectation) -> None:

@@ -13,12 +13,15 @@ from qdl.errors import Position, SourceError, did_you_mean, plural
 from qdl.tables.read.grid import Grid, Table, excerpt
 from qdl.tables.read.headers import FirstRow
 from qdl.tables.read.layout import MOST_TITLE_ROWS, Expectation, Sheet, find_table
+from qdl.tables.read.totals import Suspect, find_totals
 
 _UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^][]*\])\Z")
 
 
 def cut_table(grid: Grid, expected: Expectation) -> Sheet:
     """The table in a grid, in the shape that the user stated."""
+    if not expected.matrix:
+        grid = _without_short_totals(grid)
     if not (expected.matrix or expected.columns) or not any(grid.cells):
         return find_table(grid, expected)
     width = 3 if expected.matrix else len(expected.columns)
@@ -46,7 +49,26 @@ def cut_table(grid: Grid, expected: Expectation) -> Sheet:
     widths = np.full(len(rows), width)
     picked = replace(grid, cells=table.cells, codes=table.rows.ravel(), widths=widths)
     header = True if by_heading else expected.header
-    return find_table(replace(picked, lines=table.lines), replace(expected, header=header))
+    sheet = find_table(replace(picked, lines=table.lines), replace(expected, header=header))
+    rows = rows[np.isin(table.lines, sheet.table.lines)]
+    return replace(sheet, whole=_padded(grid, rows, range(int(grid.widths[top]))))
+
+
+def _without_short_totals(grid: Grid) -> Grid:
+    """A total may leave empty the cells that have no sum, and so could be no fact."""
+    counts = grid.extents()[0]
+    rows = np.flatnonzero(counts)
+    usual = np.bincount(counts[rows], minlength=1).argmax()
+    if not (short := (counts > 1) & (counts < usual)).any():
+        return grid
+    table = _padded(grid, rows, range(int(np.median(grid.widths[rows]))))
+    kept = np.ones(len(counts), bool)
+    for row, label, sums in find_totals(table, unlabelled=False):
+        if sums and short[rows[row]]:
+            kept[rows[row]], name = False, f"the row {excerpt(table.row(row))}"
+            Suspect(name, label, True, rows == rows[row]).report(table, skipped=True)
+    codes = grid.codes[np.repeat(kept, grid.widths)]
+    return replace(grid, codes=codes, widths=grid.widths[kept], lines=grid.lines[kept])
 
 
 def _heading(cell: str) -> str:
@@ -105,7 +127,7 @@ def _padded(grid: Grid, rows: Ints, columns: Sequence[int]) -> Table:
     wanted = np.array(columns, np.int64)
     codes = grid.codes.take(grid.starts[rows, None] + wanted, mode="clip")
     codes[wanted >= grid.widths[rows, None]] = len(grid.cells)
-    return Table(grid.file, [*grid.cells, ""], codes, grid.lines[rows], grid.habits)
+    return Table(grid.file, [*grid.cells, ""], codes, grid.lines[rows], grid.dialect)
 
 
 def _matrix(grid: Grid) -> Table:

@@ -6,15 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from unicodedata import is_normalized, normalize
 
 from qdl.errors import Position, warn
 from qdl.syntax.source import Source
 from qdl.tables.read.amounts import read_amount
 from qdl.tables.read.delimited import INSIDE_QUOTES, split
-from qdl.tables.read.grid import TEXT, Grid, Habits
-
-GUARDED = re.compile(r"'*(?:\s*[=+\-@]|[\t\r]|(?:0|[1-9][0-9]*)\Z)")
-"""Text that needs an apostrophe before it, or a spreadsheet would see a formula or an integer."""
+from qdl.tables.read.grid import TEXT, Dialect, Grid
+from qdl.tables.read.marked import has_mark, marked_cell
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas"}
 _DIGITS_AS_TEXT = re.compile(r'="[0-9]+"')  # how exports keep Excel from dropping zeros
@@ -31,22 +30,16 @@ def split_spreadsheet(source: Source, usual: str, arities: Collection[int]) -> G
     else:
         delimiter = _find_delimiter(source, usual, arities)
     grid = split(Source(source.name, text), delimiter, quoting=True, padded=True)
-    grid = replace(grid, habits=Habits(delimiter))
+    grid = replace(grid, dialect=Dialect(delimiter))
     if '="' in text:
         cells = [
             TEXT + cell[2:-1] if _DIGITS_AS_TEXT.fullmatch(cell) else cell for cell in grid.cells
         ]
         grid = replace(grid, cells=cells)
-    if "'" not in text or not re.search(r"'(?<!\w')", text):
+    if is_normalized("NFC", text) and ("'" not in text or not re.search(r"'(?<!\w')", text)):
         return grid
-    cells = [_unguard(cell) if cell[:1] == "'" else cell for cell in grid.cells]
+    cells = [marked_cell(c[1:]) if has_mark(c) else normalize("NFC", c) for c in grid.cells]
     return replace(grid, cells=cells)
-
-
-def _unguard(cell: str) -> str:
-    if not GUARDED.match(cell):
-        return cell
-    return TEXT + cell[1:] if cell[1:].removeprefix("-").isdecimal() else cell[1:]
 
 
 def _is_one_column_of_amounts(lines: Sequence[str]) -> bool:

@@ -48,10 +48,11 @@ def read_tables(
     spelling: Spelling,
     reading: Reading,
     numeric: Mapping[str, Collection[int]],
+    measured: Mapping[str, Collection[int]],
 ) -> list[Spelled]:
     """The facts on offer for these predicates. A program without any predicate takes them all.
 
-    `numeric` gives the columns that the program takes for numbers.
+    `numeric` and `measured` are by predicate, as in `Expectation`.
     """
     arities: dict[str, list[int]] = defaultdict(list)
     for predicate in sorted(predicates):
@@ -61,7 +62,7 @@ def read_tables(
 
     def expect(name: str) -> Expectation:
         expected = Expectation.stated(name, arities.get(name, ()), reading)
-        return replace(expected, numeric=numeric.get(name, ()))
+        return replace(expected, numeric=numeric.get(name, ()), measured=measured.get(name, ()))
 
     sheets = [] if facts is None else list(_sheets(facts, arities, expect))
     reading.require_known([sheet.expected.name for sheet, _ in sheets])
@@ -74,8 +75,11 @@ def read_tables(
             sheets[index] = replace(sheet, expected=expected), file
 
     def known_outside(sheet: Sheet) -> Callable[[Sequence[str]], bool]:
-        others = [other.certain_facts for other, _ in sheets if other is not sheet]
-        return lambda cells: spelling.writes_any(cells) or any(holds_any(t, cells) for t in others)
+        others = [other for other, _ in sheets if other is not sheet]
+        return lambda cells: (
+            spelling.writes_any(cells)
+            or any(holds_any(other.certain_facts, cells) for other in others)
+        )
 
     tables = [with_booleans(s.facts(known_outside(s)).compact(), spelling) for s, _ in sheets]
     tables, spelling = without_quotes(tables, spelling)

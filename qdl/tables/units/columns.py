@@ -122,6 +122,11 @@ class Block:
         text = "\n".join(["", *(self.table.cells if self.table else ()), ""]).casefold()
         return _bare(text)
 
+    @cached_property
+    def odd_text(self) -> str:
+        """The `odd` cells, each on a line, to search quickly."""
+        return "\n".join(map(self.table.cells.__getitem__, self.odd.tolist())) if self.table else ""
+
     def enter(self, graph: Graph) -> list[FactColumn]:
         """Cut the facts into columns, one for each argument and each set of tags."""
         name, arity = self.relation.predicate

@@ -42,6 +42,7 @@ def trace_values(clauses: Sequence[Clause]) -> Graph:
             scope.place(clause.terms[1], constants[name] if counts else graph.node(), Role.GIVES)
         else:
             scope.rule()
+    graph.order_arguments()
     return graph
 
 

@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from qdl.errors import Position
@@ -138,6 +139,15 @@ class Graph:
     def tie(self, one: Node, other: Node) -> None:
         self.ties.append((one, other))
         self.relate(one, other)
+
+    def order_arguments(self) -> None:
+        """Compound terms are put in order by their arguments, at any depth."""
+        seen = set()
+        for use in self.uses:  # which grows meanwhile
+            if use.kind == "order" and (key := (use.node.family, use.any_order)) not in seen:
+                seen.add(key)
+                parts = chain.from_iterable(use.node.family.parts.values())
+                self.uses += [use._replace(node=part, other=part) for part in parts]
 
     def spread(self, seeds: Mapping[Node, frozenset[T]]) -> dict[Node, frozenset[T]]:
         """Which of some values, put in at these nodes, can reach each node."""

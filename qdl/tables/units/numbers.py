@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from qdl.errors import SourceError, warn
-from qdl.syntax.decimals import is_decimal
-from qdl.syntax.terms import Constant, quote
+from qdl.syntax.decimals import MOST_PLACES, SHORTEST, is_decimal, places_of, scaled
+from qdl.syntax.terms import INT32, Constant, quote
 from qdl.tables.read.amounts import is_missing, read_amount
+from qdl.tables.read.grid import TEXT
 from qdl.tables.read.reading import Reading
-from qdl.tables.units.amounts import PADDED_CODE, read_column, table_of
+from qdl.tables.units.amounts import PADDED_CODE, read_column, require_one_unit, table_of
 from qdl.tables.units.columns import Column, FactColumn, Origin
 from qdl.tables.units.families import Family, mostly
 
-_SHORTEST = re.compile(r"-?(?:0|[1-9][0-9]{0,99})\.[0-9]{0,99}[1-9]")
 _PADDED = re.compile(r"0[0-9]+")
 _CODE = re.compile(r"0[0-9]{2,}|[0-9]{10,}")
 _ADDRESS = re.compile(r"(?:[12]?[0-9]{1,2}\.){3}[12]?[0-9]{1,2}")
 _LETTERED = re.compile(r"[0-9]+[A-DF-Z][0-9]*")
 _SECTION = re.compile(r"[0-9]+\.[0-9]+")
-_CLINGO_DIGITS = 9
+_DECIMAL_POINT = re.compile(r"\.[0-9]")
 
 
 def holds_names(family: Family) -> bool:
@@ -34,9 +35,17 @@ def holds_names(family: Family) -> bool:
 
 def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
     tables = family.tables
+    for column in tables if family.uses else ():
+        if table_of(column).dialect.has_units:
+            require_one_unit(
+                column, {i: a for i in column.texts if (a := read_amount(column.cells[i]))}
+            )
     if not family.is_counted:
-        quoted = (c.cells[i] for c in family.written for i in c.texts)
-        if not mostly(read_amount, tables) or any(map(read_amount, quoted)):
+        if any(read_amount(c.cells[i]) for c in family.written for i in c.texts):
+            return
+        if not mostly(read_amount, tables):
+            if not family.uses and any(_DECIMAL_POINT.search(c.block.odd_text) for c in tables):
+                _keep_spellings(tables, for_clingo)
             return
         if family.uses and _are_even_codes(family):
             for column in tables:  # names such as 007 and 100 are in order as text
@@ -93,21 +102,27 @@ def _require_distinct_keys(family: Family) -> None:
 
 def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
     """4.5 is a number and keeps its spelling. Beside a 4.50, which could not, it is a name."""
-    found = []
-    for column in columns:
-        found.append(indices := list[int]())
+    found: dict[FactColumn, list[int]] = {column: [] for column in columns}
+    for column, indices in found.items():
         for index in column.texts:
-            if _SHORTEST.fullmatch(cell := column.cells[index]):
+            if SHORTEST.fullmatch(cell := column.cells[index]):
                 indices.append(index)
-            elif read_amount(cell):
+            elif not cell.startswith(TEXT) and read_amount(cell):
                 return
-    if for_clingo:
-        parts = [cell.partition(".") for column in columns for cell in column.cells]
-        places = max(len(fraction) for _, _, fraction in parts)
-        if places + max(len(whole) for whole, _, _ in parts) > _CLINGO_DIGITS:
-            return
-    for column, indices in zip(columns, found, strict=True):
-        column.respell(indices, list(map(column.cells.__getitem__, indices)))
+    decimals = {column: [str(column.cells[i]) for i in found[column]] for column in columns}
+    if any(found.values()) and (not for_clingo or _can_be_scaled(decimals)):
+        for column, indices in found.items():
+            column.respell(indices, decimals[column])
+
+
+def _can_be_scaled(decimals: Mapping[FactColumn, Sequence[Constant]]) -> bool:
+    """Whether these decimals, and the integers of their columns, fit clingo's integers."""
+    numbers = [
+        *chain(*decimals.values()),
+        *(v for c in decimals for v in c.values if type(v) is int),
+    ]
+    places, ends = max(map(places_of, numbers)), [end(numbers, key=float) for end in (min, max)]
+    return places <= MOST_PLACES and all(scaled(end, places) in INT32 for end in ends)
 
 
 def _meet_as_numbers(family: Family) -> bool:
@@ -131,7 +146,7 @@ def _meet_as_numbers(family: Family) -> bool:
         (one, at), (other, other_at), *_ = sorted(
             ways.values(), key=lambda w: w[1] not in w[0].texts
         )
-        stored = any(not table_of(c).habits.floats.isdisjoint(ways) for c in family.tables)
+        stored = any(not table_of(c).dialect.floats.isdisjoint(ways) for c in family.tables)
         if not any(map(PADDED_CODE.fullmatch, ways)) and (isinstance(value, int) or stored):
             return True
         warn(

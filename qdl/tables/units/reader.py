@@ -32,12 +32,14 @@ def read_blocks(
 ) -> list[Block]:
     """The tables on offer, with each cell as the constant of its own spelling."""
     families = families_of(graph, [Written(site, node) for site, node in graph.literals])
-    numeric = defaultdict(set)
+    numeric, measured = defaultdict(set), defaultdict(set)
     for (predicate, _, index), node in graph.slots.items():
         family = families[node.family]
         if predicate not in graph.tagged and family.uses and family.is_counted:
             numeric[predicate.name].add(index)
-    tables = read_tables(facts, predicates, spelling, reading, numeric)
+        if not all(use.any_order for use in family.uses):
+            measured[predicate.name].add(index)
+    tables = read_tables(facts, predicates, spelling, reading, numeric, measured)
     return [Block(t.relation, partial(_row, t.table), t.table, t.odd, t.textual) for t in tables]
 
 

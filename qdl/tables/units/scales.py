@@ -15,11 +15,9 @@ from numpy.typing import NDArray
 
 from qdl.errors import LimitError, SourceError, plural
 from qdl.syntax.asp.screen import INTEGERS
-from qdl.syntax.decimals import unscaled
+from qdl.syntax.decimals import MOST_PLACES, unscaled
 from qdl.tables.units.columns import Column, FactColumn, Written
 from qdl.tables.units.graph import Graph, Node, Site
-
-MOST_PLACES = 9
 
 Edit = tuple[Site, str, str]
 """What to write before a term, and after it."""

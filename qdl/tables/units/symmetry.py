@@ -14,7 +14,7 @@ _Swaps = dict[str, str]
 def breaks_symmetry(clause: Clause, test: Literal) -> bool:
     """Whether `X < Y` says no more than `X != Y`, as in `:- at(X,S), at(Y,S), X < Y.`
 
-    It does if swapping the two, along with other variables, leaves the rest of the rule as it is.
+    It does if swapping the sides, along with other variables, leaves the rest of the rule alone.
     """
     parts = [*clause.head, *clause.body]
     body = [part for part in clause.body if isinstance(part, Literal) and part is not test]
@@ -22,19 +22,17 @@ def breaks_symmetry(clause: Clause, test: Literal) -> bool:
         test.operators not in (["<"], [">"])
         or test not in clause.body
         or len(parts) > _LONGEST_BODY
-        or any(term.kind != "variable" for term in test.terms)
         or not all(isinstance(part, Literal) for part in parts)
+        or not _align(test.terms[:1], test.terms[1:], swaps := _Swaps())
     ):
         return False
-    one, other = (str(term.value) for term in test.terms)
+    moved = {name for name, image in swaps.items() if name != image}
     outcome = [term for part in clause.head if isinstance(part, Literal) for term in part.terms]
     weight, rest = clause.terms[:2], clause.terms[2:]
-    if {one, other} <= {term.value for term in rest}:  # a cost counts each pair once either way
-        rest = [term for term in rest if term.value not in (one, other)]
+    if moved <= {term.value for term in rest}:  # a cost counts each pair once either way
+        rest = [term for term in rest if term.value not in moved]
     kept = {name: name for term in (*outcome, *weight, *rest) for name in term.variables()}
-    if one in kept or other in kept:
-        return False
-    return _maps_into(body, body, kept | {one: other, other: one})
+    return moved.isdisjoint(kept) and _maps_into(body, body, kept | swaps)
 
 
 def _maps_into(pending: Sequence[Literal], body: Sequence[Literal], swaps: _Swaps) -> bool:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from itertools import chain
 
 from qdl.errors import SourceError, warn
 from qdl.syntax import lexemes
@@ -20,9 +20,9 @@ from qdl.tables.read.delimited import PADDING
 from qdl.tables.read.files import TRUE
 from qdl.tables.read.headers import plain_header
 from qdl.tables.read.layout import Expectation, find_table
-from qdl.tables.read.spreadsheet import GUARDED, split_spreadsheet
-
-Rows = Sequence[Sequence[Constant]]
+from qdl.tables.read.marked import GUARDED, escape, has_mark
+from qdl.tables.read.spreadsheet import split_spreadsheet
+from qdl.tables.write.marks import Rows, to_mark
 
 _FILE_NAME = re.compile(rf"-?(?:{lexemes.SYMBOL}|{lexemes.CAPITALISED}|[\w?]*[^\W\d][\w?]*|\?)")
 _NEEDS_QUOTES = re.compile(rf'[,;\t"\n\r\ufeff]|\A[{PADDING}]|[{PADDING}]\Z|\A\Z')
@@ -48,26 +48,29 @@ def csv_names(predicates: Collection[Predicate]) -> dict[Predicate, str]:
 
 def to_csv(predicate: Predicate, rows: Rows, spelling: Spelling) -> str:
     """RFC 4180 with `\\n` line ends, and no header unless the first row could be taken for one."""
-    cells = {value: _csv_cell(value) for row in rows for value in row}
-    for value in cells:
+    marked = to_mark(rows)
+    for value in dict.fromkeys(value for row in rows for value in row if value not in marked):
         text = str(unquote(value))
-        changed = "\r" in text or "\n\ufeff" in text or not unicodedata.is_normalized("NFC", text)
-        if changed or not (GUARDED.match(text) or spelling.constant(text) == value):
+        if not GUARDED.match(text) and spelling.constant(text) != value:
             warn(
                 f"{value} in {predicate} is written as {text!r}, which reads back as another value"
             )
             break
-    lines = [(",".join(map(cells.__getitem__, row)) or TRUE) + "\n" for row in rows]
-    if needs_header(predicate, rows):
-        lines.insert(0, ",".join(plain_header(predicate.arity)) + "\n")
-    return "".join(lines)
+    header = [",".join(plain_header(predicate.arity)) + "\n"] * needs_header(predicate, rows)
+    return "".join(header + _lines(rows, marked))
 
 
-def _csv_cell(value: Constant) -> str:
+def _lines(rows: Rows, marked: Collection[Constant]) -> list[str]:
+    cells = {value: _csv_cell(value, value in marked) for value in set(chain.from_iterable(rows))}
+    return [(",".join(map(cells.__getitem__, row)) or TRUE) + "\n" for row in rows]
+
+
+def _csv_cell(value: Constant, marked: bool) -> str:
     if isinstance(value, int) or is_decimal(value):
         return str(value)
     text = str(unquote(value))
-    text = f"'{text}" if GUARDED.match(text) else text
+    if marked or GUARDED.match(text) or has_mark(text):
+        text = "'" + escape(text, "\r|(?<=\n)\ufeff")
     return _quoted(text) if _NEEDS_QUOTES.search(text) else text
 
 
@@ -79,13 +82,13 @@ def needs_header(predicate: Predicate, rows: Rows) -> bool:
     """Whether the reader would take one of the first rows for a title or a header."""
     if not predicate.arity:
         return False
-    lines = [",".join(map(_csv_cell, row)) + "\n" for row in rows[:_TRIAL_ROWS]]
+    lines = _lines(rows[:_TRIAL_ROWS], to_mark(rows[:_TRIAL_ROWS]))
     expected = Expectation(predicate.name, [predicate.arity])
     with warnings.catch_warnings(), suppress(SourceError):
         warnings.simplefilter("ignore")
         source = text_source("", "".join(lines))
         sheet = find_table(split_spreadsheet(source, ",", expected.arities), expected)
-        kept = sheet.facts(lambda cells: False)
+        kept = sheet.facts()
         return len(kept.rows) != len(lines) or source.text.strip() == TRUE
     return True
 

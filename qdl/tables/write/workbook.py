@@ -5,23 +5,28 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from qdl.errors import QdlError, missing_extra
 from qdl.syntax.decimals import Number, is_decimal, read_decimal
 from qdl.syntax.terms import Constant, Predicate, quote, unquote
+from qdl.tables.read.delimited import PADDING
 from qdl.tables.read.files import TRUE
+from qdl.tables.read.grid import float_text
 from qdl.tables.read.headers import plain_header
-from qdl.tables.read.workbook import COSTS_TITLE, ESCAPE
-from qdl.tables.write.delimited import Rows, csv_names, needs_header
+from qdl.tables.read.marked import MARK_STYLE, escape
+from qdl.tables.read.workbook import COSTS_TITLE
+from qdl.tables.write.delimited import csv_names, needs_header
+from qdl.tables.write.marks import Rows, to_mark
 
 _MOST_ROWS = 2**20
 _LONGEST_TEXT = 2**15 - 1
 _MOST_DIGITS = 15
 _WIDEST_COLUMN = 60
 _TITLE = re.compile(r"[^?']([^?]{0,29}[^?'])?")
-_NOT_XML = re.compile(rf"[\0-\x08\x0b-\x1f\ufffe\uffff]|(?={ESCAPE.pattern})_")
+_NOT_XML = r"[\0-\x08\x0b-\x1f\ufffe\uffff]"
 
 
 def is_workbook(path: Path) -> bool:
@@ -51,36 +56,50 @@ def to_xlsx(
     """Numbers are numbers, and all else is text, even if it looks like a formula or a date."""
     titles = sheet_titles(relations.keys())
     from openpyxl import Workbook
-    from openpyxl.utils import get_column_letter
+    from openpyxl.styles import DEFAULT_FONT, NamedStyle
 
     for predicate in titles:
         _require_room(predicate, relations[predicate])
     book = Workbook(write_only=True)
-    for predicate, title in titles.items():
-        sheet, rows = book.create_sheet(title), relations[predicate]
-        for number, column in enumerate(zip(*rows, strict=True), 1):
-            longest = max(len(str(value)) for value in column)
-            width = min(max(longest + 2, 10), _WIDEST_COLUMN)
-            sheet.column_dimensions[get_column_letter(number)].width = width
-        if needs_header(predicate, rows):
-            sheet.append(plain_header(predicate.arity))
-        for row in rows:
-            sheet.append([_cell(sheet, value) for value in row] or [TRUE])
-    if not titles:
-        book.create_sheet("Nothing is shown")
-    if costs:
-        _add_costs(book.create_sheet(COSTS_TITLE), costs)
-    book.save(data := io.BytesIO())
+    book.add_named_style(NamedStyle(MARK_STYLE, DEFAULT_FONT, number_format="@"))
+    try:
+        for predicate, title in titles.items():
+            _add_relation(book.create_sheet(title), predicate, relations[predicate])
+        if not titles:
+            book.create_sheet("Nothing is shown")
+        if costs:
+            _add_costs(book.create_sheet(COSTS_TITLE), costs)
+        book.save(data := io.BytesIO())
+    except OSError:
+        # A sheet has two streams to its temporary file, which print tracebacks if they stay open.
+        for sheet in book.worksheets * 2:
+            with suppress(Exception):
+                sheet.close()
+        raise
     return data.getvalue()
+
+
+def _fit_columns(sheet: Any, rows: Sequence[Sequence[object]], narrowest: int) -> None:
+    from openpyxl.utils import get_column_letter
+
+    for number, column in enumerate(zip(*rows, strict=True), 1):
+        width = max(narrowest, *(len(str(value)) + 2 for value in column))
+        sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST_COLUMN)
+
+
+def _add_relation(sheet: Any, predicate: Predicate, rows: Rows) -> None:
+    _fit_columns(sheet, rows, 10)
+    if needs_header(predicate, rows):
+        sheet.append(plain_header(predicate.arity))
+    marked = to_mark(rows)
+    for row in rows:
+        sheet.append([_cell(sheet, value, value in marked) for value in row] or [TRUE])
 
 
 def _add_costs(sheet: Any, rows: Sequence[Sequence[Number | str]]) -> None:
     from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
 
-    for number, column in enumerate(zip(*rows, strict=True), 1):
-        width = min(max(len(str(value)) for value in column) + 2, _WIDEST_COLUMN)
-        sheet.column_dimensions[get_column_letter(number)].width = width
+    _fit_columns(sheet, rows, 0)
     for number, row in enumerate(rows):
         cells = [
             _cell(sheet, quote(it) if isinstance(it, str) else read_decimal(str(it))) for it in row
@@ -100,15 +119,19 @@ def _require_room(predicate: Predicate, rows: Rows) -> None:
 
 
 def _escaped(value: Constant) -> str:
-    return _NOT_XML.sub(lambda char: f"_x{ord(char[0]):04X}_", str(unquote(value)))
+    return escape(str(unquote(value)), _NOT_XML)
 
 
-def _cell(sheet: Any, value: Constant) -> Any:
+def _cell(sheet: Any, value: Constant, marked: bool = False) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
-    is_number = isinstance(value, int) or is_decimal(value)
-    if is_number and len(str(value).replace(".", "").lstrip("-0")) <= _MOST_DIGITS:
-        return value if isinstance(value, int) else float(value)
+    if isinstance(value, int) and abs(value) < 10**_MOST_DIGITS:
+        return value
+    if is_decimal(value) and float_text(float(value)) == value:
+        return float(value)
     cell = WriteOnlyCell(sheet, _escaped(value))
+    text = str(unquote(value))
+    if marked or not text or text != text.strip(PADDING):
+        cell.style = MARK_STYLE
     cell.data_type, cell.number_format = "s", "@"
     return cell

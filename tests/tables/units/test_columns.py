@@ -241,3 +241,27 @@ def test_text_that_is_named_but_not_kept_out_gets_a_warning():
     rule = "open(K) :- t(K,none). r(K) :- t(K,V), V > 3"
     assert "all text comes after all numbers" in read(f"{rule}.", 5, "none")[1][0]
     assert not read(f"{rule}, V != none.", 5, "none")[1]
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "r(A) :- t(A,P), t(B,Q), (P,A) < (Q,B).",
+        "r(A) :- t(A,P), t(B,Q), f(1,g(P)) < f(1,g(Q)).",
+        "k(A,(P,A)) :- t(A,P). r(A) :- k(A,X), k(_,Y), X < Y.",
+        "r(A) :- t(A,P), t(B,Q), X = ((P,1),A), Y = ((Q,1),B), not X >= Y.",
+        "r(A) :- (_,A) = #min { (P,B) : t(B,P) }.",
+        "r(A) :- t(A,P), f(P) < #max { f(Q) : t(_,Q) }.",
+    ],
+)
+@pytest.mark.parametrize(
+    "cells", [("10.00", "9.50"), ("10/1/2026", "9/30/2026"), ("10%", "9%"), ("10:00", "9:30")]
+)
+def test_cells_are_in_order_inside_terms(rule, cells):
+    result = qdl.evaluate(f"{rule} #show r/1.", {"t": list(zip("ab", cells, strict=True))})
+    assert list(map(str, result.answer)) == ["r(b)"]
+
+
+def test_tuples_that_only_break_a_symmetry_hold_names():
+    rule = "{ on(K) } :- t(K,_). :- on(A), on(B), t(A,S), t(B,T), (S,A) < (T,B)."
+    assert read(rule, "1/2/2026", "2/1/2026") == (['"1/2/2026"', '"2/1/2026"'], [])
