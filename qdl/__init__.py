@@ -17,6 +17,7 @@ __all__ = [
     "QdlWarning",
     "Result",
     "SourceError",
+    "check",
     "compile",
     "embed",
     "evaluate",
@@ -33,6 +34,7 @@ _HOMES = {
     "GroundAtom": "qdl.syntax.terms",
     "Model": "qdl.encode.model",
     "Result": "qdl.search.result",
+    "check": "qdl.search.check",
     "compile": "qdl.pipeline",
     "embed": "qdl.hardware.search",
     "evaluate": "qdl.search.classical.evaluate",
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
     from qdl.hardware.search import embed
     from qdl.pipeline import compile
     from qdl.search.api import solve
+    from qdl.search.check import check
     from qdl.search.classical.evaluate import evaluate
     from qdl.search.result import Result
     from qdl.search.together import solve_together

@@ -28,6 +28,7 @@ ORDERS = {
             "pipeline",
             "stages",
             "formats",
+            "plans",
             "hardware",
         ),
         *("search", "certify", "study", "cli", "__main__"),
@@ -36,7 +37,7 @@ ORDERS = {
     "qdl.search": [
         *("result", "settings", "auto", "samplers", "findings", "bound", "run", "exact"),
         *("diagnosis", "outcome", "strategies", "native", "devices"),
-        *("whole", "pieces", "several", "api", "together", "decode", "classical"),
+        *("whole", "pieces", "several", "start", "api", "check", "together", "decode", "classical"),
     ],
 }
 FILES = {

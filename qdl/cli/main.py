@@ -18,6 +18,7 @@ from qdl.version import __version__
 
 COMMANDS = (
     "solve",
+    "check",
     "eval",
     "compile",
     "decode",

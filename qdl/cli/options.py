@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
+import re
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -46,6 +48,13 @@ def _definition(text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
+def _facts(text: str) -> Path | dict[str, Path]:
+    """`PRED=PATH` gives a table to a predicate of another name, unless a file is called so."""
+    name, _, path = text.partition("=")
+    is_named = path and re.fullmatch(r"-?[\w']+", name) and not os.path.lexists(text)
+    return {name: Path(path)} if is_named else Path(text)
+
+
 def add_program(parser: argparse.ArgumentParser) -> None:
     """The arguments of every command that reads a program."""
     add = parser.add_argument
@@ -74,8 +83,8 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         "--facts",
         "-F",
         action="append",
-        type=Path,
-        metavar="PATH",
+        type=_facts,
+        metavar="[PRED=]PATH",
         help="a file, or a workbook of sheets, named after predicates, or a folder; repeatable",
     )
     add(
@@ -112,6 +121,11 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_stats(parser: argparse.ArgumentParser) -> None:
+    text = "leave stats out of the report, so that a search that uses no spins builds none"
+    parser.add_argument("--no-stats", dest="stats", action="store_false", help=text)
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

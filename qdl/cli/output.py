@@ -1,14 +1,14 @@
-"""`--output`, and the printing of an answer, for `solve`, `eval` and `decode`."""
+"""`--output`, and the printing of an answer, for `solve`, `check`, `eval` and `decode`."""
 
 from __future__ import annotations
 
 import argparse
 import sys
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qdl.cli import printing
+from qdl.cli import devices, options, printing
 from qdl.errors import QdlError, plural
 
 if TYPE_CHECKING:
@@ -38,10 +38,39 @@ def plan(args: argparse.Namespace, source: Program | AspProgram | Model) -> Deli
     return Delivery(None, args.output, program.ground.shown_predicates if args.output else ())
 
 
+def load_for_delivery(args: argparse.Namespace) -> tuple[Model, Delivery]:
+    """The command's model. A bad output is refused before the program is compiled."""
+    if model := options.stored_model(args):
+        return model, plan(args, model)
+    program = options.load_program(args)
+    delivery = plan(args, program)
+    return options.compile_loaded(args, program), delivery
+
+
+def search_report(model: Model, result: Result, *, stats: bool) -> dict[str, Any]:
+    """The JSON keys that `solve` and `check` add to those of any answer."""
+    return (
+        printing.sampling_fields(result)
+        | printing.search_fields(result)
+        | {key: getattr(result, key) for key in ("pieces", "depth", "changes", "completed_by")}
+        | {"rounds": [asdict(entry) for entry in result.rounds]}
+        | devices.device_fields(result.device)
+        | printing.model_fields(model, stats=stats)
+    )
+
+
 def emit(
-    args: argparse.Namespace, delivery: Delivery, result: Result, fields: dict[str, Any]
+    args: argparse.Namespace,
+    delivery: Delivery,
+    result: Result,
+    fields: dict[str, Any],
+    *,
+    listing: bool = True,
 ) -> Result:
-    """Write and print the answer, or its JSON object with `fields`. Returns what was shown."""
+    """Write and print the answer, or its JSON object with `fields`. Returns what was shown.
+
+    Without `listing`, the atoms are printed only under `--output -`.
+    """
     if result.answer is not None:
         try:
             receipt = delivery.deliver(
@@ -54,7 +83,8 @@ def emit(
         result = result.updated(answer=receipt.answer)
         fields = (fields | {"sizes": receipt.sizes}) if receipt.sizes else fields
         if not args.json:
-            sys.stdout.write(_several(delivery, result) if result.answers else receipt.text)
+            if listing or args.output:
+                sys.stdout.write(_several(delivery, result) if result.answers else receipt.text)
             sys.stdout.flush()
             printing.note_costs(result)
             if receipt.files:

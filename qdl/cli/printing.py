@@ -11,14 +11,15 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from qdl.errors import as_unicode, plural, remarks_so_far
+from qdl.errors import as_unicode, one_line, plural, remarks_so_far
 
 if TYPE_CHECKING:
     from qdl.encode.model import Model
-    from qdl.search.result import Result
+    from qdl.search.result import Edits, Result
     from qdl.syntax.decimals import Number
 
-EXIT_CODES = {"verified": 0, "optimal": 0, "unknown": 1, "unsatisfiable": 3}
+EXIT_CODES = {"verified": 0, "optimal": 0, "unknown": 1, "rejected": 1, "unsatisfiable": 3}
+_EDITS_LISTED = 10
 
 
 def note(line: str) -> None:
@@ -117,13 +118,25 @@ def note_costs(result: Result) -> None:
         note(cost_listing(result.rule_costs))
 
 
-def describe_result(result: Result, *details: str) -> str:
-    """The status, then what is known of it."""
+def describe_edits(edits: Edits) -> str:
+    lines = [
+        f"changes from the start: {len(edits.removed):,} removed, {len(edits.added):,} added, "
+        f"{edits.kept:,} kept"
+    ]
+    for sign, atoms in ("-", edits.removed), ("+", edits.added):
+        lines += [f"  {sign} {one_line(str(atom), 200)}" for atom in atoms[:_EDITS_LISTED]]
+        if len(atoms) > _EDITS_LISTED:
+            lines.append(f"  {sign} and {len(atoms) - _EDITS_LISTED:,} more")
+    return "\n".join(lines)
+
+
+def describe_result(result: Result, *details: str, doubt: bool = True) -> str:
+    """The status, then what is known of it. `doubt` says so if the cost may not be the least."""
     if result.answer is None:
         return f"{result.status}: {result.reason}"
     parts = [plural(len(result.answer), "atom")]
     if result.cost:
-        unproved = " (not proved optimal)" if result.status == "verified" else ""
+        unproved = " (not proved optimal)" if doubt and result.status == "verified" else ""
         parts.append(f"{describe_cost(result.cost, result.maximised)}{unproved}")
     if result.bound and result.status != "optimal":
         parts += [f"bound {' '.join(map(str, result.bound))}", f"gap {result.gap:.2%}"]

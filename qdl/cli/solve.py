@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qdl.choices import READS, SEARCHES, STRATEGIES, TIME_LIMIT
-from qdl.cli import devices, options, output, printing, together
+from qdl.cli import devices, options, output, printing, tables, together
 from qdl.cli.advice import advise
 from qdl.errors import QdlError
 
@@ -52,26 +51,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="give the sampler at most N spins at a time: independent pieces, or else windows",
     )
-    text = "leave stats out of the report, so that a search that uses no spins builds none"
-    parser.add_argument("--no-stats", dest="stats", action="store_false", help=text)
+    text = "set out from this plan: what --output wrote, or a report of --json"
+    parser.add_argument("--start", type=Path, metavar="PLAN", help=text)
+    options.add_stats(parser)
     options.add_workers(parser)
     devices.add_device(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.pipeline import compile_program
+    from qdl.plans.files import PlanFile
     from qdl.search.api import solve
     from qdl.search.result import Interrupted
+    from qdl.tables.read.reading import Reading
 
     if args.separate:
         return together.solve_separate(args)
-    model = options.stored_model(args)
-    if model is None:
-        program = options.load_program(args)
-        delivery = output.plan(args, program)
-        model = compile_program(program, args.encoding, options.limits(args))
-    else:
-        delivery = output.plan(args, model)
+    model, delivery = output.load_for_delivery(args)
+    start = args.start and PlanFile(args.start, Reading(**tables.plan_reading(args)))
     if args.plot:
         _require_plot(args, model)
     if not args.json:
@@ -86,6 +82,7 @@ def run(args: argparse.Namespace) -> int:
                 args.sweeps,
                 args.seed,
                 **devices.device_arguments(args),
+                start=start,
                 time_limit=args.time_limit,
                 bound=args.bound,
                 answers=args.answers,
@@ -116,16 +113,10 @@ def _report(args: argparse.Namespace, delivery: Delivery, model: Model, result: 
     stats = args.json and args.stats
     if not (stats or _uses_spins(args, model)):
         result = result.updated(energy=None)
-    fields = (
-        printing.sampling_fields(result)
-        | printing.search_fields(result)
-        | {"pieces": result.pieces, "depth": result.depth}
-        | {"rounds": [asdict(entry) for entry in result.rounds]}
-        | devices.device_fields(result.device)
-        | printing.model_fields(model, stats=stats)
-    )
-    result = output.emit(args, delivery, result, fields)
+    result = output.emit(args, delivery, result, output.search_report(model, result, stats=stats))
     if not args.json or result.answer is None:
+        if result.edits:
+            printing.note(printing.describe_edits(result.edits))
         if result.device:
             printing.note(devices.describe_device(result.device))
         split = [f"{result.pieces:,} pieces, depth {result.depth:,}"] if result.pieces > 1 else []

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 import csv
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
-    from qdl.tables.read.reading import Reading
+    from qdl.tables.read.reading import Reading, ReadingOptions
 
 _SETTINGS = {
     "file_encoding": ("NAME", "the encoding of text that is not Unicode, such as cp1251"),
@@ -52,6 +52,14 @@ def reading(args: argparse.Namespace) -> Reading:
         decimal_mark=_by_predicate(args, "decimal_mark"),
         date_order=_by_predicate(args, "date_order"),
     )
+
+
+def plan_reading(args: argparse.Namespace) -> ReadingOptions:
+    """A plan follows the options that speak of every table's spelling, not those of its layout."""
+    from qdl.tables.read.reading import EVERY
+
+    stated = {key: _by_predicate(args, key).get(EVERY) for key in _SETTINGS}
+    return cast("ReadingOptions", stated)
 
 
 def _flag(key: str) -> str:

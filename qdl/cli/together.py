@@ -24,7 +24,7 @@ def solve_separate(args: argparse.Namespace) -> int:
 
     if args.output or args.max_spins:
         raise QdlError("--separate takes neither --output nor --max-spins")
-    for flag in ("plot", "bound", "answers"):
+    for flag in ("plot", "bound", "answers", "start"):
         if getattr(args, flag):
             raise QdlError(f"--separate takes no --{flag}")
     names, models = zip(*devices.load_programs(args), strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,7 @@ from qdl.search.outcome import Outcome
 from qdl.search.result import Interrupted, Result
 from qdl.search.settings import Progress, Settings
 from qdl.search.several import solve_for_several
+from qdl.search.start import Start
 
 if TYPE_CHECKING:
     import dimod
@@ -38,6 +40,7 @@ def solve(
     embedding: Saved | None = None,
     noise: float = 0.0,
     chain_strength: float = 1.0,
+    start: object = None,
     time_limit: float | None = None,
     bound: bool = False,
     answers: int | None = None,
@@ -55,7 +58,7 @@ def solve(
     the optimal cost, and `answers` asks for that many different answers. A model above `max_spins`
     is solved in pieces or through windows, and `max_calls` caps the calls to the sampler. `jobs`
     processes, or the Dask cluster at `scheduler`, share the work. `progress` is called now and
-    then with a line of text.
+    then with a line of text. `start` is a plan to set out from, as `qdl.check` takes it.
 
     A `topology` simulates a device with Gaussian control errors of `noise`; `qpu` or a structured
     sampler is a device itself. On either, `embedding` reuses one from `qdl.embed`, and
@@ -84,6 +87,8 @@ def solve(
     name, several = settings.sampler_name, answers is not None
     if seed is not None:
         require_count("the seed", seed, least=0)
+    begun = None if start is None else Start.of(model, start, time_limit)
+    settings = replace(settings, start=begun.true) if begun else settings
     if model.ground.refuted:
         return Outcome().result(model, name, several=several)
     seeds = np.random.SeedSequence(seed)
@@ -93,6 +98,7 @@ def solve(
         with on_target(settings.started(), [model], topology, embedding) as settings:
             outcome = solve_for_several(model, settings, seeds, executor, progress)
     result = outcome.result(model, name, several=several)
+    result = begun.reported(result) if begun else result
     if outcome.interrupted:
         raise Interrupted(result)
     return result

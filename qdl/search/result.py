@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypedDict, TypeVar, cast
+from typing import Any, Generic, Literal, NotRequired, TypedDict, TypeVar, cast
 
 from qdl.errors import Remark
 from qdl.ground.asp.costs import RuleCost
@@ -13,7 +13,8 @@ from qdl.syntax.decimals import Number
 
 T = TypeVar("T")
 
-Status = Literal["verified", "optimal", "unknown", "unsatisfiable"]
+Status = Literal["verified", "optimal", "unknown", "unsatisfiable", "rejected"]
+CompletedBy = Literal["rules", "search", "unfinished search"]
 FoundBy = Literal[
     "sampler", "windows", "native", "clasp", "highs", "enumeration", "presolve", "given"
 ]
@@ -82,14 +83,30 @@ class Ranked:
     cost: list[Number]
 
 
-class Violation(TypedDict):
-    """A written rule that the nearest miss breaks, in `count` of its instances."""
+@dataclass(frozen=True)
+class Edits:
+    """How an answer differs from the plan that its search started from."""
 
+    added: Answer
+    removed: Answer
+    kept: int
+
+
+class PlanRow(TypedDict):
     position: str
+    atom: str
+
+
+class Violation(TypedDict):
+    """A written rule that the nearest miss or a plan breaks, in `count` of its instances."""
+
+    position: str | None
     count: int
     rule: str
     values: list[dict[str, str]]
     """Those of its variables, in the first few of these instances."""
+    rows: NotRequired[list[PlanRow]]
+    """From `check`: the plan's rows at fault."""
 
 
 class Charged(TypedDict):
@@ -163,7 +180,7 @@ class Result:
     maximised: list[Number | None] = field(default_factory=list, repr=False)
     """With a `#maximize`: its value at each priority, or `None` where something is minimised."""
     violated: list[Violation] = field(default_factory=list, repr=False)
-    """With `unknown`: the rules that the nearest miss breaks."""
+    """The rules that the nearest miss breaks with `unknown`, or the plan with `rejected`."""
     conflict: list[str] = field(default_factory=list, repr=False)
     """With `unsatisfiable`: the positions of rules that cannot hold together."""
     warnings: list[Remark] = field(default_factory=list, repr=False, compare=False)
@@ -172,6 +189,10 @@ class Result:
         default=_OnDemand(()), repr=False, compare=False
     )
     """`costs`, with the rules' texts and their dearest instances."""
+    completed_by: CompletedBy | None = field(default=None, repr=False)
+    """From `check`: what it took to find the atoms that the plan does not show."""
+    edits: Edits | None = field(default=None, repr=False)
+    """`changes`, atom by atom."""
 
     def updated(self, **changes: Any) -> Result:
         """As `dataclasses.replace`, which would read the fields that are made on demand."""
@@ -192,6 +213,13 @@ class Result:
             )
             for it in self.rule_costs
         ]
+
+    @property
+    def changes(self) -> dict[str, int] | None:
+        """After a start: how many shown atoms were `added`, `removed` and `kept`."""
+        if (edits := self.edits) is None:
+            return None
+        return {"added": len(edits.added), "removed": len(edits.removed), "kept": edits.kept}
 
     @property
     def gap(self) -> float | None:

@@ -24,7 +24,6 @@ from qdl.syntax.terms import INT32, Constant, quote
 from qdl.tables.read.cells import ESCAPED
 from qdl.tables.read.delimited import split
 from qdl.tables.read.files import (
-    TRUE,
     Facts,
     Supply,
     find_supplies,
@@ -35,7 +34,7 @@ from qdl.tables.read.files import (
     warn_if_empty,
     warn_of_twins,
 )
-from qdl.tables.read.grid import TEXT, Grid, Table, excerpt
+from qdl.tables.read.grid import TEXT, TRUE, Grid, Table, excerpt
 from qdl.tables.read.headers import is_number
 from qdl.tables.read.layout import Expectation
 from qdl.tables.read.reading import Reading

@@ -111,7 +111,7 @@ def _renumber(aspif: Aspif) -> tuple[Aspif, int]:
     return _relabel(aspif, numbers.__getitem__, assumed_from=1), int(used.sum())
 
 
-def _extend(program: StableProgram, heads: Ints, bodies: Bodies, choice: Bools) -> StableProgram:
+def with_rules(program: StableProgram, heads: Ints, bodies: Bodies, choice: Bools) -> StableProgram:
     """Add rules that each have a body of their own."""
     if not len(heads):
         return program
@@ -149,7 +149,7 @@ def _shift(program: StableProgram, owners: Ints, heads: Ints, limits: Limits) ->
     table = program.bodies + Bodies.conjunctions(np.ones_like(stand_ins), stand_ins, never)
     conjunctions = rules.copy()
     conjunctions[sums] = len(program.bodies) + np.arange(len(stand_ins))
-    program = _extend(program, stand_ins, program.bodies.take(rules[sums]), never)
+    program = with_rules(program, stand_ins, program.bodies.take(rules[sums]), never)
 
     literals = int((widths * (widths - 1 + table.sizes[conjunctions])).sum())
     if literals > 10 * limits.max_ground_rules:
@@ -167,7 +167,7 @@ def _shift(program: StableProgram, owners: Ints, heads: Ints, limits: Limits) ->
     atoms[ranges(starts, own.sizes)], negated[ranges(starts, own.sizes)] = own.atoms, own.negated
     atoms[ranges(starts + own.sizes, widths - 1)] = rivals
     shifted = Bodies.conjunctions(sizes, atoms, negated)
-    program = _extend(program, heads, shifted, np.zeros(len(heads), bool))
+    program = with_rules(program, heads, shifted, np.zeros(len(heads), bool))
     return replace(program, size=program.size + len(stand_ins))
 
 
@@ -176,13 +176,13 @@ def _open_externals(program: StableProgram, aspif: Aspif) -> StableProgram:
         return program
     atoms, free = open_externals(aspif)
     nothing = np.zeros(0, np.int64)
-    return _extend(program, atoms, Bodies.conjunctions(0 * atoms, nothing, nothing > 0), free)
+    return with_rules(program, atoms, Bodies.conjunctions(0 * atoms, nothing, nothing > 0), free)
 
 
 def _assume(program: StableProgram, literals: Ints) -> StableProgram:
     denials = Bodies.conjunctions(np.ones_like(literals), np.abs(literals) - 1, literals > 0)
     heads = np.full(len(literals), CONSTRAINT)
-    return _extend(program, heads, denials, np.zeros(len(literals), bool))
+    return with_rules(program, heads, denials, np.zeros(len(literals), bool))
 
 
 def _drop_idle_bodies(program: StableProgram) -> StableProgram:

@@ -45,7 +45,7 @@ class Subject:
 class Inputs:
     """What shapes a program besides its name, size and seed. Paths and values may hold `{size}`."""
 
-    facts: Sequence[Path] = ()
+    facts: Sequence[Path | Mapping[str, Path]] = ()
     constants: Mapping[str, str] = field(default_factory=dict)
     reading: Reading | None = None
     copies: int = 1
@@ -87,8 +87,13 @@ def _own_program(name: str, size: int | None, inputs: Inputs) -> Subject:
                 f"write {PLACEHOLDER} in a path or a value, as in --const k={PLACEHOLDER}"
             )
         constants["n"] = str(size)
-    facts = [Path(sized(fact)) for fact in inputs.facts] or None
-    program = load(path, facts, constants, reading=inputs.reading)
+    facts = [
+        {key: Path(sized(it)) for key, it in fact.items()}
+        if isinstance(fact, Mapping)
+        else Path(sized(fact))
+        for fact in inputs.facts
+    ]
+    program = load(path, facts or None, constants, reading=inputs.reading)
     title = "".join(char if char.isprintable() else "?" for char in name).strip()
     return Subject(unicodedata.normalize("NFC", title), program, _digest(_content(program)))
 

@@ -10,13 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qdl.errors import Position, QdlError, SourceError, did_you_mean, warn
 from qdl.syntax.source import Source, read_source
 from qdl.tables.read.delimited import split
 from qdl.tables.read.grid import Dialect, Table
-from qdl.tables.read.headers import FirstRow
 from qdl.tables.read.layout import Expectation, Sheet, not_a_table
 from qdl.tables.read.rows import sheet_of_rows
 from qdl.tables.read.shapes import cut_table
@@ -28,8 +25,6 @@ Facts = _Path | Mapping[str, Any] | Sequence[_Path | Mapping[str, Any]]
 """Files and folders, or a mapping from a predicate's name to its rows or its file."""
 
 SUFFIXES = (".facts", ".csv", ".tsv", ".xlsx")
-TRUE = "()"
-"""The one row of a relation without columns."""
 
 _QUOTED_ROW = re.compile(r'(?:[^\t\n]*+\t)*?"[^\t\n]*"(?![^\t\n])')
 _KINDS = ".csv, .tsv, .facts or .xlsx"
@@ -214,9 +209,6 @@ def warn_if_empty(table: Table, expected: Expectation, headed: bool) -> None:
 
 def read_text(source: Source, suffix: str, expected: Expectation) -> Sheet:
     """The table of a text file whose name has this ending."""
-    if source.text.strip() == TRUE and 0 in (expected.arities or [0]):
-        table = Table(source.name, [], np.zeros((1, 0), np.int64), np.ones(1, np.int64))
-        return Sheet(table, expected, FirstRow.FACT)
     if suffix == ".facts":
         source = replace(source, text=unicodedata.normalize("NFC", source.text))
         if _QUOTED_ROW.match(source.text):

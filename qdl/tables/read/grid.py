@@ -15,6 +15,8 @@ from qdl.errors import Position
 
 T = TypeVar("T")
 
+TRUE = "()"
+"""The one row of a relation without columns."""
 TEXT = "\0"
 """Starts a cell that is marked as text: `'7`, or `""` where that is no cell left empty."""
 
@@ -72,6 +74,8 @@ class Table:
     """Indices into `cells`, of shape (rows, width)."""
     lines: Ints
     dialect: Dialect = Dialect()
+    columns: Sequence[int] = ()
+    """Where they stand in the file, from 0, if that is known."""
 
     def __getitem__(self, rows: slice | Ints | Bools) -> Table:
         return replace(self, rows=self.rows[rows], lines=self.lines[rows])
@@ -140,4 +144,4 @@ class Grid:
     def table(self, rows: Ints, columns: Sequence[int]) -> Table:
         """Some columns of some rows, all of which must be that wide."""
         codes = self.codes[self.starts[rows, None] + np.array(columns, np.int64)]
-        return Table(self.file, self.cells, codes, self.lines[rows], self.dialect)
+        return Table(self.file, self.cells, codes, self.lines[rows], self.dialect, columns)

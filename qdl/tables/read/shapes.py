@@ -10,7 +10,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, did_you_mean, plural
-from qdl.tables.read.grid import Grid, Table, excerpt
+from qdl.tables.read.grid import TRUE, Grid, Table, excerpt
 from qdl.tables.read.headers import FirstRow
 from qdl.tables.read.layout import MOST_TITLE_ROWS, Expectation, Sheet, find_table
 from qdl.tables.read.totals import Suspect, find_totals
@@ -20,6 +20,9 @@ _UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^][]*\])\Z")
 
 def cut_table(grid: Grid, expected: Expectation) -> Sheet:
     """The table in a grid, in the shape that the user stated."""
+    if 0 in (expected.arities or [0]) and set(grid.cells) - {""} == {TRUE}:
+        table = grid.table(np.flatnonzero(grid.extents()[0])[:1], ())
+        return Sheet(table.compact(), expected, FirstRow.FACT)
     if not expected.matrix:
         grid = _without_short_totals(grid)
     if not (expected.matrix or expected.columns) or not any(grid.cells):

@@ -65,7 +65,8 @@ def read_workbook(path: Path, expected: Expectation, titles: Collection[str] = (
     if len(filled) > 1:
         message = f"read the sheet {title!r} alone; to choose another, name it {expected.name}"
         warn(message, Position(str(path)))
-    name = f"{path}[{title}]" if len(book.visible) > 1 else str(path)
+    is_telling = len(book.visible) > 1 or (named and sheet_key(title) != sheet_key(path.stem))
+    name = f"{path}[{title}]" if is_telling else str(path)
     ranges = [part for part in contents[title] if isinstance(part, Range)]
     return _table(book, name, cells[title], ranges, expected)
 

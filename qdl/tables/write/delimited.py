@@ -17,7 +17,7 @@ from qdl.syntax.source import text_source
 from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
 from qdl.tables.read.cells import Spelling
 from qdl.tables.read.delimited import PADDING
-from qdl.tables.read.files import TRUE
+from qdl.tables.read.grid import TRUE
 from qdl.tables.read.headers import plain_header
 from qdl.tables.read.layout import Expectation, find_table
 from qdl.tables.read.marked import GUARDED, escape, has_mark

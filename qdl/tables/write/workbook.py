@@ -13,8 +13,7 @@ from qdl.errors import QdlError, missing_extra
 from qdl.syntax.decimals import Number, is_decimal, read_decimal
 from qdl.syntax.terms import Constant, Predicate, quote, unquote
 from qdl.tables.read.delimited import PADDING
-from qdl.tables.read.files import TRUE
-from qdl.tables.read.grid import float_text
+from qdl.tables.read.grid import TRUE, float_text
 from qdl.tables.read.headers import plain_header
 from qdl.tables.read.marked import MARK_STYLE, escape
 from qdl.tables.read.workbook import COSTS_TITLE
