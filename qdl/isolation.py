@@ -35,7 +35,7 @@ _REUSE_MEGABYTES = 150
 # Keyed by our own process id, since a fork must not talk to its parent's children.
 _idle: dict[int, list[Popen[bytes]]] = {}
 _outcomes: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
-_suspects: list[tuple[str, Position]] = []
+_suspects: list[tuple[str, Position | None]] = []
 
 
 class Exhausted(LimitError):
@@ -66,7 +66,7 @@ def abort(error: QdlError) -> None:
     _outcomes.put((None, error))
 
 
-def suspect(remark: str, position: Position) -> None:
+def suspect(remark: str, position: Position | None) -> None:
     """Name the rule to blame, should the current job run into a limit. The last one counts."""
     _suspects.append((remark, position))
 

@@ -10,9 +10,9 @@ import numpy as np
 from qdl.arrays import Ints
 from qdl.errors import SourceError
 from qdl.syntax.asp.outline import NAME, STRING
-from qdl.syntax.asp.screen import INTEGERS, too_wide
+from qdl.syntax.asp.screen import too_wide
 from qdl.syntax.program import Relation
-from qdl.syntax.terms import Constant, Predicate, quote
+from qdl.syntax.terms import INT32, Constant, Predicate, quote
 
 _NAME = re.compile(rf"(?!not\Z){NAME}")
 _VALUE = re.compile(rf"{_NAME.pattern}|(?!.*\0){STRING}")
@@ -39,7 +39,7 @@ def spell_facts(relations: Iterable[Relation], defined: Collection[str]) -> tupl
 
 def _spell(value: Constant, predicate: Predicate) -> str:
     if not isinstance(value, str):
-        if not INTEGERS[0] <= value <= INTEGERS[-1]:
+        if not INT32[0] <= value <= INT32[-1]:
             raise too_wide(f"the integer {value} in the facts for {predicate}")
         return str(int(value))
     if value == "not":

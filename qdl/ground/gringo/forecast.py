@@ -14,13 +14,14 @@ from dataclasses import dataclass
 from clingo import Control, Number, Symbol
 
 from qdl.errors import LimitError
-from qdl.ground.gringo.clauses import Clause, Element, Literal, Term, read_clauses, variables_of
 from qdl.ground.gringo.tables import MOST_ROWS, Uncertain, leaves
-from qdl.ground.gringo.walks import Estimate, Walker, substituted, terms_of
+from qdl.ground.gringo.walks import Estimate, Walker
 from qdl.isolation import suspect
 from qdl.limits import Limits
 from qdl.syntax.asp.dependencies import components, defined_by, used_by
 from qdl.syntax.asp.outline import Statement
+from qdl.syntax.asp.trees import Clause, Element, Literal, Term, terms_of, variables_of
+from qdl.syntax.asp.unpooling import plain_clauses
 
 _MARGIN = 2
 _HEAVY = 1e7
@@ -62,7 +63,7 @@ class Forecast:
             if (partial and not monotone) or any(len(s.mask) > _LONGEST_RULE for s in rules):
                 self._incomplete |= defined
                 continue
-            clauses = {statement: read_clauses(statement) for statement in rules}
+            clauses = {statement: plain_clauses(statement) for statement in rules}
             sizes = list(map(self._judge, clauses.values()))
             if any(size is not None and size > MOST_ROWS for size in sizes):
                 self._incomplete |= defined
@@ -96,7 +97,7 @@ class Forecast:
             for body, element, is_head in _joins(clause):
                 self._checkpoint()
                 try:
-                    estimate = self._estimate(body, element, is_head and not clause.groups)
+                    estimate = self._estimate(body, element, is_head and not clause.aggregates)
                 except Uncertain:
                     certain = False
                     continue
@@ -138,11 +139,12 @@ def _about(count: float) -> str:
 
 def _joins(clause: Clause) -> Iterator[tuple[Sequence[Literal], Element, bool]]:
     """The joins that the grounder makes for a clause, and whether each is for its head."""
-    for element in clause.head.elements or (Element(),):
-        yield _within(clause.body, element) if element.condition else clause.body, element, True
-    for group in clause.groups:
+    body = clause.conditions
+    for element in clause.conclusion.elements or (Element(),):
+        yield _within(body, element) if element.condition else body, element, True
+    for group in clause.aggregates:
         for element in group.elements:
-            yield _within(clause.body, element), element, False
+            yield _within(body, element), element, False
 
 
 def _within(body: Sequence[Literal], element: Element) -> list[Literal]:
@@ -151,7 +153,7 @@ def _within(body: Sequence[Literal], element: Element) -> list[Literal]:
     for literal in body:
         others = variables_of(literal.terms) - shared
         if literal.binds or not others:
-            joined.append(substituted(literal, dict.fromkeys(others, Term("variable", "_"))))
+            joined.append(literal.substitute(dict.fromkeys(others, Term("variable", "_"))))
     return [*joined, *element.condition]
 
 
@@ -164,6 +166,6 @@ def _guard(rule: Statement, clauses: Sequence[Clause]) -> str:
     """The rule with a last literal that asks the allowance about each instance."""
     if not rule.body or not clauses:
         return rule.text
-    bound = (variables_of(terms_of(clause.body)) for clause in clauses)
+    bound = (variables_of(terms_of(clause.conditions)) for clause in clauses)
     names = sorted(name for name in frozenset.intersection(*bound) if not name.startswith("__"))
     return f"{rule.text[:-1]}; @more({','.join(names)}) = 1."

@@ -71,7 +71,7 @@ def _global_variables(statement: Statement) -> list[str]:
     """Those that have one value in each instance, in the order in which they are written."""
     if not (statement.body and (written := variables_in(statement.text))):
         return []
-    from qdl.ground.gringo.clauses import read_clauses
+    from qdl.syntax.asp.unpooling import plain_clauses
 
-    clauses = read_clauses(statement)
+    clauses = plain_clauses(statement)
     return [name for name in written if all(name in c.globals for c in clauses)]

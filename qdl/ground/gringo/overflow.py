@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from qdl.errors import LimitError
 from qdl.syntax.asp.dependencies import outside_brackets
 from qdl.syntax.asp.outline import CONSTANT, Statement
-from qdl.syntax.asp.screen import INTEGERS, too_wide
+from qdl.syntax.asp.screen import too_wide
+from qdl.syntax.terms import INT32
 
 if TYPE_CHECKING:
     from clingo import Control
@@ -52,19 +53,20 @@ def require_no_wrap(control: Control, statements: Sequence[Statement], spool: Pa
     ]
     if not any(_MAY_WRAP.search(statement.mask) for statement in computing):
         return
-    from qdl.ground.gringo.clauses import Clause, read_clauses
     from qdl.ground.gringo.probes import Prober
+    from qdl.syntax.asp.trees import Clause
+    from qdl.syntax.asp.unpooling import plain_clauses
 
-    clauses = [clause for statement in computing for clause in read_clauses(statement)]
+    clauses = [clause for statement in computing for clause in plain_clauses(statement)]
     definitions: dict[str, Clause] = {}
     for clause in sorted(clauses, key=lambda clause: not clause.overrides):
-        if clause.defines:
-            definitions.setdefault(clause.defines, clause)
-    values = {name: clause.head.elements[0].terms[0] for name, clause in definitions.items()}
+        if clause.kind == "#const":
+            definitions.setdefault(clause.terms[0].name, clause)
+    values = {name: clause.terms[1] for name, clause in definitions.items()}
     aspif = spool.read_bytes()
     atoms = aspif[aspif.find(b"\n4 ") :]
     prober = Prober(values, _largest_integer(atoms), atoms.count(b"\n"))
-    for clause in *definitions.values(), *(clause for clause in clauses if not clause.defines):
+    for clause in *definitions.values(), *(clause for clause in clauses if clause.kind != "#const"):
         prober.add(clause)
     if prober.rules:
         _ground_probes(control, prober)
@@ -83,7 +85,7 @@ def _is_small(mask: str) -> bool:
         if ".." in mask or outside_brackets(mask).count(";") != mask.count(";"):
             return False  # an interval or a pool makes many tuples of one element
         addends *= 1 + mask.count(";")
-    return addends * max(map(int, _NUMBER.findall(mask)), default=0) in INTEGERS
+    return addends * max(map(int, _NUMBER.findall(mask)), default=0) in INT32
 
 
 def _largest_integer(names: bytes) -> int:
@@ -92,7 +94,7 @@ def _largest_integer(names: bytes) -> int:
     digits = place = 0
     while digits < 10 and (place := shapes.find(b",0" + b"0" * digits, place)) >= 0:
         digits += 1
-    return int(min(10**digits - 1, -INTEGERS[0]))
+    return int(min(10**digits - 1, -INT32[0]))
 
 
 def _ground_probes(control: Control, prober: Prober) -> None:
@@ -119,7 +121,7 @@ def _judge(aspif: str, prober: Prober) -> None:
     for number, left, right in (map(int, row) for row in operands):
         site = prober.sites[number]
         spelling, exact = _EXACT[site.operator]
-        if (value := exact(left, right)) not in INTEGERS:
+        if (value := exact(left, right)) not in INT32:
             wraps.append(({left, right}, value, spelling.format(left, right), site.position))
     if wraps:
         # The operands of later wraps may be the outcomes of earlier ones, which would puzzle.
@@ -131,6 +133,6 @@ def _judge(aspif: str, prober: Prober) -> None:
         counted = int(weight) > 0 or prober.sites[int(number)].operator == "#sum"
         totals[int(number), key] += abs(int(weight)) * counted
     for (number, _), total in sorted(totals.items()):
-        if total not in INTEGERS:
+        if total not in INT32:
             culprit = f"the total of the weights in a #sum, {total},"
             raise too_wide(culprit, prober.sites[number].position)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from qdl.errors import Position
-from qdl.ground.gringo.clauses import Clause, Element, Group, Literal, Term, variables_of
+from qdl.syntax.asp.trees import Aggregate, Clause, Element, Literal, Term, terms_of, variables_of
 
 OPERANDS, WEIGHTS = "__qdl_operands", "__qdl_weights"
 
@@ -26,7 +26,7 @@ _NEAR = {
     "neg": "_A/2 < -1073741823",
     "abs": "_A/2 < -1073741823",
 }
-_ZERO, _ONE = Term("number", "0"), Term("number", "1")
+_ZERO, _ONE = Term("constant", 0), Term("constant", 1)
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Site:
     """An operator, `#sum` or `#sum+`, in a statement."""
 
     operator: str
-    position: Position
+    position: Position | None
 
 
 @dataclass
@@ -68,13 +68,15 @@ class Prober:
         self._clause = clause
         scope = _Scope()
         self._globals = clause.globals
-        groups = list(clause.groups)
-        self._schedule(clause.body, scope, groups)
-        for group in *groups, clause.head:
-            self._probe(group.guards, scope)
+        groups = clause.aggregates
+        self._schedule(clause.conditions, scope, groups)
+        for group in *groups, clause.conclusion:
+            self._probe(group.bounds, scope)
             self._group(group, scope)
 
-    def _schedule(self, literals: Sequence[Literal], scope: _Scope, groups: list[Group]) -> None:
+    def _schedule(
+        self, literals: Sequence[Literal], scope: _Scope, groups: list[Aggregate]
+    ) -> None:
         """Move the literals into the scope, each after its operands, and the safe ones first."""
         pending = list(literals)
         while pending or any(g.assigned and not scope.knows([g.assigned]) for g in groups):
@@ -108,7 +110,7 @@ class Prober:
         """The term that a literal matches, if any, and the value that it is matched against."""
         if literal.binds:
             return literal.terms[0], None
-        if literal.kind == "=" and not literal.sign:
+        if literal.is_equation:
             left, right = literal.terms
             if scope.knows([left]) != scope.knows([right]):
                 return (right, left) if scope.knows([left]) else (left, right)
@@ -144,35 +146,37 @@ class Prober:
             parts = (self._name_arithmetic(part, equations) for part in term.arguments)
             return replace(term, arguments=tuple(parts))
         name = self._variable()
-        equations.append(Literal("=", (name, term)))
+        equations.append(Literal((name, term), ["="]))
         return name
 
     def _variable(self) -> Term:
         self._fresh += 1
         return Term("variable", f"__Qdl{self._fresh}")
 
-    def _assign(self, groups: list[Group], scope: _Scope, pending: list[Literal]) -> bool:
+    def _assign(self, groups: list[Aggregate], scope: _Scope, pending: list[Literal]) -> bool:
         """Take an aggregate that gives a variable its value."""
         for group in groups:
             needed = self._globals & frozenset[str]().union(*(e.variables for e in group.elements))
             if group.assigned and not scope.knows([group.assigned]) and needed <= set(scope.bounds):
                 bound = self._group(group, scope)
-                scope.literals.append(str(group.source))
+                scope.literals.append(str(group))
                 scope.bind(group.assigned, _WIDE if group.assigned.computes else bound)
                 groups.remove(group)
-                pending.append(Literal("test", group.guards))
+                pending += [
+                    Literal((bound, bound), ["="]) for bound in group.bounds
+                ]  # to be probed
                 return True
         return False
 
     def _take_inequalities(self, pending: Sequence[Literal], scope: _Scope) -> None:
         """What is left binds its variables jointly, as in `1 <= X < Y <= n`."""
-        terms = [term for literal in pending for term in literal.terms]
+        terms = list(terms_of(pending))
         self._probe((part for term in terms for part in _known_parts(term, scope)), scope)
         scope.literals += map(str, pending)
         scope.bounds = dict.fromkeys(variables_of(terms), _WIDE) | scope.bounds
         self._probe(terms, scope)
 
-    def _group(self, group: Group, outer: _Scope) -> int:
+    def _group(self, group: Aggregate, outer: _Scope) -> int:
         """Probe the elements, and return a bound on the aggregate's value."""
         total, weighed = 0, []
         for element in group.elements:
@@ -183,7 +187,9 @@ class Prober:
             for literal in element.literals:
                 self._schedule([literal], scope.copy(), [])
             weight = self._bound(element.terms[0], scope) if element.terms else 1
-            total += (1 if group.function == "#count" else weight) * self._tuples(element, outer)
+            total += (1 if group.function in ("#count", "{") else weight) * self._tuples(
+                element, outer
+            )
             if element.terms:
                 weighed.append((element, tallied))
         if group.function.startswith("#sum") and total >= _WIDE:
@@ -227,8 +233,8 @@ class Prober:
 
     def _bound(self, term: Term, scope: _Scope, risks: list[Term] | None = None) -> int:
         """A bound on the magnitude of every integer in the term's value."""
-        if term.kind == "number":
-            return abs(int(term.name))
+        if isinstance(term.value, int):
+            return abs(term.value)
         if term.kind == "variable":
             return scope.bounds.get(term.name, self._largest)
         if not term.arguments:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from clingo import Control, Symbol, SymbolType
 
-from qdl.ground.gringo.clauses import Term
+from qdl.syntax.asp.trees import Term
 
 MOST_ROWS = 30_000
 """Reading atoms from clingo is slow, so a larger table is cut short."""
@@ -64,7 +64,7 @@ class Tables:
 
     def _layout(self, atom: Term) -> tuple[str, list[Term]]:
         if atom not in self._layouts:
-            columns = [t for t in leaves(_positive(atom).arguments) if t.name != "_"]
+            columns = [t for t in leaves(_positive(atom).arguments) if not t.is_anonymous]
             self._layouts[atom] = "-" * (atom.kind == "neg") + _shape(_positive(atom)), columns
         return self._layouts[atom]
 
@@ -106,7 +106,7 @@ def _positive(atom: Term) -> Term:
 
 def _shape(term: Term) -> str:
     parts = (
-        _shape(t) if _is_compound(t) else "_" if t.name == "_" else "?" for t in term.arguments
+        _shape(t) if _is_compound(t) else "_" if t.is_anonymous else "?" for t in term.arguments
     )
     return f"{term.name}({','.join(parts)})"
 
@@ -118,6 +118,6 @@ def _match(patterns: Iterable[Term], symbols: Iterable[Symbol], values: list[Val
             fits = symbol.match(pattern.name, len(pattern.arguments))
             if not (fits and _match(pattern.arguments, symbol.arguments, values)):
                 return False
-        elif pattern.name != "_":
+        elif not pattern.is_anonymous:
             values.append(plain(symbol))
     return True

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence, Set
 from itertools import count
 from math import prod
 from random import Random
@@ -13,8 +12,8 @@ from typing import Any, NamedTuple
 
 from clingo import Control, Function, Number, Symbol, parse_term
 
-from qdl.ground.gringo.clauses import Clause, Literal, Term, variables_of
 from qdl.ground.gringo.tables import Row, Tables, Uncertain, Value, leaves, plain
+from qdl.syntax.asp.trees import Clause, Literal, Term, terms_of, variables_of
 from qdl.syntax.terms import COMPARISONS
 
 _BATCHES, _WALKS = 5, 30
@@ -69,16 +68,16 @@ class Walker:
 
     def remember(self, clause: Clause) -> None:
         """Note a rule that is too large to ground, so that walks can go through its body."""
-        for element in () if clause.groups else clause.head.elements:
-            for head in (part.terms[0] for part in element.literals if part.kind == "atom"):
-                body = clause.body + element.condition
+        for element in () if clause.aggregates else clause.conclusion.elements:
+            for head in (part.terms[0] for part in element.literals if part.is_atom):
+                body = [*clause.conditions, *element.condition]
                 # Only then is each match of the body an atom of its own.
                 kept = {term.name for term in head.arguments if term.kind == "variable"}
                 if head.kind == "function" and variables_of(terms_of(body)) <= kept:
                     key = head.name, len(head.arguments)
                     self._views[key] = head, self._unfold(body)
                     atoms = (part.terms[0] for part in body if part.binds)
-                    if clause.head.function or not all(map(self.is_settled, atoms)):
+                    if clause.conclusion.function or not all(map(self.is_settled, atoms)):
                         self._chosen.add(key)
 
     def is_settled(self, atom: Term) -> bool:
@@ -103,7 +102,7 @@ class Walker:
             if atom is None or (atom.name, len(atom.arguments)) not in self._views:
                 unfolded.append(literal)
                 continue
-            if any(term.name == "_" for term in leaves([atom])):
+            if any(term.is_anonymous for term in leaves([atom])):
                 raise Uncertain  # nothing tells how many matches the projection merges
             head, view = self._views[atom.name, len(atom.arguments)]
             names = variables_of([head, *terms_of(view)])
@@ -112,8 +111,8 @@ class Walker:
                 if parameter.kind == argument.kind == "variable":
                     images[parameter.name] = argument
             pairs = zip(atom.arguments, head.substitute(images).arguments, strict=True)
-            unfolded += [Literal("=", (ours, its)) for ours, its in pairs if ours is not its]
-            unfolded += [substituted(part, images) for part in view]
+            unfolded += [Literal((ours, its), ["="]) for ours, its in pairs if ours is not its]
+            unfolded += [part.substitute(images) for part in view]
         return unfolded
 
     def _walk(self, body: Sequence[Literal], head: Sequence[Term], vital: Set[str]) -> Estimate:
@@ -148,13 +147,15 @@ class Walker:
 
     def _options(self, literal: Literal, bound: Bindings) -> _Options | None:
         """`None` while the literal waits for a variable."""
-        if literal.kind == "atom":
+        if literal.is_atom:
             return self._matches(literal, bound)
-        if literal.kind == "test":
+        if not literal.terms:
+            return _test(not literal.sign)
+        if len(literal.operators) > 1:
             raise Uncertain
         unknown = [term for term in literal.terms if not term.variables <= bound.keys()]
         left, right = literal.terms
-        if literal.kind == "=" and not literal.sign:
+        if literal.is_equation:
             for target, source in (left, right), (right, left):
                 if target.kind == "variable" and unknown == [target]:
                     return _Options([target], self._values(source, bound))
@@ -164,9 +165,11 @@ class Walker:
         if unknown:
             return None
         sides: list[Any] = [self._value(term, bound) for term in literal.terms]
-        if literal.kind not in ("=", "!=") and not all(isinstance(side, int) for side in sides):
+        if literal.operators[0] not in ("=", "!=") and not all(
+            isinstance(side, int) for side in sides
+        ):
             sides = list(map(_symbol, sides))
-        return _test(COMPARISONS[literal.kind](*sides) != bool(literal.sign))
+        return _test(COMPARISONS[literal.operators[0]](*sides) != bool(literal.sign))
 
     def _matches(self, literal: Literal, bound: Bindings) -> _Options | None:
         atom = literal.terms[0]
@@ -190,8 +193,8 @@ class Walker:
         try:
             if term.kind == "variable":
                 return bound[term.name]
-            if term.kind == "number":
-                return int(term.name)
+            if isinstance(term.value, int):
+                return term.value
             if not term.arguments:
                 return self._constant(str(term))
             parts = [self._value(part, bound) for part in term.arguments]
@@ -208,14 +211,6 @@ class Walker:
             defined = self._control.get_const(name)
             self._symbols[name] = plain(parse_term(name) if defined is None else defined)
         return self._symbols[name]
-
-
-def terms_of(literals: Iterable[Literal]) -> Iterator[Term]:
-    return (term for literal in literals for term in literal.terms)
-
-
-def substituted(literal: Literal, images: dict[str, Term]) -> Literal:
-    return replace(literal, terms=tuple(term.substitute(images) for term in literal.terms))
 
 
 def _test(passed: bool) -> _Options:

@@ -1,4 +1,4 @@
-"""What must be known of ASP text before it is grounded. The parser is clingo's."""
+"""What must be known of ASP text before it is grounded. clingo's parser judges its syntax."""
 
 from __future__ import annotations
 

@@ -10,10 +10,7 @@ from pathlib import Path
 from qdl.errors import LimitError, Position, SourceError
 from qdl.syntax.asp.outline import NAME, STRING, Outline, Statement
 from qdl.syntax.source import Source, read_source
-from qdl.syntax.terms import unquote
-
-INTEGERS = range(-(2**31), 2**31)
-"""The integers that clingo can hold."""
+from qdl.syntax.terms import INT32, unquote
 
 INCLUDE = re.compile(rf"#include\s*({STRING})\s*\.")
 
@@ -51,7 +48,7 @@ def too_wide(culprit: str, position: Position | None = None) -> LimitError:
     """The error for an integer that clingo would wrap."""
     return LimitError(
         f"{culprit} does not fit the 32-bit integers of clingo's grounder "
-        f"({INTEGERS[0]} to {INTEGERS[-1]}); use smaller numbers",
+        f"({INT32[0]} to {INT32[-1]}); use smaller numbers",
         position,
     )
 
@@ -130,8 +127,8 @@ def _require_narrow(outline: Outline) -> None:
     for number in _LONG_NUMBER.finditer(mask):
         digits, start = number[0], number.start()
         value = int(digits[:100], 10 if digits.isdigit() else 0)
-        if value == -INTEGERS[0] and _NEGATED.search(mask, max(0, start - 20), start):
+        if value == -INT32[0] and _NEGATED.search(mask, max(0, start - 20), start):
             continue
-        if value not in INTEGERS or len(digits) > 100:
+        if value not in INT32 or len(digits) > 100:
             shown = digits if len(digits) <= 40 else f"{digits[:40]}..."
             raise too_wide(f"the integer {shown}", outline.source.position(start))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from qdl.tables.units.trees import Aggregate, Literal, Term
+from qdl.syntax.asp.trees import Aggregate, Literal, Term
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,11 @@ def bind(names: set[str], body: Sequence[Literal | Aggregate], outer: Bindings) 
     """`names` are the variables that no outer scope has bound."""
     free = set(names)
     equations: list[tuple[Term, Term | None]] = []
-    for part in (part for part in body if not part.negated):
+    for part in (part for part in body if not part.sign):
         if isinstance(part, Aggregate):
             equations += [(term, None) for operator, term in part.guards if operator == "="]
         elif part.is_atom:
-            free.difference_update(part.terms[0].variables(matched=True))
+            free.difference_update(part.terms[0].names(matched=True))
         else:
             for operator, (left, right) in zip(part.operators, pairwise(part.terms), strict=True):
                 equations += [(left, right), (right, left)] * (operator == "=")
@@ -34,15 +34,15 @@ def bind(names: set[str], body: Sequence[Literal | Aggregate], outer: Bindings) 
         ready = (
             target
             for target, value in equations
-            if (wanted := free.intersection(target.variables()))
-            and wanted.issubset(target.variables(matched=True))
-            and (value is None or free.isdisjoint(value.variables()))
+            if (wanted := free.intersection(target.names()))
+            and wanted.issubset(target.names(matched=True))
+            and (value is None or free.isdisjoint(value.names()))
         )
         if target := next(ready, None):
             assigned.add(target)
-            free.difference_update(target.variables())
+            free.difference_update(target.names())
         else:
-            awaited = {name for side, _ in equations for name in side.variables(matched=True)}
+            awaited = {name for side, _ in equations for name in side.names(matched=True)}
             loose |= (stuck := free - awaited or set(free))
             free -= stuck
     return Bindings(frozenset(assigned), frozenset(loose))

@@ -9,6 +9,7 @@ from functools import partial
 
 from qdl.errors import Position
 from qdl.syntax import terms
+from qdl.syntax.asp.trees import ORDERINGS, Clause, Literal, Term
 from qdl.syntax.program import Program, Relation
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Rule, Variable
@@ -18,7 +19,6 @@ from qdl.tables.read.reading import Reading
 from qdl.tables.units.columns import Block, Written
 from qdl.tables.units.flow import trace_values
 from qdl.tables.units.reader import read_blocks, type_columns
-from qdl.tables.units.trees import ORDERINGS, Clause, Literal, Term
 
 
 def type_datalog(

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
+from qdl.syntax.asp.trees import ORDERINGS, Aggregate, Clause, Literal, Term, terms_of
 from qdl.syntax.terms import Constant, Predicate, folded
 from qdl.tables.units.binding import Bindings, bind
 from qdl.tables.units.graph import Graph, Node, Placement, Site, Use, find_tags
 from qdl.tables.units.symmetry import breaks_symmetry
-from qdl.tables.units.trees import ORDERINGS, Aggregate, Clause, Literal, Term
 
 _ON_WHOLE_NUMBERS = {
     "..": "an interval runs over whole numbers",
@@ -60,7 +60,7 @@ class _Scope:
         clause, graph = self.clause, self.graph
         terms = list(clause.terms)
         for part in (*clause.head, *clause.body):
-            terms += part.terms if isinstance(part, Literal) else (t for _, t in part.guards)
+            terms += part.terms if isinstance(part, Literal) else part.bounds
         self.declare(terms, clause.body)
         graph.variables.append((clause, self.variables))
         for parts, role in (clause.head, Role.GIVES), (clause.body, Role.TAKES):
@@ -79,7 +79,7 @@ class _Scope:
             self.tell_apart(None, rest)
 
     def declare(self, terms: Iterable[Term], body: Sequence[Literal | Aggregate]) -> None:
-        names = [name for term in terms for name in term.variables() if name not in self.variables]
+        names = [name for term in terms for name in term.names() if name not in self.variables]
         self.bindings = bind(set(names), body, self.bindings)
         self.variables = self.variables | {name: self.graph.node(joins=True) for name in names}
 
@@ -92,7 +92,7 @@ class _Scope:
                 tags = tuple(folded(atom.arguments[i].value) for i in places) or None
                 for index, term in enumerate(atom.arguments):
                     slot = graph.slot(predicate, tags, index)
-                    self.place(term, slot, Role.TESTS if literal.negated else role)
+                    self.place(term, slot, Role.TESTS if literal.sign else role)
             return
         sides = [graph.node() for _ in literal.terms]
         for index, operator in enumerate(literal.operators):
@@ -124,10 +124,10 @@ class _Scope:
             graph.computed.append(result)
             graph.sums += [result] * function.startswith("#sum")
         for element in aggregate.elements:
-            inner, own = replace(self), [element.literal] if element.literal else []
+            inner, own = replace(self), element.literals
             binding = [*element.condition, *own * (role is Role.TAKES and function == "{")]
             literals = [*own, *element.condition]
-            inner.declare([*element.terms, *(t for part in literals for t in part.terms)], binding)
+            inner.declare([*element.terms, *terms_of(literals)], binding)
             for part in literals:
                 outcome = role if role is Role.GIVES else Role.TESTS
                 inner.literal(part, Role.TAKES if part in binding else outcome)
@@ -181,7 +181,7 @@ class _Scope:
             return
         if term.kind == "variable":
             node = self.variables[str(term.value)]
-            if term.value in self.bindings.loose and not str(term.value)[1:].isdigit():
+            if term.value in self.bindings.loose and not term.is_anonymous:
                 graph.whole.append((site, node, _UNBOUND))
             if role is Role.TAKES:
                 node.sources.append(into)
@@ -231,5 +231,5 @@ class _Scope:
         self.graph.whole.append((Site(self.clause, term), node, reason))
 
     def require_bound(self, term: Term, into: Node) -> None:
-        if not self.bindings.loose.isdisjoint(term.variables()):
+        if not self.bindings.loose.isdisjoint(term.names()):
             self.graph.whole.append((Site(self.clause, term), into, _UNBOUND))

@@ -10,9 +10,9 @@ from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from qdl.errors import Position
+from qdl.syntax.asp.trees import Clause, Term
 from qdl.syntax.scaling import Tags
 from qdl.syntax.terms import Constant, Predicate, folded
-from qdl.tables.units.trees import Clause, Term
 
 T = TypeVar("T", bound=Hashable)
 

@@ -84,7 +84,7 @@ def _unguarded(family: Family) -> set[Constant]:
     guarded = set()
     for column in (column for column in family.written if isinstance(column, Written)):
         clause, term = column.site
-        tests = (p for p in clause.literals() if p.negated or "!=" in p.operators)
+        tests = (p for p in clause.literals() if p.sign or "!=" in p.operators)
         if any(term in (side, *side.arguments) for test in tests for side in test.terms):
             guarded.add(column.values[0])
     return _known(family) - guarded

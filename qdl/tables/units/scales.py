@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qdl.errors import LimitError, SourceError, plural
-from qdl.syntax.asp.screen import INTEGERS
 from qdl.syntax.decimals import MOST_PLACES, unscaled
+from qdl.syntax.terms import INT32
 from qdl.tables.units.columns import Column, FactColumn, Written
 from qdl.tables.units.graph import Graph, Node, Site
 
@@ -135,8 +135,8 @@ class Scales:
         values = list(map(column.values.__getitem__, indices)) if texts else column.values
         # Within 32 bits, the error of a float is far below the half that rounding removes.
         numbers = np.rint(_as_floats(values) * 10.0**places)
-        if len(wide := np.flatnonzero(np.abs(numbers + 0.5) > -INTEGERS[0])):
-            index, most = indices[wide[0]], unscaled(INTEGERS[-1], places)
+        if len(wide := np.flatnonzero(np.abs(numbers + 0.5) > -INT32[0])):
+            index, most = indices[wide[0]], unscaled(INT32[-1], places)
             why = (
                 f" with the {plural(places, 'decimal place')} that {self._blame(target)} calls for"
                 if places

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import groupby
 
+from qdl.syntax.asp.trees import Clause
 from qdl.syntax.scaling import Scaling, Shape, Tags
 from qdl.syntax.terms import Predicate
 from qdl.tables.units.graph import Graph, Node
-from qdl.tables.units.trees import Clause
 
 
 class Shapes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from qdl.tables.units.trees import Clause, Literal, Term
+from qdl.syntax.asp.trees import Clause, Literal, Term, terms_of
 
 _LONGEST_BODY = 12
 
@@ -17,7 +17,7 @@ def breaks_symmetry(clause: Clause, test: Literal) -> bool:
     It does if swapping the sides, along with other variables, leaves the rest of the rule alone.
     """
     parts = [*clause.head, *clause.body]
-    body = [part for part in clause.body if isinstance(part, Literal) and part is not test]
+    body = [part for part in clause.conditions if part is not test]
     if (
         test.operators not in (["<"], [">"])
         or test not in clause.body
@@ -27,11 +27,11 @@ def breaks_symmetry(clause: Clause, test: Literal) -> bool:
     ):
         return False
     moved = {name for name, image in swaps.items() if name != image}
-    outcome = [term for part in clause.head if isinstance(part, Literal) for term in part.terms]
+    outcome = terms_of(clause.literals(clause.head))
     weight, rest = clause.terms[:2], clause.terms[2:]
     if moved <= {term.value for term in rest}:  # a cost counts each pair once either way
         rest = [term for term in rest if term.value not in moved]
-    kept = {name: name for term in (*outcome, *weight, *rest) for name in term.variables()}
+    kept = {name: name for term in (*outcome, *weight, *rest) for name in term.names()}
     return moved.isdisjoint(kept) and _maps_into(body, body, kept | swaps)
 
 
@@ -44,7 +44,7 @@ def _maps_into(pending: Sequence[Literal], body: Sequence[Literal], swaps: _Swap
 
 
 def _matches(literal: Literal, image: Literal, swaps: _Swaps) -> Iterator[_Swaps]:
-    if (literal.negated, list(literal.operators)) == (image.negated, list(image.operators)):
+    if (literal.sign, list(literal.operators)) == (image.sign, list(image.operators)):
         commutes = literal.operators in (["="], ["!="])
         for terms in (image.terms, image.terms[::-1])[: 1 + commutes]:
             if _align(literal.terms, terms, extended := dict(swaps)):

@@ -10,14 +10,14 @@ from functools import lru_cache, partial
 
 from qdl.errors import Position
 from qdl.syntax.asp.outline import NAME, STRING, Outline
+from qdl.syntax.asp.parser import Unreadable, parse_statement, read_constant
+from qdl.syntax.asp.trees import Clause
 from qdl.syntax.program import Relation
 from qdl.syntax.scaling import Rewritten, edited
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Predicate
 from qdl.tables.read.grid import intern
 from qdl.tables.units.columns import Block
-from qdl.tables.units.parser import Unreadable, parse_statement, read_constant
-from qdl.tables.units.trees import Clause
 
 _DECIMAL = re.compile(r"(?<![\w'])[0-9]{1,100}\.[0-9]{1,100}(?![\w'])")
 _BOUND = re.compile(r"\s*(?:[<>=!]=?\s*)?(?:\{|#(?:count|sum|min|max)\b)")

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Collection
 from typing import TypeVar
 
 from qdl.syntax.asp.outline import NAME, STRING
+from qdl.syntax.asp.trees import MIRRORED, Aggregate, Clause, Element, Literal, Term
 from qdl.syntax.decimals import read_decimal
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Constant
-from qdl.tables.units.trees import Aggregate, Clause, Element, Literal, Term
 
 T = TypeVar("T")
 
@@ -18,14 +19,12 @@ _TOKEN = re.compile(rf"{STRING}|\d+\.\d+|#sum\+|#?[\w']+|\.\.|:[-~]|\*\*|[<>!=]=
 _NAME = re.compile(NAME)
 _SIGNATURE = re.compile(rf"#show\s*(?:-?\s*{NAME}\s*/\s*\d+\s*)?\.")
 _LEVELS = {"..": 1, "^": 2, "?": 3, "&": 4, "+": 5, "-": 5, "*": 6, "/": 6, "\\": 6, "**": 7}
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _ALIASES = {"==": "=", "<>": "!="}
 _AGGREGATES = ("{", "#count", "#sum", "#sum+", "#min", "#max")
-_LONGEST_TERM = 300  # in tokens; each operator nests the tree once more
 _NO_RULES = ("#defined", "#program", "#include", "#heuristic", "#project")
 
 
-class Unreadable(Exception):
+class Unreadable(RuntimeError):
     """A syntax error, which clingo will put better, or a term too deep to walk."""
 
 
@@ -124,23 +123,23 @@ class _Parser:
         return part
 
     def part(self) -> Literal | Aggregate:
-        negated = bool(self.take("not") + self.take("not"))
-        if self.take("#true", "#false"):
-            return Literal(())
+        sign = "not " * (bool(self.take("not")) + bool(self.take("not")))
+        if truth := self.take("#true", "#false"):
+            return Literal((), (), "not " * ((truth == "#false") != (sign == "not ")))
         terms, operators = [], []
         while self.next not in _AGGREGATES:
             terms.append(self.term())
-            operators.append(self.take(*_MIRRORED))
+            operators.append(self.take(*MIRRORED))
             if not operators[-1] and self.next not in _AGGREGATES:
-                return Literal(terms, operators[:-1], negated)
-        guards = [(_MIRRORED[sign or "<="], t) for sign, t in zip(operators, terms, strict=True)]
+                return Literal(terms, operators[:-1], sign)
+        guards = [(MIRRORED[o or "<="], t) for o, t in zip(operators, terms, strict=True)]
         if (function := self.take(*_AGGREGATES)) != "{":
             self.expect("{")
         elements = self.listed(lambda: self.element(function), ";", ["}"])
         self.expect("}")
         if self.next not in (",", ";", ".", ":-"):
-            guards.append((self.take(*_MIRRORED) or "<=", self.term()))
-        return Aggregate(function, elements, guards, negated)
+            guards.append((self.take(*MIRRORED) or "<=", self.term()))
+        return Aggregate(function, elements, guards, sign)
 
     def element(self, function: str) -> Element:
         if function == "{":
@@ -159,7 +158,7 @@ class _Parser:
         start, left = self.spans[self.at][0], self.primary()
         first = self.at
         while (level := _LEVELS.get(self.next, 0)) >= lowest:
-            if self.at - first > _LONGEST_TERM:
+            if self.at - first > sys.getrecursionlimit() // 3:  # each operator nests the tree
                 raise Unreadable
             operator = self.take(self.next)
             right = self.term(level + (operator != "**"))
