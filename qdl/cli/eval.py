@@ -13,7 +13,7 @@ EXAMPLE = "qdl eval examples/reach.dl --facts examples/edge.csv"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_program(parser)
     output.add_output(parser)
-    options.add_time_limit(parser, "clingo's solver")
+    options.add_time_limit(parser, "evaluating Datalog, or clingo's solver")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -20,7 +20,7 @@ _DEEPEST_INDENT = 40
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_program(parser)
     parser.add_argument("--atom", required=True, help="the atom, without variables")
-    options.add_time_limit(parser, "clingo's solver")
+    options.add_time_limit(parser, "evaluating Datalog, or clingo's solver")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,7 +19,9 @@ _SETTINGS = {
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("fact files (each option but --header is repeatable)")
+    group = parser.add_argument_group(
+        "fact files (each option but --header and --round is repeatable)"
+    )
     group.add_argument(
         "--header",
         action=argparse.BooleanOptionalAction,
@@ -33,6 +35,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         *((_flag(key), f"[PRED=]{value}", text) for key, (value, text) in _SETTINGS.items()),
     ):
         group.add_argument(flag, action="append", default=[], metavar=value, help=text)
+    text = "round the decimals of tables to this many places"
+    group.add_argument("--round", type=int, metavar="PLACES", help=text)
 
 
 def reading(args: argparse.Namespace) -> Reading:
@@ -51,6 +55,7 @@ def reading(args: argparse.Namespace) -> Reading:
         file_encoding=_by_predicate(args, "file_encoding"),
         decimal_mark=_by_predicate(args, "decimal_mark"),
         date_order=_by_predicate(args, "date_order"),
+        round=args.round,
     )
 
 

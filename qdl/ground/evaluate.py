@@ -10,6 +10,7 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.errors import LimitError, QdlError, did_you_mean
+from qdl.executors.clock import Clock, Stopped
 from qdl.ground.atoms import AtomTable, Universe
 from qdl.ground.instances import find_instance
 from qdl.ground.join import Bindings, join_body, without_equalities
@@ -111,8 +112,10 @@ class LeastModel:
         return found.rows[: np.searchsorted(found.stages, stage)]
 
 
-def evaluate(program: Program, limits: Limits = DEFAULT_LIMITS) -> LeastModel:
-    """Apply the rules to the facts until nothing new follows."""
+def evaluate(
+    program: Program, limits: Limits = DEFAULT_LIMITS, clock: Clock | None = None
+) -> LeastModel:
+    """Apply the rules to the facts until nothing new follows, or raise `Stopped` with the clock."""
     facts = AtomTable.facts_of(program)
     short = shorten(program)
     rules = [without_equalities(rule) for rule in short.rules]
@@ -126,6 +129,8 @@ def evaluate(program: Program, limits: Limits = DEFAULT_LIMITS) -> LeastModel:
 
     def consequences(rule: Rule, place: int = -1, news: Ints | None = None) -> Ints:
         """The heads that follow when the body atom at `place` is one of `news`."""
+        if clock and clock.stopped:
+            raise Stopped
         tables = [relations[atom.predicate].rows for atom in rule.body]
         if news is not None:
             tables[place] = news

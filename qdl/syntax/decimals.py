@@ -68,3 +68,12 @@ class _Exact(Decimal):
 def as_number(constant: int | str) -> Number:
     """The value of an integer or a decimal constant."""
     return constant if isinstance(constant, int) else _Exact(constant)
+
+
+def rounded(number: int | str, places: int) -> int | str:
+    """A half is rounded away from zero, as in a spreadsheet."""
+    if (excess := places_of(number) - places) <= 0:
+        return number
+    units = scaled(number, 0)
+    size = (abs(units) + 5 * 10 ** (excess - 1)) // 10**excess
+    return unscaled(size if units > 0 else -size, places)

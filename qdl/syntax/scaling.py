@@ -1,4 +1,4 @@
-"""The way back from the whole numbers that clingo was given to the decimals that the user wrote."""
+"""The way back from the whole numbers that clingo was given to the user's decimals and dates."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from qdl.errors import Position
 from qdl.syntax import lexemes
 from qdl.syntax.decimals import unscaled
 from qdl.syntax.source import Source
-from qdl.syntax.terms import Predicate, folded
+from qdl.syntax.terms import Predicate, folded, quote
+from qdl.syntax.times import TimeScale
 
 Tags = tuple[str, ...] | None
 """The constants that select some of a predicate's atoms, as `budget` in `limit(budget,B)`."""
@@ -27,6 +28,7 @@ class Shape:
     places: int
     parts: Mapping[Predicate, Sequence[int]]
     """For each function, the shapes of its arguments."""
+    time: TimeScale | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,10 @@ class Scaling:
 
     def term(self, text: str, shape: int) -> str:
         if shape and _INTEGER.fullmatch(text):
-            return str(unscaled(int(text), self.shapes[shape].places))
+            places, time = self.shapes[shape].places, self.shapes[shape].time
+            return (
+                quote(time.spell(int(text), places)) if time else str(unscaled(int(text), places))
+            )
         name, arguments = _split(text) if shape else (text, [])
         parts = self.shapes[shape].parts.get(Predicate(name.removeprefix("-"), len(arguments)))
         if not parts:

@@ -1,8 +1,12 @@
-"""The one spelling that answers give to times and timestamps."""
+"""The one spelling that answers give to dates and times."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Literal
+
+from qdl.errors import LimitError
 
 
 def spell_time(span: timedelta, digits: int = 2, seconds: bool = False) -> str:
@@ -16,3 +20,28 @@ def spell_time(span: timedelta, digits: int = 2, seconds: bool = False) -> str:
 
 def spell_timestamp(moment: datetime) -> str:
     return f"{moment.date()} {spell_time((moment - datetime.min) % timedelta(days=1))}"
+
+
+@dataclass(frozen=True)
+class TimeScale:
+    """What the numbers stand for that clingo was given in the place of dates or times."""
+
+    form: Literal["date", "timestamp", "zoned", "time"]
+    origin: datetime
+    unit: timedelta
+    whole_seconds: bool
+    """The minutes were rounded, so fractions of a second mean nothing."""
+
+    def spell(self, units: int, places: int) -> str:
+        """The text of `units / 10**places`."""
+        try:
+            span = self.unit * units / int(10**places)
+            span = timedelta(seconds=round(span.total_seconds())) if self.whole_seconds else span
+            if self.form == "time":
+                return spell_time(span)
+            text = spell_timestamp(self.origin + span)
+        except OverflowError:
+            raise LimitError("arithmetic on dates leads outside the years 1 to 9999") from None
+        if self.form == "date":
+            return text.removesuffix(" 00:00")
+        return f"{text} +00:00" if self.form == "zoned" else text

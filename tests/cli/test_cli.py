@@ -116,3 +116,11 @@ def test_standard_input_in_and_a_closed_pipe_out():
         assert process.stdout.readline() == b"n(0).\n"
         process.stdout.close()
         assert b"Traceback" not in process.stderr.read()
+
+
+def test_eval_and_explain_stop_at_the_time_limit_in_positive_datalog(run_lp):
+    program = "r(0). r(Y) :- r(X), e(X,Y). " + "".join(f"e({n},{n + 1})." for n in range(5000))
+    outcome = run_lp(program, "--time-limit", 0.001)
+    assert (outcome.code, outcome.out, "raise --time-limit" in outcome.err) == (1, "", True)
+    outcome = run_lp(program, "--atom", "r(9)", "--time-limit", 0.001, command="explain")
+    assert (outcome.code, "raise --time-limit" in outcome.err) == (2, True)

@@ -33,7 +33,8 @@ def in_users_units(ground: StableProgram, scaling: Scaling | None) -> StableProg
 
 def explain_overflow(error: QdlError, scaling: Scaling | None) -> QdlError:
     """The grounder's message quotes numbers that the user never wrote."""
-    if scaling is None or "32-bit" not in error.message:
+    if not (scaling and "32-bit" in error.message and any(s.places for s in scaling.shapes)):
         return error
     reason = "Decimals are held as whole numbers, 4.25 as 425, so fewer decimal places help too"
+    reason += "; --round PLACES rounds those of tables"
     return type(error)(f"{error.message}. {reason}", error.position)

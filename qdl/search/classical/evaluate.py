@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Unpack
 
 from qdl.choices import TIME_LIMIT
-from qdl.errors import QdlError, listening
+from qdl.errors import LimitError, QdlError, listening
+from qdl.executors.clock import Clock, Stopped
 from qdl.ground import evaluate as datalog
 from qdl.ground.asp import ground_asp
 from qdl.ground.program import Derivation
@@ -39,7 +40,10 @@ def evaluate_program(
 ) -> Result:
     if isinstance(program, AspProgram):
         return evaluate_stable(ground_asp(program, limits), time_limit)
-    answer = datalog.evaluate(program, limits).answer()
+    try:
+        answer = datalog.evaluate(program, limits, Clock.of(time_limit)).answer()
+    except Stopped:
+        return Result(status="unknown", reason=_unfinished(time_limit))
     return Result(status="verified", answer=answer, found_by="presolve")  # it has no choices
 
 
@@ -52,7 +56,14 @@ def explain_program(
     if isinstance(program, AspProgram):
         return explain_stable(ground_asp(program, limits, keep_facts=True), atom, time_limit)
     goal = _goal(atom, program)
-    return datalog.evaluate(program, limits).explain(goal)
+    try:
+        return datalog.evaluate(program, limits, Clock.of(time_limit)).explain(goal)
+    except Stopped:
+        raise LimitError(_unfinished(time_limit)) from None
+
+
+def _unfinished(time_limit: float) -> str:
+    return f"the rules still derived new atoms after {time_limit:g} s; raise --time-limit"
 
 
 def _goal(text: str, program: Program) -> GroundAtom:

@@ -68,6 +68,8 @@ class Moment(NamedTuple):
     day_first: timedelta | None
     month_first: timedelta | None
     short_year: bool = False
+    has_time: bool = False
+    """A date is spelled with a time of day."""
 
     @property
     def is_ambiguous(self) -> bool:
@@ -119,9 +121,11 @@ def _date(parts: dict[str, str]) -> Moment | None:
     else:
         orders = [(parts["month"], parts["day"])] * 2
     days = [_day(parts["year"], month, day) for month, day in orders]
-    first, second = (day and day + time - (offset or timedelta()) for day in days)
+    latest = datetime.max - datetime.min
+    first, second = (day and min(day + time - (offset or timedelta()), latest) for day in days)
     kind = "date" if offset is None else "date with a time zone"
-    return Moment(kind, first, second, len(parts["year"]) == 2) if first or second else None
+    short_year, has_time = len(parts["year"]) == 2, bool(parts["time"])
+    return Moment(kind, first, second, short_year, has_time) if first or second else None
 
 
 def _day(year: str, month: str, day: str) -> timedelta | None:
@@ -131,8 +135,7 @@ def _day(year: str, month: str, day: str) -> timedelta | None:
         found = date(century + int(year), number, int(day))
     except ValueError:
         return None
-    # No moment may leave the calendar when its time and its zone are added.
-    return min(found, date(9999, 12, 20)) - date.min if found.year > 1 else None
+    return found - date.min if found.year > 1 else None
 
 
 def sortable(kind: str, value: timedelta, longest: timedelta) -> str:

@@ -71,4 +71,5 @@ def shown(number: float, code: str, epoch: datetime) -> str:
         return time
     # The calendar of 1900 has a 29 February that never was.
     day = (epoch + span + _DAY * (epoch.year < 1900 and 0 < number < 60)).date()
-    return f"{day} {time}" if form.time and span % _DAY else str(day)
+    # Scripts save plain dates in a format with seconds.
+    return f"{day} {time}" if form.time and (span % _DAY or not form.seconds) else str(day)

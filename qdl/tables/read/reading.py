@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypedDict, TypeVar
 
-from qdl.errors import QdlError, did_you_mean, require_choice
+from qdl.errors import QdlError, did_you_mean, require_choice, require_count
 
 T = TypeVar("T")
 
@@ -24,6 +24,7 @@ class ReadingOptions(TypedDict, total=False):
     file_encoding: str | Mapping[str, str] | None
     decimal_mark: str | Mapping[str, str] | None
     date_order: str | Mapping[str, str] | None
+    round: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,8 @@ class Reading:
     file_encoding: str | Mapping[str, str] | None = None
     decimal_mark: str | Mapping[str, str] | None = None
     date_order: str | Mapping[str, str] | None = None
+    round: int | None = None
+    """The decimal places to which the numbers of all tables are rounded."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns or {}, Mapping):
@@ -51,6 +54,8 @@ class Reading:
             require_choice("decimal mark", mark, ("point", "comma"))
         for order in _values(self.date_order):
             require_choice("date order", order, ("dmy", "mdy"))
+        if self.round is not None:
+            require_count("round", self.round, least=0)
 
     @property
     def matrices(self) -> dict[str, bool]:

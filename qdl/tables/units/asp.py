@@ -18,12 +18,13 @@ from qdl.tables.read.files import Facts
 from qdl.tables.read.reading import Reading
 from qdl.tables.units.columns import Column, Written
 from qdl.tables.units.flow import trace_values
+from qdl.tables.units.graph import Edit
 from qdl.tables.units.reader import read_blocks, type_columns
 from qdl.tables.units.scales import Scales
 from qdl.tables.units.shapes import Shapes
 from qdl.tables.units.text import Edits, Text, decimals_in, without_decimals
 
-_NEEDS_NUMBERS = re.compile(r"[<>+*/\\{|]|:~|\.\.|[\w)]\s*-")
+_NEEDS_NUMBERS = re.compile(r'[<>+*/\\{|]|:~|\.\.|[\w)"]\s*-')
 _MANY_RULES = 2000
 
 
@@ -36,12 +37,14 @@ def clingo_syntax(sources: Sequence[Source]) -> tuple[Source, ...]:
     return (*plain, *map(without_decimals, included)) if any(map(decimals_in, included)) else plain
 
 
-def type_asp(program: AspProgram, facts: Facts | None, reading: Reading) -> AspProgram:
-    """`program.sources` are as `clingo_syntax` gives them."""
+def type_asp(
+    program: AspProgram, facts: Facts | None, reading: Reading, thorough: bool = False
+) -> AspProgram:
+    """`program.sources` are as `clingo_syntax` gives them. `thorough` reads every statement."""
     outlines = screen(program.sources)
     settings = {name: _setting(name, value) for name, value in program.constants.items()}
     texts = [*map(Text, outlines), *settings.values()]
-    thorough = facts is not None or any(text.has_decimals for text in texts)
+    thorough |= facts is not None or any(text.has_decimals for text in texts)
     if not thorough and not any(_NEEDS_NUMBERS.search(outline.mask) for outline in outlines):
         reading.require_known(())
         return program
@@ -61,14 +64,16 @@ def type_asp(program: AspProgram, facts: Facts | None, reading: Reading) -> AspP
     )
     if not thorough and not any(column.changed for column in columns):
         return program
+    if not thorough and graph.times:
+        return type_asp(program, facts, reading, thorough=True)
     scales = Scales(graph, columns)
-    if scales.causes and (unread := next((p for text in texts for p in text.unread), None)):
-        message = (
-            "cannot scale the decimals of a program with this statement: it has a syntax error"
-        )
-        raise SourceError(f"{message}, or is nested too deeply", unread)
+    is_scaled = bool(scales.causes or graph.times)
+    if is_scaled and (unread := next((p for text in texts for p in text.unread), None)):
+        message = f"cannot scale the {'decimals' if scales.causes else 'dates'} of a program with"
+        reason = "it has a syntax error, or is nested too deeply"
+        raise SourceError(f"{message} this statement: {reason}", unread)
     scales.scale_columns()
-    shapes = Shapes(graph) if scales.causes else None
+    shapes = Shapes(graph) if is_scaled else None
     edits = _edits(texts, columns, scales)
     program = replace(program, facts=tuple(table.settled() for table in tables))
     if shapes is None and not any(edits.values()):
@@ -96,9 +101,22 @@ def _edits(texts: Sequence[Text], columns: Sequence[Column], scales: Scales) -> 
             # 2.0 has the value 2 from the start, but clingo cannot read it.
             if column.changed or "." in homes[clause].code[term.start : term.end].partition('"')[0]:
                 edits[homes[clause]].append((term.start, term.end, str(column.values[0])))
-    for (clause, term), before, after in scales.factors():
-        edits[homes[clause]] += [(term.start, term.start, before), (term.end, term.end, after)]
-    return edits
+    wraps = [*scales.graph.edits, *scales.factors()]
+    openings: dict[Text, Edits] = {text: [] for text in texts}
+    for (clause, term), before, after in sorted(wraps, key=_nesting):
+        text, start, end = homes[clause], term.start, term.end
+        if "$" in after:
+            inner = [*reversed(openings[text]), *edits[text]]
+            inner = [(a - start, b - start, new) for a, b, new in inner if start <= a <= b <= end]
+            after = after.replace("$", edited(Source("", text.code[start:end]), inner).text)
+        openings[text].append((start, start, before))
+        edits[text].append((end, end, after))
+    return {text: [*reversed(openings[text]), *edits[text]] for text in texts}
+
+
+def _nesting(edit: Edit) -> tuple[int, bool]:
+    """Inner terms come first, and a term's arithmetic before a function around it."""
+    return edit.site.term.end - edit.site.term.start, edit.before[0] != "("
 
 
 def _rewritten(text: Text, edits: Edits, shapes: Shapes | None) -> Source:

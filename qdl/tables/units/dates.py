@@ -18,7 +18,7 @@ _SHAPES = str.maketrans("123456789", "0" * 9)
 _ORDERS = {"dmy": "day", "mdy": "month", None: None}
 _LIFETIME = timedelta(days=60 * 365)
 
-_Moments = dict[Column, dict[int, Moment]]
+Moments = dict[Column, dict[int, Moment]]
 
 
 def read_dates(family: Family, reading: Reading) -> None:
@@ -32,10 +32,7 @@ def read_dates(family: Family, reading: Reading) -> None:
     shapes = set(cells.translate(_SHAPES).split("\0"))
     if len(shapes) == 1 and (not ordered or _ISO.fullmatch(shapes.pop())):
         return
-    moments = {
-        column: {i: moment for i in column.texts if (moment := read_moment(column.cells[i]))}
-        for column in family.columns
-    }
+    moments = moments_of(family)
     for column in family.written if ordered and family.tables else ():
         if column.origin is Origin.RULE and _MONTH.fullmatch(column.cells[0]):
             kinds = {m.kind for table in family.tables for m in moments[table].values()}
@@ -45,7 +42,7 @@ def read_dates(family: Family, reading: Reading) -> None:
         return
     if ordered:
         _require_one_kind(moments)
-    values = {column: _values(column, moments, reading) for column in moments}
+    values = {column: values_of(column, moments, reading) for column in moments}
     longest = max(value for found in values.values() for value in found)
     for column, found in moments.items():
         pairs = zip(found.values(), values[column], strict=True)
@@ -53,7 +50,14 @@ def read_dates(family: Family, reading: Reading) -> None:
         column.respell(list(found), texts)
 
 
-def _meet_in_two_spellings(moments: _Moments) -> bool:
+def moments_of(family: Family) -> Moments:
+    return {
+        column: {i: moment for i in column.texts if (moment := read_moment(column.cells[i]))}
+        for column in family.columns
+    }
+
+
+def _meet_in_two_spellings(moments: Moments) -> bool:
     seen: dict[tuple[str, timedelta], tuple[Column, str]] = {}
     for column, found in moments.items():
         for index, moment in found.items():
@@ -69,7 +73,7 @@ def _meet_in_two_spellings(moments: _Moments) -> bool:
     return False
 
 
-def _require_one_kind(moments: _Moments) -> None:
+def _require_one_kind(moments: Moments) -> None:
     kinds: dict[str, tuple[Column, int]] = {}
     for column, found in moments.items():
         for index, moment in found.items():
@@ -88,7 +92,7 @@ def _orders_shown(found: dict[int, Moment]) -> dict[str, int]:
     return {"month" if found[i].day_first is None else "day": i for i in one_sided}
 
 
-def _values(column: Column, moments: _Moments, reading: Reading) -> list[timedelta]:
+def values_of(column: Column, moments: Moments, reading: Reading) -> list[timedelta]:
     found, order = moments[column], None
     if doubtful := [index for index, moment in found.items() if moment.is_ambiguous]:
         is_table = isinstance(column, FactColumn) and column.origin is Origin.TABLE

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from qdl.syntax.asp.trees import ORDERINGS, Aggregate, Clause, Literal, Term, terms_of
 from qdl.syntax.terms import Constant, Predicate, folded
 from qdl.tables.units.binding import Bindings, bind
-from qdl.tables.units.graph import Graph, Node, Placement, Site, Use, find_tags
+from qdl.tables.units.graph import Graph, Node, Operation, Placement, Site, Use, find_tags
 from qdl.tables.units.symmetry import breaks_symmetry
 
 _ON_WHOLE_NUMBERS = {
@@ -55,6 +55,8 @@ class _Scope:
     constants: dict[Constant, Node]
     variables: dict[str, Node] = field(default_factory=dict)
     bindings: Bindings = field(default_factory=Bindings)
+    unbound: set[str] = field(default_factory=set)
+    """Its own variables that no literal has bound yet."""
 
     def rule(self) -> None:
         clause, graph = self.clause, self.graph
@@ -74,13 +76,15 @@ class _Scope:
         elif clause.kind == "cost":
             weight, priority, *rest = clause.terms
             level = priority.value if isinstance(priority.value, int) else None
-            self.operand(weight, graph.costs.setdefault(level, graph.node()), "weight")
-            self.require_whole(priority, "a priority is a whole number")
+            charged = self.operand(weight, "weight", graph.costs.setdefault(level, graph.node()))
+            self.apply(weight, "cost", None, charged)
+            whole = self.require_whole(priority, "a priority is a whole number")
+            self.apply(priority, "a priority", None, whole)
             self.tell_apart(None, rest)
 
     def declare(self, terms: Iterable[Term], body: Sequence[Literal | Aggregate]) -> None:
         names = [name for term in terms for name in term.names() if name not in self.variables]
-        self.bindings = bind(set(names), body, self.bindings)
+        self.bindings, self.unbound = bind(set(names), body, self.bindings), set(names)
         self.variables = self.variables | {name: self.graph.node(joins=True) for name in names}
 
     def literal(self, literal: Literal, role: Role) -> None:
@@ -123,6 +127,7 @@ class _Scope:
         else:
             graph.computed.append(result)
             graph.sums += [result] * function.startswith("#sum")
+            graph.tallies += [(result, self.clause.position)] * (function in ("{", "#count"))
         for element in aggregate.elements:
             inner, own = replace(self), element.literals
             binding = [*element.condition, *own * (role is Role.TAKES and function == "{")]
@@ -136,7 +141,8 @@ class _Scope:
                 inner.place(element.terms[0], values, Role.GIVES)
                 self.order(values, values, element.terms[0])
             elif first and element.terms:
-                inner.operand(element.terms[0], values, "weight")
+                weight = inner.operand(element.terms[0], "weight", values)
+                self.apply(element.terms[0], "#sum", result, weight)
             inner.tell_apart(aggregate, element.terms[first:])
         for operator, term in aggregate.guards:
             bound = graph.node()
@@ -160,7 +166,9 @@ class _Scope:
     def tell_apart(self, owner: object, terms: Sequence[Term]) -> None:
         for index, term in enumerate(terms):
             self.place(term, node := self.graph.node(), Role.GIVES)
-            self.graph.tuples.setdefault((owner, len(terms), index), []).append(node)
+            self.graph.tuples.setdefault((owner, len(terms), index), []).append(
+                (Site(self.clause, term), node)
+            )
 
     def place(
         self, term: Term, into: Node, role: Role, use: str = "", factor: bool | None = None
@@ -170,6 +178,8 @@ class _Scope:
         if term.kind in ("pool", "neg"):
             for argument in term.arguments:
                 self.place(argument, into, role, use, factor)
+                if term.kind == "neg" and argument.kind != "function":
+                    self.apply(term, "neg", None, into)
                 if term.kind == "neg" and argument.kind == "variable":
                     graph.uses.append(Use("arithmetic", self.variables[str(argument.value)], site))
             return
@@ -183,6 +193,7 @@ class _Scope:
             node = self.variables[str(term.value)]
             if term.value in self.bindings.loose and not term.is_anonymous:
                 graph.whole.append((site, node, _UNBOUND))
+                graph.solved.append((site, node))
             if role is Role.TAKES:
                 node.sources.append(into)
             if role is Role.TAKES or (role is Role.TESTS and term.value in self.bindings.loose):
@@ -199,36 +210,47 @@ class _Scope:
         if role is Role.GIVES:
             into.sources.append(node)
         graph.relate(node, into)
-        graph.placements.append(Placement(site, node, into, factor))
+        is_test = role is not Role.GIVES and not self.binds(term, role)
+        graph.placements.append(Placement(site, node, into, factor, is_test))
 
-    def operand(self, term: Term, into: Node, use: str) -> Node:
+    def binds(self, term: Term, role: Role) -> bool:
+        """Whether a term in a body is the first to give its variable values, or is constant."""
+        first = role is Role.TAKES and term.kind == "variable" and term.name in self.unbound
+        self.unbound.difference_update([term.name] * first)
+        return first or not term.variables or not self.bindings.loose.isdisjoint(term.variables)
+
+    def operand(self, term: Term, use: str, into: Node | None = None) -> Node:
         """Place a term that must be a number. Its family need not be that of the other operands."""
         self.place(term, node := self.graph.node(), Role.GIVES, use, factor=True)
         self.graph.uses.append(Use(use, node, Site(self.clause, term)))
-        self.graph.ties.append((node, into))
-        return into
+        self.graph.ties += [(node, into)] if into else []
+        return node
+
+    def apply(self, term: Term, operator: str, result: Node | None, *operands: Node) -> None:
+        self.graph.operations.append(Operation(Site(self.clause, term), operator, result, operands))
 
     def compute(self, term: Term, use: str) -> Node:
         graph, arguments = self.graph, term.arguments
         graph.computed.append(node := graph.node())
         if term.kind in ("+", "-", "\\", "abs"):
-            for argument in arguments:
-                self.operand(argument, node, use)
+            operands = [self.operand(argument, use, node) for argument in arguments]
         elif term.kind == "*":
-            factors = [(self.operand(argument, graph.node(), use), 1) for argument in arguments]
-            graph.products.append((Site(self.clause, term), node, factors))
+            operands = [self.operand(argument, use) for argument in arguments]
+            graph.products.append((Site(self.clause, term), node, [(o, 1) for o in operands]))
         elif term.kind == "**" and isinstance(power := arguments[1].value, int):
-            base = self.operand(arguments[0], graph.node(), use)
-            self.require_whole(arguments[1], "")
+            base = self.operand(arguments[0], use)
+            operands = [base, self.require_whole(arguments[1], "")]
             graph.products.append((Site(self.clause, term), node, [(base, power)]))
         else:
-            for argument in arguments:
-                self.require_whole(argument, _ON_WHOLE_NUMBERS.get(term.kind, _BITWISE), use)
+            reason = _ON_WHOLE_NUMBERS.get(term.kind, _BITWISE)
+            operands = [self.require_whole(argument, reason, use) for argument in arguments]
+        self.apply(term, term.kind, node, *operands)
         return node
 
-    def require_whole(self, term: Term, reason: str, use: str = "arithmetic") -> None:
-        node = self.operand(term, self.graph.node(), use)
+    def require_whole(self, term: Term, reason: str, use: str = "arithmetic") -> Node:
+        node = self.operand(term, use)
         self.graph.whole.append((Site(self.clause, term), node, reason))
+        return node
 
     def require_bound(self, term: Term, into: Node) -> None:
         if not self.bindings.loose.isdisjoint(term.names()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple, TypeVar
@@ -13,6 +13,7 @@ from qdl.errors import Position
 from qdl.syntax.asp.trees import Clause, Term
 from qdl.syntax.scaling import Tags
 from qdl.syntax.terms import Constant, Predicate, folded
+from qdl.syntax.times import TimeScale
 
 T = TypeVar("T", bound=Hashable)
 
@@ -75,6 +76,25 @@ class Placement(NamedTuple):
     into: Node
     factor: bool | None
     """Whether a factor may be written after it. `None`: if all its values are numbers."""
+    is_test: bool = False
+    """It is only looked up in an atom, and gets its values elsewhere."""
+
+
+class Operation(NamedTuple):
+    """An operator, one weight of a `#sum`, or a `cost`. The last and `neg` have no result."""
+
+    site: Site
+    operator: str
+    result: Node | None
+    operands: Sequence[Node]
+
+
+class Edit(NamedTuple):
+    """What to write before a term, and after it. In the latter, `$` stands for the term again."""
+
+    site: Site
+    before: str
+    after: str
 
 
 @dataclass(eq=False)
@@ -88,6 +108,11 @@ class Graph:
     literals: list[tuple[Site, Node]] = field(default_factory=list)
     computed: list[Node] = field(default_factory=list)
     """The nodes that arithmetic gives a number."""
+    operations: list[Operation] = field(default_factory=list)
+    tallies: list[tuple[Node, Position | None]] = field(default_factory=list)
+    """The results of counting."""
+    solved: list[tuple[Site, Node]] = field(default_factory=list)
+    """The variables that clingo must solve for."""
     compound: list[Node] = field(default_factory=list)
     """The nodes that get a compound term, `#inf` or `#sup`."""
     ties: list[tuple[Node, Node]] = field(default_factory=list)
@@ -98,13 +123,20 @@ class Graph:
     """Nodes that can take no decimals, and why."""
     counts: list[tuple[Site, Node, str]] = field(default_factory=list)
     """The bounds on a count, each with its operator."""
-    tuples: dict[tuple[object, int, int], list[Node]] = field(default_factory=dict)
+    tuples: dict[Hashable, list[tuple[Site, Node]]] = field(default_factory=dict)
     """The terms that tell the tuples of an aggregate apart, by length and place."""
     costs: dict[int | None, Node] = field(default_factory=dict)
     """The weights of each priority; under `None`, of those that are not written as a number."""
     shown: Node = field(default_factory=Node)
     sums: list[Node] = field(default_factory=list)
     variables: list[tuple[Clause, dict[str, Node]]] = field(default_factory=list)
+    times: dict[Node, TimeScale] = field(default_factory=dict)
+    """The nodes whose numbers stand for dates or times."""
+    edits: list[Edit] = field(default_factory=list)
+    """What arithmetic on those calls for."""
+
+    def __post_init__(self) -> None:
+        self.nodes.append(self.shown)
 
     def node(self, joins: bool = False) -> Node:
         self.nodes.append(node := Node(joins))

@@ -180,7 +180,7 @@ def _report(grave: bool, column: Column, index: int, use: Use, complaint: str) -
     if read_moment(cell):
         advice = (
             'dates and times can be compared with each other, and with a string such as "9:30" '
-            'or "2026-03-01"; to compute, use plain numbers'
+            'or "2026-03-01", but not with a number, and no column may hold both'
         )
     elif column.origin is not Origin.TABLE:
         advice = "write it without quotes" if read_amount(cell) else "correct it, or remove it"

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from qdl.errors import SourceError, warn
-from qdl.syntax.decimals import MOST_PLACES, SHORTEST, is_decimal, places_of, scaled
+from qdl.syntax.decimals import MOST_PLACES, SHORTEST, is_decimal, places_of, rounded, scaled
 from qdl.syntax.terms import INT32, Constant, quote
 from qdl.tables.read.amounts import is_missing, read_amount
 from qdl.tables.read.grid import TEXT
@@ -45,7 +45,7 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
             return
         if not mostly(read_amount, tables):
             if not family.uses and any(_DECIMAL_POINT.search(c.block.odd_text) for c in tables):
-                _keep_spellings(tables, for_clingo)
+                _keep_spellings(tables, for_clingo, reading.round)
             return
         if family.uses and _are_even_codes(family):
             for column in tables:  # names such as 007 and 100 are in order as text
@@ -56,12 +56,15 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
         if family.uses:
             _require_distinct_keys(family)
         if not family.uses and not _meet_as_numbers(family):
-            _keep_spellings(tables, for_clingo)
+            _keep_spellings(tables, for_clingo, reading.round)
             return
     strings = [(c, i) for c in family.written for i in c.texts if read_amount(c.cells[i])]
     for column in tables:
         before = list(column.values) if strings else []
         read_column(column, reading, keep_padded=not (family.uses or family.computed))
+        if reading.round is not None:
+            long = [index for index, value in enumerate(column.values) if is_decimal(value)]
+            column.respell(long, [rounded(column.values[index], reading.round) for index in long])
         # The program's "007" goes on matching the cell 007.
         became = {old: new for old, new in zip(before, column.values, strict=False) if old != new}
         for written, index in strings:
@@ -100,7 +103,7 @@ def _require_distinct_keys(family: Family) -> None:
                 )
 
 
-def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
+def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool, places: int | None) -> None:
     """4.5 is a number and keeps its spelling. Beside a 4.50, which could not, it is a name."""
     found: dict[FactColumn, list[int]] = {column: [] for column in columns}
     for column, indices in found.items():
@@ -109,7 +112,15 @@ def _keep_spellings(columns: Sequence[FactColumn], for_clingo: bool) -> None:
                 indices.append(index)
             elif not cell.startswith(TEXT) and read_amount(cell):
                 return
+    decimals: dict[FactColumn, list[Constant]]
     decimals = {column: [str(column.cells[i]) for i in found[column]] for column in columns}
+    if places is not None:
+        shorter = {c: [rounded(cell, places) for cell in cells] for c, cells in decimals.items()}
+        keys = (
+            [*shorter[c], *(v for v in c.values if type(v) is int)] for c in columns if not c.index
+        )
+        if all(len(set(key)) == len(key) for key in keys):  # or the tasks 1.1 and 1.2 become one
+            decimals = shorter
     if any(found.values()) and (not for_clingo or _can_be_scaled(decimals)):
         for column, indices in found.items():
             column.respell(indices, decimals[column])

@@ -21,6 +21,7 @@ from qdl.tables.units.graph import Graph
 from qdl.tables.units.misuse import require_numbers
 from qdl.tables.units.names import match_names, warn_of_letter_case, warn_of_truth_values
 from qdl.tables.units.numbers import holds_names, read_numbers
+from qdl.tables.units.times import count_times
 
 
 def read_blocks(
@@ -62,6 +63,8 @@ def type_columns(
             read_numbers(family, reading, spelling.for_clingo)
             warn_of_letter_case(family)
             warn_of_truth_values(family)
+    count_times(graph, families, reading)
+    for family in families:
         read_dates(family, reading)
     require_numbers(graph, families)
     for block in blocks:

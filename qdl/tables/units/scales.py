@@ -7,7 +7,7 @@ together. A coarser operand is multiplied where it stands, which leaves its own 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -16,11 +16,9 @@ from numpy.typing import NDArray
 from qdl.errors import LimitError, SourceError, plural
 from qdl.syntax.decimals import MOST_PLACES, unscaled
 from qdl.syntax.terms import INT32
-from qdl.tables.units.columns import Column, FactColumn, Written
-from qdl.tables.units.graph import Graph, Node, Site
+from qdl.tables.units.columns import Column, FactColumn, Origin, Written
+from qdl.tables.units.graph import Edit, Graph, Node
 
-Edit = tuple[Site, str, str]
-"""What to write before a term, and after it."""
 _Cause = tuple[Column, int]
 
 
@@ -52,24 +50,39 @@ class Scales:
             index = places.index(most)
             raise LimitError(
                 f"{column.describe(index)} has {most} decimal places, but the 32-bit integers of "
-                f"clingo's grounder hold {MOST_PLACES} at most{self._user(column)}; round it",
+                f"clingo's grounder hold {MOST_PLACES} at most{self._user(column)}; "
+                f"{_advice(column, 'round it')}",
                 column.position(index),
             )
 
     def _spread(self) -> None:
         graph = self.graph
-        for nodes in graph.tuples.values():
-            for one, other in pairwise(nodes):
+        for entries in graph.tuples.values():
+            for (_, one), (_, other) in pairwise(entries):
                 graph.tie(one, other)
         if None in graph.costs:
             graph.ties += pairwise(graph.costs.values())
         named = [*graph.compound, *(column.node for column in self.columns if column.texts)]
         is_named = graph.spread(dict.fromkeys(named, frozenset([True])))
-        raises = defaultdict(list)
+        entered = {node: (node.places, cause) for node, cause in self.causes.items()}
+        try:
+            self._raise(is_named, convert_tests=False)
+        except LimitError:
+            # A product may only be looked up in the column that it came from.
+            for node in graph.nodes:
+                node.places = entered[node][0] if node in entered else 0
+            self.causes = {node: cause for node, (_, cause) in entered.items()}
+            self._raise(is_named, convert_tests=True)
+
+    def _raise(self, is_named: Mapping[Node, object], convert_tests: bool) -> None:
+        """With `convert_tests`, a number that is looked up in a column leaves its scale alone."""
+        graph, raises = self.graph, defaultdict(list)
         for one, other in graph.ties:
             raises[one].append(other)
             raises[other].append(one)
-        for _, node, into, factor in graph.placements:
+        for _, node, into, factor, is_test in graph.placements:
+            if convert_tests and is_test and not is_named[node]:
+                continue
             raises[node].append(into)
             if factor is False or (factor is None and is_named[node]):
                 raises[into].append(node)
@@ -86,8 +99,10 @@ class Scales:
                 if needs[-1][1] > MOST_PLACES:
                     raise LimitError(
                         f"this product needs more than the {MOST_PLACES} decimal places that fit "
-                        f"clingo's 32-bit integers, because of {self._blame(node)}; round its "
-                        "factors, and do not feed it back into one of them",
+                        f"clingo's 32-bit integers, because of {self._blame(node)}; "
+                        f"{_advice(self.causes[node][0], 'round its factors')}, and do not feed "
+                        "it back into one of them: where it is only matched with one, bind two "
+                        "variables and compare them, as in new(A,P), old(B,Q), P = Q",
                         site.position,
                     )
             for other, places in needs:
@@ -104,21 +119,26 @@ class Scales:
         return next((f", and the rule at {use.site.position} needs it" for use in uses), "")
 
     def factors(self) -> Iterator[Edit]:
-        """What brings each term to the scale of its place. Inner terms come first."""
+        """What brings each term to the scale of its place."""
         written = {node for _, node in self.graph.literals}
-        for site, node, into, _ in self.graph.placements:
+        for site, node, into, *_ in self.graph.placements:
+            unit = 10 ** abs(into.places - node.places)
             if into.places > node.places and node not in written:
-                yield site, "((", f")*{10 ** (into.places - node.places)})"
+                yield Edit(site, "((", f")*{unit})")
+            elif into.places < node.places:
+                # A value that the coarser column cannot hold becomes one that it does not.
+                inexact = f"((|($)\\{unit}|+{unit - 1})/{unit})"
+                yield Edit(site, "((", f")/{unit}*(1-{inexact})-{INT32[-1]}*{inexact})")
         for site, node, operator in self.graph.counts:
             # Division truncates, which is wrong only below zero, where no count lies.
             if (unit := 10**node.places) > 1 and operator in (">=", "<"):
-                yield site, "(((", f")+{unit - 1})/{unit})"
+                yield Edit(site, "(((", f")+{unit - 1})/{unit})")
             elif unit > 1:
-                yield site, "(((", f")+{unit})/{unit}-1)"
+                yield Edit(site, "(((", f")+{unit})/{unit}-1)")
 
     def scale_columns(self) -> None:
         """Turn every number into a whole one."""
-        homes = {node: into for _, node, into, _ in self.graph.placements}
+        homes = {node: into for _, node, into, *_ in self.graph.placements}
         targets = [homes[c.node] if isinstance(c, Written) else c.node for c in self.columns]
         work = [
             (column, target, *self._scaled(column, target))
@@ -142,12 +162,21 @@ class Scales:
                 if places
                 else ""
             )
+            advice = "use a larger unit"
+            if places:
+                room = max(0, int(np.log10(INT32[-1] / np.abs(numbers).max())) + places - 1)
+                advice = f"{_advice(self.causes[target][0], 'round', min(room, 2))}, or {advice}"
             raise LimitError(
                 f"{column.describe(index)} does not fit the 32-bit integers of clingo's grounder, "
-                f"which end at {most}{why}{self._user(column)}; round, or use a larger unit",
+                f"which end at {most}{why}{self._user(column)}; "
+                f"{advice}",
                 column.position(index),
             )
         return indices, numbers.astype(np.int64).tolist()
+
+
+def _advice(column: Column, verb: str, places: int = 2) -> str:
+    return f"{verb} with --round {places}" if column.origin is Origin.TABLE else verb
 
 
 def _as_floats(numbers: Sequence[int | str]) -> NDArray[np.float64]:

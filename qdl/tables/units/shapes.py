@@ -14,7 +14,8 @@ from qdl.tables.units.graph import Graph, Node
 class Shapes:
     def __init__(self, graph: Graph) -> None:
         self._variables = dict(graph.variables)
-        nodes = [node for node in (*graph.nodes, graph.shown) if node.places or node.family.parts]
+        self._times = graph.times
+        nodes = [n for n in graph.nodes if n.places or n.family.parts or n in graph.times]
         self._numbers = {node: number for number, node in enumerate(nodes, 1)}
         shapes = [Shape(0, {}), *map(self._shape, nodes)]
         atoms: dict[Predicate, tuple[tuple[int, ...], dict[Tags, list[int]]]] = {}
@@ -35,7 +36,8 @@ class Shapes:
 
     def _shape(self, node: Node) -> Shape:
         parts = node.family.parts.items()
-        return Shape(node.places, {key: list(map(self._number, nodes)) for key, nodes in parts})
+        shapes = {key: list(map(self._number, nodes)) for key, nodes in parts}
+        return Shape(node.places, shapes, self._times.get(node))
 
     def variables(self, clauses: Iterable[Clause]) -> dict[int, dict[str, int]]:
         """An element of the objective has variables of its own: `X@0` is that of the first."""

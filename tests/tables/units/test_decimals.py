@@ -163,3 +163,35 @@ def test_an_export_has_the_users_costs(knapsack):
     solver.readModel("model.mps")
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(-4.95)
+
+
+@pytest.mark.parametrize(
+    ("rule", "answer"),
+    [
+        ("r(A,B) :- sale(A,Q), price(B,Q).", "r(a,b) r(b,c)"),
+        ("r(A,B) :- price(B,Q), sale(A,Q).", "r(a,b) r(b,c)"),
+        ("r(A,B) :- price(A,P), price(B,P*0.9).", "r(a,b) r(b,c)"),
+        ("r(A,Q) :- sale(A,Q), not price(_,Q).", "r(c,72.9) r(d,64.8)"),
+        ("r(A,P) :- price(A,P), not price(_,P*0.9+0.0), not sale(_,P).", "r(d,72)"),
+        ("r(A,N) :- N = #count { B : price(B,Q) }, sale(A,Q), N > 0.", "r(a,1) r(b,1)"),
+    ],
+)
+def test_a_product_may_be_matched_with_its_own_column(rule, answer):
+    text = f"price(a,100; b,90; c,81; d,72). sale(A,P*0.9) :- price(A,P). {rule} #show r/2."
+    assert list(map(str, qdl.evaluate(text).answer)) == answer.split()
+
+
+def test_long_decimals_are_refused_with_the_flag_that_rounds_them(run_lp):
+    Path("price.csv").write_text("plan,cost\np0,2594.0642408\np1,474.183785953\np2,195.255\n")
+    program = "1 { use(P) : price(P,_) }. #minimize { C,P : use(P), price(P,C) }. #show use/1."
+    assert "--round 2" in run_lp(program, "--facts", ".").err
+    report = json.loads(run_lp(program, "--facts", ".", "--round", 2, "--json").out)
+    assert (report["answer"], report["cost"]) == (["use(p2)"], [195.26])
+    assert "at least 0" in run_lp(program, "--facts", ".", "--round", -1).err
+
+
+@pytest.mark.parametrize("rule", ["#show t/2.", "r(X) :- t(_,X), X > 0. #show t/2."])
+def test_rounding_is_a_spreadsheets_and_spares_names(rule):
+    rows = [("1.1", 2.5), ("1.2", -2.5), ("2", 1 / 3), ("3", -0.4)]
+    result = qdl.evaluate(rule, {"t": rows}, round=0)
+    assert list(map(str, result.answer)) == ["t(1.1,3)", "t(1.2,-3)", "t(2,0)", "t(3,0)"]
