@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import tempfile
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+
+from qdl.errors import warn
+
+KERNELS = "kernels"
+_DIGEST = 32  # bytes of SHA-256, before the content
+_full: set[Path] = set()
 
 
 def cache_folder() -> Path:
@@ -26,16 +33,31 @@ def writable_cache(name: str) -> Path | None:
     return None
 
 
-def cached_jit(function: Callable[..., Any], folder: Path | None, **options: object) -> Any:
-    """Numba's `njit`, with the machine code kept in a folder, if there is one."""
-    import numba
+def read_cached(name: str) -> bytes | None:
+    """What `write_cached` stored, unless it is gone or damaged."""
+    for root in cache_folder, _private_folder:
+        with suppress(OSError, RuntimeError):
+            stored = (root() / name).read_bytes()
+            if hashlib.sha256(stored[_DIGEST:]).digest() == stored[:_DIGEST]:
+                return stored[_DIGEST:]
+    return None
 
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or usual)
+
+def write_cached(name: str, content: bytes) -> None:
+    """Store a file whole or not at all. If there is no room, warn once."""
+    if (folder := writable_cache(str(Path(name).parent))) is None:
+        return
+    path = folder / Path(name).name
+    partial = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
     try:
-        return numba.njit(cache=folder is not None, **options)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+        partial.write_bytes(hashlib.sha256(content).digest() + content)
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        if folder not in _full:
+            _full.add(folder)
+            warn(f"cannot write to {folder} ({error.strerror}), so the next run compiles again")
 
 
 def _private_folder() -> Path:

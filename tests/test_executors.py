@@ -250,14 +250,14 @@ def test_the_native_annealer_outlives_a_killed_worker():
 
 
 def test_the_native_annealer_keeps_its_answer_when_the_cluster_goes(monkeypatch):
-    from qdl.search.native import search
+    from qdl.search.native import workers
 
-    def failing(*args, perform=search.on_threads, calls=count()):  # noqa: B008
+    def failing(*args, perform=workers.on_threads, calls=count()):  # noqa: B008
         if next(calls):
             raise qdl.QdlError("lost the connection")
         return perform(*args)
 
-    monkeypatch.setattr(search, "on_threads", failing)
+    monkeypatch.setattr(workers, "on_threads", failing)
     model = qdl.compile(EXAMPLES / "knapsack.lp", EXAMPLES / "items")
     with pytest.warns(qdl.QdlWarning, match="ended early: lost the connection"):
         assert qdl.solve(model, reads=32, seed=1).status == "verified"

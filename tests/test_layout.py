@@ -36,7 +36,8 @@ ORDERS = {
     "qdl.tables": ["read", "souffle", "units", "write"],
     "qdl.search": [
         *("result", "settings", "auto", "samplers", "findings", "bound", "run", "exact"),
-        *("diagnosis", "outcome", "strategies", "native", "devices"),
+        *("diagnosis", "outcome", "nearest", "state", "moves", "windows"),
+        *("strategies", "native", "devices"),
         *("whole", "pieces", "several", "start", "api", "check", "together", "decode", "classical"),
     ],
 }

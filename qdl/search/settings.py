@@ -47,6 +47,10 @@ class Settings:
     max_calls: int | None = None
     """The most calls to the sampler, or times that a device is programmed."""
     jobs: int | None = None
+    without: frozenset[str] = frozenset()
+    """For benchmarks: the moves and starts that `native` is to do without."""
+    work: int | None = None
+    """For benchmarks: how much work `native` does, where it would judge that for itself."""
     chip: Chip | None = None
     """The device's working graph, if the model is to be embedded."""
     embedding: Embedding | None = None

@@ -16,7 +16,7 @@ from qdl.hardware.embedding import Embedding, Placement
 from qdl.hardware.physical import side_by_side
 from qdl.search.devices.annealer import Annealer, Device
 from qdl.search.settings import Settings
-from qdl.search.strategies.windows.sampling import Submodel, WindowSampler, spin_form, window_sweeps
+from qdl.search.windows.sampling import Submodel, WindowSampler, spin_form, window_sweeps
 
 _CLIQUE = 16
 """The spins of a window. On Zephyr their chains have up to three qubits."""

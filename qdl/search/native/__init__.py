@@ -11,6 +11,7 @@ from qdl.encode.completion import CompletionModel
 from qdl.encode.model import Model
 from qdl.executors import Executor
 from qdl.ground.asp import StableProgram
+from qdl.model.literals import node_of
 from qdl.search.run import Run
 from qdl.search.settings import Progress
 
@@ -28,10 +29,11 @@ def prepare(model: Model, executor: Executor, progress: Progress | None = None) 
 
 
 def _load(progress: Progress | None) -> None:
-    from qdl.search.native.kernel.jit import compile_entry
-    from qdl.search.native.kernel.sweep import sweep
+    from qdl.search.native.sweep import sweep
+    from qdl.search.state.jit import load_entries
+    from qdl.search.state.start import load
 
-    compile_entry(sweep, progress)
+    load_entries([sweep, load], "the native annealer", progress)
 
 
 def anneal(run: Run) -> None:
@@ -42,6 +44,5 @@ def anneal(run: Run) -> None:
     assert isinstance(model, CompletionModel) and isinstance(model.ground, StableProgram)
     constraints = model.constraints
     assert constraints is not None
-    Search(
-        constraints, np.unique(constraints.atoms[model.ground.shown.atoms] >> 1), run
-    ).carry_out()
+    shown = np.unique(node_of(constraints.atoms[model.ground.shown.atoms]))
+    Search(constraints, shown, run).carry_out()

@@ -8,7 +8,7 @@ import numpy as np
 
 from qdl.search.native.read import Read
 
-_CHAMPION = 0.5
+_LEADER = 0.5
 """The further share of the mode that last found a best answer by a search of its own."""
 
 
@@ -20,11 +20,11 @@ class Mode(Enum):
     CORE = 0.20  # only the nodes that recent reads passed through when cold
     MERGE = 0.10  # only the nodes of the best few answers
     CAP = 0.08  # any solution under a row that holds the cost below the best
-    BAN = 0.15  # the same, without one costly node of the best answer
-    GROW = 0.0  # a start that a population has grown; it comes when it is due
+    ELIMINATE = 0.15  # the same, without one costly node of the best answer
+    BEAM = 0.0  # a start from beam search; it comes when it is due
 
 
-PRICED_MODES = Mode.FRESH, Mode.REHEAT, Mode.CORE, Mode.MERGE, Mode.GROW
+PRICED_MODES = Mode.FRESH, Mode.REHEAT, Mode.CORE, Mode.MERGE, Mode.BEAM
 
 
 class Portfolio:
@@ -33,10 +33,10 @@ class Portfolio:
     def __init__(self, random: np.random.Generator) -> None:
         self._random = random
         self._credit = dict.fromkeys(Mode, 0.0)
-        self._champion = Mode.FRESH
+        self._leader = Mode.FRESH
 
     def choose(self, modes: list[Mode], count: int) -> list[Mode]:
-        bonus = {self._champion: _CHAMPION}
+        bonus = {self._leader: _LEADER}
         ends = np.cumsum([mode.value + self._credit[mode] + bonus.get(mode, 0) for mode in modes])
         marks = (np.arange(count) + self._random.random()) * ends[-1] / count
         return [modes[place] for place in np.searchsorted(ends, marks).tolist()]
@@ -46,8 +46,8 @@ class Portfolio:
         gains = [0 if before is None or it.wrong else max(before - it.cost, 0) for it in reads]
         most = max(gains)
         winner = modes[gains.index(most)]
-        if most and winner not in (Mode.REHEAT, Mode.MERGE, Mode.GROW):
-            self._champion = winner
+        if most and winner not in (Mode.REHEAT, Mode.MERGE, Mode.BEAM):
+            self._leader = winner
         for mode in set(modes):
             own = [gain for gain, used in zip(gains, modes, strict=True) if used is mode]
             self._credit[mode] = 0.6 * self._credit[mode] + 0.5 * sum(own) / len(own) / (most or 1)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,11 @@ from qdl.errors import QdlError, warn
 from qdl.model import Evaluator
 from qdl.model.constraints import ConstraintModel
 from qdl.search.findings import Cost
-from qdl.search.native.course import Course
-from qdl.search.native.crew import on_cluster, on_threads
+from qdl.search.native.level import LevelSearch
+from qdl.search.native.mend import mend
 from qdl.search.native.read import Plan, Read
+from qdl.search.native.workers import performed
+from qdl.search.nearest import choices_of, is_solution
 from qdl.search.run import Run
 
 _GENERATION = 8
@@ -47,7 +48,7 @@ class Search:
         self.shown = shown if run.wanted > 1 else NONE
         self.random = np.random.default_rng(run.seed)
         self.levels = len(model.costs.constants)
-        self.courses: dict[int, Course] = {}
+        self.searches: dict[int, LevelSearch] = {}
         self.efforts: dict[int, _Effort] = {}
         self.best: tuple[Cost, Bools] | None = None
         self.moves = 0
@@ -57,24 +58,35 @@ class Search:
 
     def carry_out(self) -> None:
         try:
+            self._set_out()
             self._generations()
         except QdlError as error:  # the cluster has gone
             if self.best is None:
                 raise
             warn(f"the search ended early: {error.message}")
 
+    def _set_out(self) -> None:
+        """Take the given plan as the best so far, or else the nearest solution to it."""
+        run, model = self.run, self.model
+        if run.settings.start is None or run.finished:
+            return
+        start = choices_of(model, run.settings.start)
+        found = start if is_solution(model, start) else mend(model, start, run, self.random)
+        if found is not None:
+            self._offer(found, None)
+
     def _generations(self) -> None:
         run = self.run
         while not run.finished and (level := self._next_level()) is not None:
-            course, effort = self.courses[level], self.efforts[level]
+            search, effort = self.searches[level], self.efforts[level]
             before, ranking = self.best, self._ranking()
             count, work = self._generation(effort)
             wanted = min(2 * run.wanted, _MOST_KEPT) if run.wanted > 1 else 0
             ceilings = (run.findings.cutoff if wanted else None) or (before[0] if before else ())
-            plans = course.plan(count, work, ceilings[:level], wanted)
+            plans = search.plan(count, work, ceilings[:level], wanted)
             started = time.monotonic()
             self._wrong.clear()
-            reads = self._perform(plans, course)
+            reads = self._perform(plans, search)
             if self._wrong:
                 run.record(self.model.choices, len(self._wrong), min(self._wrong))
             if len(reads) < len(plans):
@@ -82,7 +94,7 @@ class Search:
             done = sum(read.work for read in reads)
             busy = min(run.executor.workers, count)
             self._speed = done / busy / max(time.monotonic() - started, 1e-3)
-            course.learn(plans, reads, before[0][level] if before and self.levels else None)
+            search.learn(plans, reads, before[0][level] if before and self.levels else None)
             effort.spent, effort.length = effort.spent + done, effort.length * _GROWTH
             if self._ranking() != ranking:
                 effort.fruitful = effort.spent
@@ -93,15 +105,18 @@ class Search:
             return [answer.verdict.cost for answer in self.run.findings.answers]
         return self.best and self.best[0]
 
-    def _course(self, level: int) -> Course:
-        if level not in self.courses:
-            self.courses[level] = course = Course(self.model, level, self.shown, self.random)
+    def _level_search(self, level: int) -> LevelSearch:
+        if level not in self.searches:
+            settings = self.run.settings
+            search = LevelSearch(self.model, level, self.shown, self.random, settings.without)
+            self.searches[level] = search
             if self.best and self.levels:
-                course.admit(self.best[0][level], self.best[1])
+                search.admit(self.best[0][level], self.best[1])
+                search.warm = settings.start is not None
         if level not in self.efforts:
-            nodes = self.courses[level].problem.variables.node_count
+            nodes = self.searches[level].problem.variables.node_count
             self.efforts[level] = _Effort(2.0 * self.run.settings.sweeps * min(nodes + 20, 5_000))
-        return self.courses[level]
+        return self.searches[level]
 
     def _next_level(self) -> int | None:
         """The one that has gone least long without improving, the lower ones counting double."""
@@ -120,19 +135,21 @@ class Search:
         return min(unsettled, key=idle, default=None)
 
     def _settled(self, level: int) -> bool:
-        run, problem = self.run, self._course(level).problem
+        run, problem = self.run, self._level_search(level).problem
         effort, single = self.efforts[level], run.wanted == 1
         if single and self.best and self.levels and self.best[0][level] <= problem.floor:
             return True
         if run.settings.reads is not None or run.open_ended:
             return False
         every_state = 2 ** min(problem.bits, 60) * _FOR_EACH_STATE * (1 + problem.size / 200)
-        if effort.spent > every_state or (self.courses[0].exhausted and (single or not self.best)):
+        if effort.spent > every_state or (self.searches[0].exhausted and (single or not self.best)):
             return True
         return effort.spent >= self._allowance(effort)
 
     def _allowance(self, effort: _Effort) -> float:
         """The work that a level gets when the user has set no limit."""
+        if self.run.settings.work:
+            return self.run.settings.work / max(self.levels, 1)
         if self.best is None:
             return _UNANSWERED
         small = self.model.choices <= _FEW_CHOICES
@@ -159,27 +176,18 @@ class Search:
             return rounds * workers, int(max(room / rounds, 1e6))
         return rounds * workers, int(effort.length)
 
-    def _perform(self, plans: list[Plan], course: Course) -> list[Read]:
+    def _perform(self, plans: list[Plan], search: LevelSearch) -> list[Read]:
         """The reads in the plans' order, unless the run stopped first."""
         run, reads, taken = self.run, {}, 0
         timed = run.clock.limited
 
         def report(choices: Bools, cost: int) -> None:
             if timed and (
-                self.best is None or not self.levels or cost < self.best[0][course.level]
+                self.best is None or not self.levels or cost < self.best[0][search.level]
             ):
                 self._offer(choices, cost)
 
-        def enough() -> bool:
-            run.count_reads(0)
-            return run.should_stop
-
-        finished: Iterator[tuple[int, Read]]
-        if run.executor.remote:
-            finished = on_cluster(plans, run.executor, run.clock)
-        else:
-            finished = on_threads(plans, run.executor.workers, run.clock, report, enough)
-        for index, read in finished:
+        for index, read in performed(plans, run, report):
             reads[index] = read
             if timed or run.clock.interrupted:
                 self._take(read)
@@ -216,11 +224,11 @@ class Search:
         if old is None or cost < old:
             self.best = cost, choices
         assert self.best is not None
-        for level, course in self.courses.items():
+        for level, search in self.searches.items():
             if old is not None and cost[:level] < old[:level]:
-                course.elites.clear()
+                search.elites.clear()
                 effort = self.efforts[level]
                 effort.spent = effort.fruitful = 0
                 effort.length /= _GROWTH
             if self.levels and cost[:level] == self.best[0][:level]:
-                course.admit(cost[level], choices)
+                search.admit(cost[level], choices)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from qdl.arrays import Floats
-from qdl.search.native.layout.problem import Problem
+from qdl.search.state.layout.problem import Problem
 
 _REMAINING = 0.03
 """A read is in the middle of its useful range when this share of its descent lies ahead."""
@@ -44,7 +44,7 @@ def useful_heat(cooling: Floats) -> float | None:
 class Thermostat:
     """Spreads reads around one temperature, and follows those that do best.
 
-    It leans to the warm side: reads grow longer, and too warm a start costs only some time.
+    It leans to the warm side: reads beam_search longer, and too warm a start costs only some time.
     """
 
     def __init__(self, middle: float, random: np.random.Generator) -> None:

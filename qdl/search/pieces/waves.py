@@ -29,7 +29,7 @@ from qdl.search.whole import solve_whole
 
 _USUAL_READS = 10  # what `adaptive` spends on Horn clauses, to estimate the work
 _FIRST_PASS = 0.1  # the share of a time limit in which every piece gets a first answer
-_HOMEWARD = 0.5  # the seconds past the deadline in which a worker's outcome is still awaited
+_GRACE = 0.5  # the seconds past the deadline in which a worker's outcome is still awaited
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,8 @@ def solve_in_pieces(
     """
     windows, chip = takes_windows(model, settings), settings.chip
     fitted: Embedding | Pieces | None = settings.embedding
+    if windows and settings.start is not None and not fitted:  # a whole read starts from nothing
+        return solve_by_windows(model, settings, seed, executor, progress)
     try:
         if settings.max_spins is not None and model.size > settings.max_spins:
             fitted = _cut(model, settings.max_spins)
@@ -147,7 +149,7 @@ class _Waves:
         seeds, workers = run.seed.spawn(len(waves)), run.executor.workers
         calls = run.settings.max_calls and run.settings.max_calls // len(waves)
         settings = replace(run.settings, start=None, answers=None, bound=False, max_calls=calls)
-        patience = Clock(run.clock.deadline + _HOMEWARD)
+        patience = Clock(run.clock.deadline + _GRACE)
         for wave in range(pieces.packing.depth):
             ready = np.flatnonzero(waves == wave).tolist()
             sizes = np.array([len(pieces.members[piece]) for piece in ready])

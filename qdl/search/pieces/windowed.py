@@ -19,7 +19,7 @@ from qdl.search.run import Run
 from qdl.search.settings import Progress, Settings
 
 if TYPE_CHECKING:
-    from qdl.search.strategies.windows.sampling import WindowSampler
+    from qdl.search.windows.sampling import WindowSampler
 
 _METERED_READS = 10  # in a call: a read costs a device far less than being programmed does
 
@@ -27,7 +27,8 @@ _METERED_READS = 10  # in a call: a read costs a device far less than being prog
 def takes_windows(model: Model, settings: Settings) -> bool:
     """A window keeps no proof for `exact`, and is not the compiled model that `single` asks for."""
     choices = model.constraints is not None and model.constraints.choices > 0
-    return choices and settings.strategy == "adaptive" and settings.sampler != "exact"
+    sampled = settings.sampler not in ("exact", "native")
+    return choices and sampled and settings.strategy == "adaptive"
 
 
 def solve_by_windows(
@@ -38,7 +39,7 @@ def solve_by_windows(
     progress: Progress | None,
 ) -> Outcome:
     from qdl.search.devices.tiles import Tiles
-    from qdl.search.strategies.windows.legs import Walks
+    from qdl.search.windows.walks import Walks
 
     assert model.constraints is not None
     settings = settings if settings.open_ended(model) else _with_budget(settings)
@@ -51,8 +52,8 @@ def solve_by_windows(
                 walks.advance()
     except KeyboardInterrupt:
         run.clock.interrupted = True
-    outcome = replace(Outcome.of(run), windows=sum(leg.windows for leg in walks.legs))
-    devices = [leg.sampler.device for leg in walks.legs if isinstance(leg.sampler, Tiles)]
+    outcome = replace(Outcome.of(run), windows=sum(part.windows for part in walks.slices))
+    devices = [part.sampler.device for part in walks.slices if isinstance(part.sampler, Tiles)]
     if not (merged := DeviceReport.merged(device.report() for device in devices)):
         return outcome
     first = devices[0].report()  # every walk has the same cliques
@@ -70,7 +71,7 @@ def _with_budget(settings: Settings) -> Settings:
 def _sampler(settings: Settings, spins: int) -> WindowSampler:
     from qdl.hardware.qpu import Embedder
     from qdl.search.devices.tiles import Tiles
-    from qdl.search.strategies.windows.sampling import WINDOW, WindowSampler
+    from qdl.search.windows.sampling import WINDOW, WindowSampler
 
     if settings.chip is not None:
         return Tiles(settings, spins)

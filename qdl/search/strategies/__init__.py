@@ -35,13 +35,13 @@ def adaptive(model: Model, run: Run) -> None:
         meet_and_reweight(model, run)
     else:
         from qdl.encode.completion import CompletionModel
+        from qdl.search.strategies.alternation import alternate
         from qdl.search.strategies.penalties import tuned_rounds
-        from qdl.search.strategies.turns import take_turns
 
         assert isinstance(model, CompletionModel)
         # An embedding of the whole model has no couplers for a window.
         if run.open_ended and model.constraints is not None and run.settings.chip is None:
-            take_turns(model, model.constraints, run)
+            alternate(model, model.constraints, run)
         else:
             for _ in tuned_rounds(model, run):
                 pass

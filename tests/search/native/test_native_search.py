@@ -1,7 +1,6 @@
 """The default search, against clingo."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -92,11 +91,3 @@ def test_datalog_neither_takes_the_annealer_nor_imports_numba():
         qdl.solve(qdl.compile(program), "native")
     script = f"import qdl, sys; qdl.solve(qdl.compile({program!r})); print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
-
-
-def test_machine_code_is_cached_outside_the_package_even_without_a_home(tmp_path):
-    (tmp_path / "file").touch()
-    script = "from qdl.search.native.kernel.sweep import sweep; print(sweep.stats.cache_path)"
-    places = {"XDG_CACHE_HOME": str(tmp_path / "file"), "TMPDIR": str(tmp_path)}
-    folder = subprocess.check_output([sys.executable, "-c", script], env=os.environ | places)
-    assert Path(folder.decode()).is_relative_to(tmp_path)

@@ -1,1 +1,0 @@
-"""From a constraint model to the columns that the kernels work on."""

@@ -1,0 +1,1 @@
+"""From a constraint model to the columns that the state works on."""

@@ -1,1 +1,0 @@
-"""Windows: small Ising models over moves from a held read, with no slack and no proved weights."""
