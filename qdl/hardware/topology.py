@@ -159,7 +159,7 @@ def _json_couplers(pairs: Node) -> Ints:
 def _read_table(path: Path) -> Ints:
     """Two columns of qubits, read as a fact file is."""
     from qdl.tables.read.files import Supply, read_supply
-    from qdl.tables.read.layout import Expectation
+    from qdl.tables.read.sheet import Expectation
 
     try:
         sheet = read_supply(Supply("coupler", path), Expectation("coupler", [2]))

@@ -19,8 +19,8 @@ from qdl.syntax.source import Source, read_source
 from qdl.syntax.terms import GroundAtom, Predicate, unquote
 from qdl.tables.read.files import SUFFIXES, Supply, find_supplies, read_supply
 from qdl.tables.read.headers import FirstRow
-from qdl.tables.read.layout import Expectation, Sheet
 from qdl.tables.read.reading import Reading
+from qdl.tables.read.sheet import Expectation, Sheet
 
 _STATEMENT = re.compile(r"\S(?:[^.]|\.(?=\d))*+(\.?)")
 _LISTING = re.compile(r"\s*(?:%|\S+(?:\(.*\))?\.\s*(?:\n|\Z))")

@@ -36,8 +36,8 @@ from qdl.tables.read.files import (
 )
 from qdl.tables.read.grid import TEXT, TRUE, Grid, Table, excerpt
 from qdl.tables.read.headers import is_number
-from qdl.tables.read.layout import Expectation
 from qdl.tables.read.reading import Reading
+from qdl.tables.read.sheet import Expectation
 
 _TRIAL_ROWS = 1000
 _DECIMAL = re.compile(r"\s*[-+]?[0-9]{1,100}\s*")

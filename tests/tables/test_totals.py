@@ -58,6 +58,12 @@ def test_a_total_is_not_the_greatest(run):
     assert run("a,4|b,6|Total,10", program)[0] == "top(b)"
 
 
+def test_totals_of_hours_of_nothing_and_of_a_column_that_is_not_used(run):
+    assert run("a,7:30|b,20:00|Total,27:30")[0] == 'sum("27:30")'
+    count = "n(N) :- N = #count { A : t(A,_) }. #show n/1."
+    assert run("Name,Price|a,4|b,-4|Total,0", count)[0] == "n(2)"
+
+
 def test_each_of_two_tables_has_its_total(run, tmp_path):
     (tmp_path / "u.csv").write_text("a,1\nb,2\nTotal,3\n")
     assert run("a,4|b,6|Total,10", f"{SUM} :- u(_,N), N > 2.")[0] == "sum(10)"

@@ -159,6 +159,7 @@ def test_merged_cells_in_a_matrix(save):
     ("top", "merged"),
     [
         ([["Our shifts"], ["Name", "Start", "End"]], ["A1:C1"]),
+        ([["Ward:", "North"], ["Name", "Start", "End"]], ["B1:C1"]),
         ([["Name", "Start", "End"], []], ["A1:A2", "B1:B2", "C1:C2"]),
         ([["Name", "Shift"], [None, "Start", "End"]], ["A1:A2", "B1:C1"]),
     ],
@@ -166,6 +167,16 @@ def test_merged_cells_in_a_matrix(save):
 def test_merged_cells_in_a_list(save, top, merged):
     path = save([*top, ["ann", 1, 2], [None, 3], ["bob", 5, 6]], *merged, "A3:A4", "B4:C4")
     assert rows_of(path, "#show t/3.") == [("ann", 1, 2), ("ann", 3, 3), ("bob", 5, 6)]
+
+
+def test_merged_cells_in_the_first_fact(save):
+    path = save([["Nurse A", 1], [None, 2, 3], ["Nurse B", 4, 5]], "A1:A2", "B1:C1")
+    assert rows_of(path, "#show t/3.") == [("Nurse A", 1, 1), ("Nurse A", 2, 3), ("Nurse B", 4, 5)]
+
+
+def test_a_date_that_lost_its_format_gets_a_warning(save):
+    with pytest.warns(qdl.QdlWarning, match="'46096' below 'Due date' is read as a number"):
+        load(COMPUTED, save([["Name", "Due date"], ["a", DAY]]))
 
 
 def test_a_number_beyond_the_calendar(save):

@@ -14,9 +14,10 @@ from qdl.errors import Position, QdlError, SourceError, did_you_mean, warn
 from qdl.syntax.source import Source, read_source
 from qdl.tables.read.delimited import split
 from qdl.tables.read.grid import Dialect, Table
-from qdl.tables.read.layout import Expectation, Sheet, not_a_table
+from qdl.tables.read.layout import not_a_table
 from qdl.tables.read.rows import sheet_of_rows
 from qdl.tables.read.shapes import cut_table
+from qdl.tables.read.sheet import Expectation, Sheet
 from qdl.tables.read.spreadsheet import split_spreadsheet
 from qdl.tables.read.workbook import list_sheets, read_workbook, sheet_key
 

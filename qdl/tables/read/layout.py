@@ -4,135 +4,25 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import cast
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position, SourceError, plural, warn
-from qdl.tables.read.grid import TEXT, Grid, Table, excerpt
+from qdl.tables.read.grid import TEXT, Grid, excerpt
 from qdl.tables.read.headers import (
     FirstRow,
     are_column_names,
     holds_any,
     is_number,
-    judge_first_row,
 )
-from qdl.tables.read.reading import Reading, setting_for
-from qdl.tables.read.totals import LABEL, Suspect, total_margins, total_rows
+from qdl.tables.read.sheet import Expectation, Sheet
+from qdl.tables.read.totals import LABEL
 
 MOST_TITLE_ROWS = 10
 _COMMENT = re.compile(r"(?:#+|%|//)(?:\s|$)")
-
-
-@dataclass(frozen=True)
-class Expectation:
-    """What the program and the user say about a file."""
-
-    name: str
-    arities: Collection[int]
-    """Empty if the program does not say."""
-    header: bool | None = None
-    attributes: Sequence[str] = ()
-    headerless: bool = False
-    """The file's format has no header, so only `header` makes the first row one."""
-    numeric: Collection[int] = ()
-    """The columns that the program takes for numbers."""
-    measured: Collection[int] = ()
-    """Those, and the columns that it puts in order."""
-    headings: Collection[str] = ()
-    """What other tables call their columns, in lower case."""
-    columns: Sequence[str | int] = ()
-    matrix: bool = False
-    encoding: str | None = None
-
-    @classmethod
-    def stated(cls, name: str, arities: Collection[int], reading: Reading) -> Expectation:
-        columns = cast(Sequence[str | int] | None, setting_for(name, reading.columns or None))
-        return cls(
-            name,
-            arities,
-            setting_for(name, reading.header),
-            columns=columns.split(",") if isinstance(columns, str) else list(columns or ()),
-            matrix=bool(setting_for(name, reading.matrices)),
-            encoding=setting_for(name, reading.file_encoding),
-        )
-
-    def judge(
-        self, table: Table, known: Callable[[Sequence[str]], bool] = lambda cells: False
-    ) -> FirstRow:
-        names = {self.name.lower(), *self.headings}
-        return judge_first_row(table, self.name, names, self.attributes, self.numeric, known)
-
-    def __str__(self) -> str:
-        return " or ".join(f"{self.name}/{arity}" for arity in sorted(self.arities))
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A table whose first row may be a header, and which may hold totals."""
-
-    table: Table
-    expected: Expectation
-    first_row: FirstRow
-    """As judged from this file alone."""
-    whole: Table | None = None
-    """The same rows with all their cells, if `--columns` chose some."""
-
-    @cached_property
-    def totals(self) -> list[Suspect]:
-        table, measured = self.table, self.expected.measured
-        if self.expected.matrix:
-            return list(total_margins(table, measured))
-        return list(total_rows(table, self.whole or table, measured))
-
-    @property
-    def certain_facts(self) -> Table:
-        doubtful = [total.facts for total in self.totals if total.label]
-        return self._without(doubtful, self.first_row is not FirstRow.FACT)
-
-    def _without(self, totals: Sequence[Bools], header: bool) -> Table:
-        table = self.table[~np.any(totals, axis=0)] if totals else self.table
-        return table[1:] if header and not any(total[0] for total in totals) else table
-
-    def facts(self, known: Callable[[Sequence[str]], bool] = lambda cells: False) -> Table:
-        """The rows that are facts, with a warning where a row's role is a guess.
-
-        `known` tells whether one of some cells is a value somewhere else.
-        """
-        table, expected, verdict = self.table, self.expected, self.first_row
-        if expected.header is None and verdict is not FirstRow.FACT:
-            verdict = expected.judge(table, known)
-            if expected.headerless:
-                verdict = FirstRow.LIKELY_FACT if verdict.is_header else FirstRow.FACT
-        if verdict in (FirstRow.LIKELY_HEADER, FirstRow.LIKELY_FACT):
-            reading = (
-                "a header; pass --no-header if it is a fact"
-                if verdict.is_header
-                else "a fact; pass --header if it names the columns"
-            )
-            place = Position(table.file, int(table.lines[0]))
-            alone = f"--{'no-' * verdict.is_header}header-in {expected.name} for this file alone"
-            warn(f"read the row {excerpt(table.row(0))} as {reading} ({alone})", place)
-        if verdict.is_header:
-            _warn_of_a_second_header(table)
-        skipped = []
-        for total in self.totals:
-            skip = total.adds_up and bool(total.label and expected.measured)
-            total.report(table, skip := skip and not known([total.label]))
-            skipped += [total.facts] * skip
-        return self._without(skipped, verdict.is_header)
-
-
-def _warn_of_a_second_header(table: Table) -> None:
-    """Files that were joined repeat it."""
-    for row in np.flatnonzero((table.rows[1:] == table.rows[:1]).all(axis=1))[:1] + 1:
-        message = f"read the row {excerpt(table.row(row))} as a fact"
-        place = Position(table.file, int(table.lines[row]))
-        warn(f"{message}; delete it if it is the header again", place)
 
 
 def not_a_table(position: Position) -> SourceError:

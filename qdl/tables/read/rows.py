@@ -18,7 +18,7 @@ import numpy as np
 from qdl.errors import Position, SourceError, plural
 from qdl.tables.read.grid import Dialect, Table, float_text, intern
 from qdl.tables.read.headers import FirstRow
-from qdl.tables.read.layout import Expectation, Sheet
+from qdl.tables.read.sheet import Expectation, Sheet
 
 _LARGEST = 10**1000
 _TEXTUAL = (str, datetime.date, datetime.time, datetime.timedelta, PurePath, UUID)

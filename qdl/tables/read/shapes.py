@@ -12,7 +12,8 @@ from qdl.arrays import Ints
 from qdl.errors import Position, SourceError, did_you_mean, plural
 from qdl.tables.read.grid import TRUE, Grid, Table, excerpt
 from qdl.tables.read.headers import FirstRow
-from qdl.tables.read.layout import MOST_TITLE_ROWS, Expectation, Sheet, find_table
+from qdl.tables.read.layout import MOST_TITLE_ROWS, find_table
+from qdl.tables.read.sheet import Expectation, Sheet
 from qdl.tables.read.totals import Suspect, find_totals
 
 _UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^][]*\])\Z")

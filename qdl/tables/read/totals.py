@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from qdl.arrays import Bools, Ints
 from qdl.errors import Position, warn
 from qdl.tables.read.amounts import read_amount
 from qdl.tables.read.grid import Table, excerpt
+from qdl.tables.read.headers import is_number
+from qdl.tables.read.moments import read_moment
 
 _WORDS = """(?:sub-?|sous-|grand)?(?:total[eist]?|totale[ns]|totaal|totaux|totais)
     (?:zwischen|gesamt|end)?summen? (?:ins)?gesamt(?:betrag|ergebnis|kosten|preis)? eindtotaal
@@ -76,7 +79,7 @@ def find_totals(table: Table, unlabelled: bool) -> list[Total]:
             if sums := numbers.sums(row, rows[is_part[rows]], 1 if single else 2, rounded=True):
                 is_part[row], start = False, row + 1
                 break
-        if sums or (row == last and any(map(read_amount, table.row(row)))):
+        if sums or (row == last and any(map(is_number, table.row(row)))):
             totals.append(Total(row, label, sums))
     if unlabelled and last > 1 and last not in labelled:
         sums = numbers.sums(last, np.flatnonzero(is_part[:last]), 2, rounded=False)
@@ -86,12 +89,14 @@ def find_totals(table: Table, unlabelled: bool) -> list[Total]:
 
 class _Numbers:
     def __init__(self, table: Table) -> None:
-        self._rows = table.rows
+        self._rows, self._cells = table.rows, table.cells
 
         @cache
         def values(code: int) -> tuple[Decimal, Decimal]:
-            """With a decimal point and with a decimal comma. Text counts as 0."""
-            amount = read_amount(table.cells[code])
+            """With a decimal point and a decimal comma. A time is in seconds, and text is 0."""
+            amount = read_amount(cell := table.cells[code])
+            if not amount and ":" in cell and (time := read_moment(cell)) and time.kind == "time":
+                return (Decimal(time.value(None) // timedelta(seconds=1)),) * 2
             point, comma = (Decimal(amount.value(mark) if amount else 0) for mark in ".,")
             return point, comma
 
@@ -103,7 +108,8 @@ class _Numbers:
             column
             for column, code in enumerate(self._rows[row].tolist())
             if any(
-                total and self._adds_up(self._rows[parts, column], mark, total, fewest, rounded)
+                is_number(self._cells[code])
+                and self._adds_up(self._rows[parts, column], mark, total, fewest, rounded)
                 for mark, total in enumerate(self._values(code))
             )
         ]

@@ -27,8 +27,8 @@ from qdl.tables.read.files import (
 )
 from qdl.tables.read.grid import Table
 from qdl.tables.read.headers import holds_any
-from qdl.tables.read.layout import Expectation, Sheet
 from qdl.tables.read.reading import Reading
+from qdl.tables.read.sheet import Expectation, Sheet
 
 _NAME = re.compile(f"{lexemes.SYMBOL}|{lexemes.CAPITALISED}")
 

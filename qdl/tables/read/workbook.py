@@ -18,12 +18,12 @@ from qdl.errors import Position, SourceError, missing_extra, warn
 from qdl.files import read_input
 from qdl.tables.read.delimited import PADDING
 from qdl.tables.read.grid import Dialect, Grid, Measured, excerpt
-from qdl.tables.read.headers import names_a_column
-from qdl.tables.read.layout import MOST_TITLE_ROWS, Expectation, Sheet
+from qdl.tables.read.layout import MOST_TITLE_ROWS
 from qdl.tables.read.marked import marked_cell, unescape
 from qdl.tables.read.merges import Rows, fill_merged
 from qdl.tables.read.number_formats import shown
 from qdl.tables.read.shapes import cut_table
+from qdl.tables.read.sheet import Expectation, Sheet
 
 if TYPE_CHECKING:
     from qdl.tables.read.xlsx import Book, Cell, Range
@@ -116,11 +116,7 @@ def _table(
     rows = dict(sorted(rows.items()))
     top = [cell for cell in cells if cell.line <= 2 * MOST_TITLE_ROWS and cell.value != ""]
     bold = {cell.line for cell in top} - {cell.line for cell in top if not cell.style.bold}
-
-    def is_header(line: int) -> bool:
-        return (line in bold and line + 1 not in bold) or names_a_column(rows[line][0])
-
-    lower = fill_merged(rows, ranges, is_header)
+    lower = fill_merged(rows, ranges, bold)
     if lower and expected.matrix and len(set(labels := [*filter(None, rows[lower])])) < len(labels):
         message = f"the labels {excerpt(labels)} repeat under their merged headings"
         raise SourceError(f"{message}; give each column a label of its own", Position(name, lower))

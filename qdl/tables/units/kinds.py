@@ -60,7 +60,7 @@ def infer_kinds(graph: Graph, sources: Sequence[Source]) -> dict[Node, Kind]:
         results = [
             Source(op.result, it, "this term", op.site.position)
             for op in graph.operations
-            if (it := _result(op, kinds)) and op.result and (op.result, it) not in found
+            if (it := _result(op, kinds, sources)) and op.result and (op.result, it) not in found
         ]
         empty_sums = (Source(n, Kind.MINUTES, "a #sum", None) for n in graph.sums if n not in kinds)
         if not (results := results or list(empty_sums)):
@@ -73,7 +73,9 @@ def _kind(traits: frozenset[str]) -> Kind | None:
     return next((kind for kind in Kind if kind.value <= traits), None)
 
 
-def _result(operation: Operation, kinds: Mapping[Node, Kind]) -> Kind | None:
+def _result(
+    operation: Operation, kinds: Mapping[Node, Kind], sources: Sequence[Source]
+) -> Kind | None:
     """`None` while an operand has no values."""
     if not all(node in kinds for node in operation.operands):
         return None
@@ -92,7 +94,10 @@ def _result(operation: Operation, kinds: Mapping[Node, Kind]) -> Kind | None:
     elif Kind.ZONED in operands and operation.operator == "-":
         advice = "give a time zone to both, or to neither"
     user = {"cost": "a cost", "neg": "a minus sign", "abs": "|...|"}.get(operation.operator)
-    message = f"{user or operation.operator} cannot take {what}; {advice}"
+    family = operation.operands[operands.index(culprit)].family
+    alike = (s for s in sources if s.kind is culprit and s.node.family is family)
+    like = (f" ({source.name} at {source.position} is a {culprit})" for source in alike)
+    message = f"{user or operation.operator} cannot take {what}{next(like, '')}; {advice}"
     raise SourceError(message, operation.site.position)
 
 

@@ -19,8 +19,9 @@ from qdl.tables.read.cells import Spelling
 from qdl.tables.read.delimited import PADDING
 from qdl.tables.read.grid import TRUE
 from qdl.tables.read.headers import plain_header
-from qdl.tables.read.layout import Expectation, find_table
+from qdl.tables.read.layout import find_table
 from qdl.tables.read.marked import GUARDED, escape, has_mark
+from qdl.tables.read.sheet import Expectation
 from qdl.tables.read.spreadsheet import split_spreadsheet
 from qdl.tables.write.marks import Rows, to_mark
 
