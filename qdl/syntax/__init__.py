@@ -1,1 +1,1 @@
-"""Terms, atoms and rules; grammars; fact files; source positions."""
+"""Terms, atoms and rules; grammars; source positions."""

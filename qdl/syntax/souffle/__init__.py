@@ -1,1 +1,1 @@
-"""Soufflé's dialect: its grammar, declarations and inputs, translated to Datalog or to ASP."""
+"""Soufflé's dialect: its grammar and declarations, translated to Datalog or to ASP."""

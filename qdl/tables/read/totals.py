@@ -31,7 +31,7 @@ LABEL = re.compile(
 """Finds the word for a total in a cell, as in `Total (EUR)` or `Nord Gesamt`."""
 
 _MOST_CELLS = 20_000
-"""Larger tables come from machines, and have a total at their ends, if at all."""
+"""Larger tables come from machines, and have a total only at their ends, and with a label."""
 _LARGEST_MATRIX = 10**7
 _ENDS = 12
 _SAMPLE = 200
@@ -81,7 +81,7 @@ def find_totals(table: Table, unlabelled: bool) -> list[Total]:
                 break
         if sums or (row == last and any(map(is_number, table.row(row)))):
             totals.append(Total(row, label, sums))
-    if unlabelled and last > 1 and last not in labelled:
+    if unlabelled and 1 < last < _MOST_CELLS and last not in labelled:
         sums = numbers.sums(last, np.flatnonzero(is_part[:last]), 2, rounded=False)
         totals += [Total(last, "", sums)] * bool(sums)
     return totals

@@ -125,7 +125,8 @@ class Block:
     @cached_property
     def odd_text(self) -> str:
         """The `odd` cells, each on a line, to search quickly."""
-        return "\n".join(map(self.table.cells.__getitem__, self.odd.tolist())) if self.table else ""
+        cells = map(self.table.cells.__getitem__, self.odd.tolist()) if self.table else ()
+        return "\n".join(["", *cells, ""])
 
     def enter(self, graph: Graph) -> list[FactColumn]:
         """Cut the facts into columns, one for each argument and each set of tags."""

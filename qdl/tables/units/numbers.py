@@ -21,7 +21,7 @@ _CODE = re.compile(r"0[0-9]{2,}|[0-9]{10,}")
 _ADDRESS = re.compile(r"(?:[12]?[0-9]{1,2}\.){3}[12]?[0-9]{1,2}")
 _LETTERED = re.compile(r"[0-9]+[A-DF-Z][0-9]*")
 _SECTION = re.compile(r"[0-9]+\.[0-9]+")
-_DECIMAL_POINT = re.compile(r"\.[0-9]")
+_DECIMAL_LINE = re.compile(rf"\n{SHORTEST.pattern}\n")
 
 
 def holds_names(family: Family) -> bool:
@@ -44,7 +44,7 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
         if any(read_amount(c.cells[i]) for c in family.written for i in c.texts):
             return
         if not mostly(read_amount, tables):
-            if not family.uses and any(_DECIMAL_POINT.search(c.block.odd_text) for c in tables):
+            if not family.uses and any(_DECIMAL_LINE.search(c.block.odd_text) for c in tables):
                 _keep_spellings(tables, for_clingo, reading.round)
             return
         if family.uses and _are_even_codes(family):
