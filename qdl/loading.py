@@ -16,7 +16,7 @@ from qdl.syntax.souffle.parser import is_souffle
 from qdl.syntax.souffle.translate import load_souffle
 from qdl.syntax.source import Source, read_source, text_source
 from qdl.tables.read.files import SUFFIXES, Facts
-from qdl.tables.read.reading import EVERY, Reading, ReadingOptions, setting_for
+from qdl.tables.read.options import EVERY, Reading, ReadingOptions, setting_for
 from qdl.tables.souffle import read_inputs
 from qdl.tables.units.datalog import type_datalog
 

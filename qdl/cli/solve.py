@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     from qdl.plans.files import PlanFile
     from qdl.search.api import solve
     from qdl.search.result import Interrupted
-    from qdl.tables.read.reading import Reading
+    from qdl.tables.read.options import Reading
 
     if args.separate:
         return together.solve_separate(args)

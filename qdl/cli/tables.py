@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
-    from qdl.tables.read.reading import Reading, ReadingOptions
+    from qdl.tables.read.options import Reading, ReadingOptions
 
 _SETTINGS = {
     "file_encoding": ("NAME", "the encoding of text that is not Unicode, such as cp1251"),
@@ -40,7 +40,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def reading(args: argparse.Namespace) -> Reading:
-    from qdl.tables.read.reading import EVERY, Reading
+    from qdl.tables.read.options import EVERY, Reading
 
     headers = dict.fromkeys(args.header_in, True) | dict.fromkeys(args.no_header_in, False)
     if both := set(args.header_in) & set(args.no_header_in):
@@ -61,7 +61,7 @@ def reading(args: argparse.Namespace) -> Reading:
 
 def plan_reading(args: argparse.Namespace) -> ReadingOptions:
     """A plan follows the options that speak of every table's spelling, not those of its layout."""
-    from qdl.tables.read.reading import EVERY
+    from qdl.tables.read.options import EVERY
 
     stated = {key: _by_predicate(args, key).get(EVERY) for key in _SETTINGS}
     return cast("ReadingOptions", stated)
@@ -72,7 +72,7 @@ def _flag(key: str) -> str:
 
 
 def _by_predicate(args: argparse.Namespace, key: str) -> dict[str, str]:
-    from qdl.tables.read.reading import EVERY
+    from qdl.tables.read.options import EVERY
 
     settings: dict[str, str] = {}
     for text in getattr(args, key):

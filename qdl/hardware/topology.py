@@ -158,11 +158,11 @@ def _json_couplers(pairs: Node) -> Ints:
 
 def _read_table(path: Path) -> Ints:
     """Two columns of qubits, read as a fact file is."""
-    from qdl.tables.read.files import Supply, read_supply
+    from qdl.tables.read.files import Dataset, read_dataset
     from qdl.tables.read.sheet import Expectation
 
     try:
-        sheet = read_supply(Supply("coupler", path), Expectation("coupler", [2]))
+        sheet = read_dataset(Dataset("coupler", path), Expectation("coupler", [2]))
         table = sheet.facts(lambda _: False).compact()
     except SourceError as error:
         # The reader's advice is about a program's facts.

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from qdl.syntax.decimals import is_decimal
 from qdl.syntax.terms import Constant, constant_order, unquote
 from qdl.tables.read.amounts import read_amount
+from qdl.tables.read.datetimes import read_moment
 from qdl.tables.read.grid import TEXT
 from qdl.tables.read.marked import TRUTHS
-from qdl.tables.read.moments import read_moment
 
 
 class Convention(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from qdl.arrays import Bools
 from qdl.errors import LimitError
-from qdl.ground.asp.misses import from_choices
+from qdl.ground.asp.near_misses import from_choices
 from qdl.ground.asp.normalize import with_rules
 from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
 from qdl.ground.asp.solver import Search, best_model

@@ -17,9 +17,9 @@ from qdl.ground.asp.outputs import read_atom
 from qdl.syntax.asp.outline import Outline
 from qdl.syntax.source import Source, read_source
 from qdl.syntax.terms import GroundAtom, Predicate, unquote
-from qdl.tables.read.files import SUFFIXES, Supply, find_supplies, read_supply
+from qdl.tables.read.files import SUFFIXES, Dataset, find_datasets, read_dataset
 from qdl.tables.read.headers import FirstRow
-from qdl.tables.read.reading import Reading
+from qdl.tables.read.options import Reading
 from qdl.tables.read.sheet import Expectation, Sheet
 
 _STATEMENT = re.compile(r"\S(?:[^.]|\.(?=\d))*+(\.?)")
@@ -112,20 +112,20 @@ def _of_tables(
         arities[predicate.name].append(predicate.arity)
     if isinstance(plan, Path) and not plan.exists():
         raise SourceError("cannot read the plan: No such file or directory", Position(str(plan)))
-    offered = [(supply.match(arities), supply) for supply in find_supplies(plan, arities)]
+    offered = [(dataset.match(arities), dataset) for dataset in find_datasets(plan, arities)]
     if isinstance(plan, Path) and not any(name for name, _ in offered):
         if plan.is_dir() or len(arities) != 1:
             names = ", ".join(list(arities)[:10]) or "nothing"
             message = f"no file or sheet of the plan is named after what the program shows: {names}"
             raise SourceError(message, Position(str(plan)))
-        offered = [(min(arities), Supply(min(arities), plan))]
+        offered = [(min(arities), Dataset(min(arities), plan))]
     tables = []
-    for name, supply in offered:
+    for name, dataset in offered:
         if name is None:
-            message = f"not read, since the program shows no predicate {supply.name}"
-            warn(message + did_you_mean(supply.name, arities), Position(supply.label))
+            message = f"not read, since the program shows no predicate {dataset.name}"
+            warn(message + did_you_mean(dataset.name, arities), Position(dataset.label))
             continue
-        sheet = _read_sheet(supply, Expectation.stated(name, arities[name], reading))
+        sheet = _read_sheet(dataset, Expectation.stated(name, arities[name], reading))
         table = sheet.table
         lines = table.lines.tolist()
         rows = [Row(table.row(row), Position(table.file, line)) for row, line in enumerate(lines)]
@@ -133,15 +133,15 @@ def _of_tables(
     return tables
 
 
-def _read_sheet(supply: Supply, expected: Expectation) -> Sheet:
+def _read_sheet(dataset: Dataset, expected: Expectation) -> Sheet:
     """People write remarks beside a plan's rows."""
     try:
-        return read_supply(supply, expected)
+        return read_dataset(dataset, expected)
     except SourceError:
         (width, *others), sheet = expected.arities, None
         if width and not (others or expected.columns or expected.matrix):
             with suppress(SourceError):
-                sheet = read_supply(supply, replace(expected, columns=range(1, width + 1)))
+                sheet = read_dataset(dataset, replace(expected, columns=range(1, width + 1)))
         if sheet is None:
             raise
     message = f"read the first {plural(width, 'column')}, and took the others for remarks"

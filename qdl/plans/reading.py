@@ -20,7 +20,7 @@ from qdl.tables.read.amounts import read_amount
 from qdl.tables.read.cells import plain_constant
 from qdl.tables.read.grid import excerpt
 from qdl.tables.read.headers import FirstRow, is_number
-from qdl.tables.read.reading import setting_for
+from qdl.tables.read.options import setting_for
 from qdl.tables.write.delimited import csv_names
 
 _MOST_SPELLINGS = 64

@@ -18,7 +18,7 @@ from qdl.plans.shown import Shown
 from qdl.search.findings import Candidate
 from qdl.search.outcome import Outcome
 from qdl.search.result import CompletedBy, PlanRow, Result, Violation
-from qdl.tables.read.reading import Reading, ReadingOptions
+from qdl.tables.read.options import Reading, ReadingOptions
 
 _LEAST_SECONDS = 3.0  # for explaining a rejection, even if the time is up
 

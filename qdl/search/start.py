@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from qdl.arrays import Bools
 from qdl.encode.model import Model
 from qdl.errors import QdlError, listening, plural, warn
-from qdl.ground.asp.misses import from_choices
+from qdl.ground.asp.near_misses import from_choices
 from qdl.ground.program import Answer
 from qdl.plans.completing import Effort, cheapest_completion, nearest_completion
 from qdl.plans.reading import Plan, read_plan

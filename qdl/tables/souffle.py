@@ -24,11 +24,11 @@ from qdl.syntax.terms import INT32, Constant, quote
 from qdl.tables.read.cells import ESCAPED
 from qdl.tables.read.delimited import split
 from qdl.tables.read.files import (
+    Dataset,
     Facts,
-    Supply,
-    find_supplies,
+    find_datasets,
     parts_of,
-    read_supply,
+    read_dataset,
     read_table_source,
     read_text,
     warn_if_empty,
@@ -36,7 +36,7 @@ from qdl.tables.read.files import (
 )
 from qdl.tables.read.grid import TEXT, TRUE, Grid, Table, excerpt
 from qdl.tables.read.headers import is_number
-from qdl.tables.read.reading import Reading
+from qdl.tables.read.options import Reading
 from qdl.tables.read.sheet import Expectation
 
 _TRIAL_ROWS = 1000
@@ -53,8 +53,8 @@ def read_inputs(
     """
     pairs = _assign(schema, facts, needed)
     reading.require_known([directive.relation.name for directive, _ in pairs])
-    for directive, supply in pairs:
-        relation, is_file = directive.relation, isinstance(supply.data, Path)
+    for directive, dataset in pairs:
+        relation, is_file = directive.relation, isinstance(dataset.data, Path)
         expected = Expectation.stated(relation.name, [len(relation.kinds)], reading)
         header = expected.header if directive.header is None else directive.header
         numbers = [index for index, kind in enumerate(relation.kinds) if kind is not Kind.SYMBOL]
@@ -62,24 +62,24 @@ def read_inputs(
         expected = replace(
             expected, header=header, attributes=relation.attributes, measured=measured
         )
-        table = _read(directive, supply, expected)
+        table = _read(directive, dataset, expected)
         if is_file and relation.kinds and relation.name in needed:
             warn_if_empty(table, expected, headed=bool(header))
-        yield replace(_typed(table, relation, narrow), file=str(supply.data) if is_file else None)
+        yield replace(_typed(table, relation, narrow), file=str(dataset.data) if is_file else None)
 
 
 def _assign(
     schema: Schema, facts: Facts | None, needed: Collection[str]
-) -> list[tuple[Input, Supply]]:
+) -> list[tuple[Input, Dataset]]:
     """Pair each directive with its files, and each file that the user names with its relation."""
     if facts is None and not schema.inputs:
         return []
     parts = parts_of(Path() if facts is None else facts)
     folders = [part for part in parts if isinstance(part, Path) and part.is_dir()]
-    supplies = list(find_supplies(parts, [directive.relation.name for directive in schema.inputs]))
+    datasets = list(find_datasets(parts, [directive.relation.name for directive in schema.inputs]))
     pairs = []
     for directive in dict.fromkeys(schema.inputs):
-        found = _files_of(directive, folders, supplies, schema.relations)
+        found = _files_of(directive, folders, datasets, schema.relations)
         if not found:
             name = directive.file or f"{directive.relation.name}.facts"
             where = f" in {', '.join(map(str, folders))}" if folders and facts is not None else ""
@@ -88,38 +88,40 @@ def _assign(
                 advice = "name the folder that holds it with --facts"
                 raise SourceError(f"{message}; {advice}", directive.position)
             warn(f"{message}, but no output depends on it", directive.position)
-        pairs += [(directive, supply) for supply in found]
-    taken = {supply.label for _, supply in pairs}
+        pairs += [(directive, dataset) for dataset in found]
+    taken = {dataset.label for _, dataset in pairs}
     written = {output.file for output in schema.outputs}
-    for supply in supplies:
-        if supply.label in taken or facts is None:
+    for dataset in datasets:
+        if dataset.label in taken or facts is None:
             continue
-        if (relation := schema.relations.get(supply.match(schema.relations) or "")) is None:
-            supply.warn_unmatched(schema.relations)
-        elif not supply.listed:
-            pairs.append((Input(relation, relation.position), supply))
-        elif supply.data.name not in written:
+        if (relation := schema.relations.get(dataset.match(schema.relations) or "")) is None:
+            dataset.warn_unmatched(schema.relations)
+        elif not dataset.listed:
+            pairs.append((Input(relation, relation.position), dataset))
+        elif dataset.data.name not in written:
             warn(
-                f"not read, since no .input of {relation.name} asks for it", Position(supply.label)
+                f"not read, since no .input of {relation.name} asks for it", Position(dataset.label)
             )
     return pairs
 
 
 def _files_of(
-    directive: Input, folders: Sequence[Path], supplies: Sequence[Supply], names: Collection[str]
-) -> list[Supply]:
+    directive: Input, folders: Sequence[Path], datasets: Sequence[Dataset], names: Collection[str]
+) -> list[Dataset]:
     """What Soufflé would read; failing that, any file that is named after the relation."""
     name = directive.relation.name
     file = Path(directive.file or f"{name}.facts")
     paths = [file] if file.is_absolute() else [folder / file for folder in folders]
-    exact = [Supply(name, path, listed=True) for path in paths if _exists(path)]
+    exact = [Dataset(name, path, listed=True) for path in paths if _exists(path)]
     named = [
-        supply
-        for supply in supplies
-        if (isinstance(supply.data, Path) and supply.data.name == file.name and not supply.listed)
-        or (supply.match(names) == name and not (supply.listed and (exact or directive.file)))
+        dataset
+        for dataset in datasets
+        if (
+            isinstance(dataset.data, Path) and dataset.data.name == file.name and not dataset.listed
+        )
+        or (dataset.match(names) == name and not (dataset.listed and (exact or directive.file)))
     ]
-    warn_of_twins(replace(supply, name=name) for supply in named)
+    warn_of_twins(replace(dataset, name=name) for dataset in named)
     return exact + named
 
 
@@ -130,11 +132,11 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def _read(directive: Input, supply: Supply, expected: Expectation) -> Table:
-    relation, path, header = directive.relation, supply.data, expected.header
+def _read(directive: Input, dataset: Dataset, expected: Expectation) -> Table:
+    relation, path, header = directive.relation, dataset.data, expected.header
     shaped = expected.columns or expected.matrix
     if shaped or not isinstance(path, Path) or (suffix := path.suffix.lower()) == ".xlsx":
-        return read_supply(supply, expected).facts()
+        return read_dataset(dataset, expected).facts()
     source = read_table_source(path, expected)
     stated = replace(directive, header=None) != Input(relation, directive.position)
     if stated or suffix not in (".csv", ".tsv"):

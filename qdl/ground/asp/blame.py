@@ -62,7 +62,7 @@ def blame_head_cycle(
     return SourceError(message, position or next((s.position() for s in suspects), None))
 
 
-class Authors:
+class RuleGuesser:
     """Finds the written rule of which a ground rule is an instance, where only one can be."""
 
     def __init__(self, statements: Sequence[Statement]) -> None:

@@ -15,7 +15,7 @@ from qdl.errors import QdlError
 from qdl.ground.asp.program import StableProgram
 from qdl.ground.asp.tracing import Tracer, as_written
 from qdl.ground.gringo.charging import DEAREST, charge_atoms, telling_variables
-from qdl.ground.gringo.weighing import OBJECTIVE, charges, is_objective
+from qdl.ground.gringo.objective import OBJECTIVE, charges, is_objective
 from qdl.ground.origins import UNKNOWN, SourceRule
 from qdl.ground.program import GroundProgram
 from qdl.isolation import isolated

@@ -9,7 +9,7 @@ import numpy as np
 
 from qdl.arrays import Bools
 from qdl.errors import QdlError, did_you_mean
-from qdl.ground.asp.blame import Authors
+from qdl.ground.asp.blame import RuleGuesser
 from qdl.ground.asp.outputs import read_atom
 from qdl.ground.asp.printing import Printer
 from qdl.ground.asp.program import StableProgram
@@ -45,7 +45,7 @@ def derive(program: StableProgram, true: Bools, output: int) -> Derivation:
     """The derivation of an output that holds in the stable model `true`."""
     founders, steps = founding_rules(program, true, program.components)
     outputs, rules, bodies = program.outputs, program.rules, program.bodies
-    printer, authors = Printer(program), Authors(program.statements)
+    printer, guesser = Printer(program), RuleGuesser(program.statements)
 
     def premises(atom: int) -> list[int]:
         """The true atoms of the founding body. Of a sum, only those that were founded in time."""
@@ -82,9 +82,9 @@ def derive(program: StableProgram, true: Bools, output: int) -> Derivation:
     for atom, needed in needs.items():
         rule, name = int(founders[atom]), program.spell(atom)
         reason = "chosen" if rules.choice[rule] else printer.brief_rule(rule)
-        position = authors.of(name, map(program.spell, needed))
+        position = guesser.of(name, map(program.spell, needed))
         if reason == f"{name}.":  # the grounder drops the negations and aggregates that it settles
-            settling = authors.settling(name)
+            settling = guesser.settling(name)
             reason = "settled by grounding" if settling else "fact"
             position = settling[0].position() if len(settling) == 1 else None
         nodes[atom] = Derivation(name, reason, position)

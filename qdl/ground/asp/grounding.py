@@ -22,7 +22,7 @@ from qdl.ground.asp.tracing import Tracer
 from qdl.ground.asp.translated import relocate, restore
 from qdl.ground.gringo.job import Job, Signature, run, too_many_rules
 from qdl.ground.gringo.marks import Marks
-from qdl.ground.gringo.weighing import charges, is_objective, maximises
+from qdl.ground.gringo.objective import charges, is_objective, maximises
 from qdl.isolation import Exhausted, isolated
 from qdl.limits import DEFAULT_LIMITS, Limits
 from qdl.syntax.asp import is_aspif, vocabulary

@@ -11,7 +11,7 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints
 from qdl.ground.asp.cycles import positive_components
-from qdl.ground.asp.misses import from_choices, from_named
+from qdl.ground.asp.near_misses import from_choices, from_named
 from qdl.ground.asp.outputs import read_atom
 from qdl.ground.asp.parts import ProgramParts
 from qdl.ground.asp.printing import Printer
@@ -19,7 +19,7 @@ from qdl.ground.asp.rules import CONSTRAINT, Bodies
 from qdl.ground.asp.support import founding_rules
 from qdl.ground.asp.tracing import Trace, Tracer
 from qdl.ground.gringo.marks import Marks
-from qdl.ground.gringo.weighing import maximises
+from qdl.ground.gringo.objective import maximises
 from qdl.ground.origins import UNKNOWN, Culprit, Origins
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.syntax.asp.outline import Statement

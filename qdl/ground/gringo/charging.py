@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qdl.ground.gringo.marks import CHARGE, variables_in
-from qdl.ground.gringo.weighing import Charge
+from qdl.ground.gringo.objective import Charge
 
 DEAREST = 10
 """How many instances are kept of each statement, at each priority."""

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from clingo import Control, Number, Symbol
 
 from qdl.errors import LimitError
-from qdl.ground.gringo.tables import MOST_ROWS, Uncertain, leaves
-from qdl.ground.gringo.walks import Estimate, Walker
+from qdl.ground.gringo.atom_tables import MOST_ROWS, Uncertain, leaves
+from qdl.ground.gringo.join_sizes import Estimate, JoinEstimator
 from qdl.isolation import suspect
 from qdl.limits import Limits
 from qdl.syntax.asp.dependencies import components, defined_by, used_by
@@ -31,7 +31,7 @@ _ADVICE = "use fewer variables or smaller domains, or raise the limit"
 
 
 @dataclass
-class _Allowance:
+class _Budget:
     """The context of `@more`, which cuts off a grounding of unknown size."""
 
     checkpoint: Callable[[], None]
@@ -48,7 +48,7 @@ class Forecast:
 
     def __init__(self, control: Control, limits: Limits, checkpoint: Callable[[], None]) -> None:
         self._control, self._limits, self._checkpoint = control, limits, checkpoint
-        self._walker = Walker(control)
+        self._estimator = JoinEstimator(control)
         self._incomplete: set[str] = set()
         self._heaviest = _HEAVY
 
@@ -69,7 +69,7 @@ class Forecast:
                 self._incomplete |= defined
                 for clause in () if recursive else clauses[rules[0]]:
                     with suppress(Uncertain):
-                        self._walker.remember(clause)
+                        self._estimator.remember(clause)
             elif defined & needed:
                 guarded = recursive or None in sizes
                 texts = [_guard(s, clauses[s]) if guarded else s.text for s in rules]
@@ -83,11 +83,11 @@ class Forecast:
 
     def _ground(self, part: str, texts: Sequence[str], defined: set[str]) -> bool:
         """Whether the rules were grounded to the end."""
-        allowance = _Allowance(self._checkpoint)
+        budget = _Budget(self._checkpoint)
         self._control.add(part, [], "\n".join(texts))
-        self._control.ground([(part, [])], allowance)
-        self._walker.tables.forget(defined)
-        return allowance.left > 0
+        self._control.ground([(part, [])], budget)
+        self._estimator.tables.forget(defined)
+        return budget.left > 0
 
     def _judge(self, clauses: Sequence[Clause]) -> float | None:
         """The steps that grounding one statement takes, if they can be told and are in bounds."""
@@ -122,11 +122,11 @@ class Forecast:
         """A join's size, with only those matches that are each sure to become a ground rule."""
         head = [*element.terms, *terms_of(element.literals)]
         atoms = (literal.terms[0] for literal in body if literal.binds)
-        undecided = [atom for atom in atoms if not self._walker.is_settled(atom)]
-        estimate = self._walker.estimate(body, head, variables_of([*head, *undecided]))
+        undecided = [atom for atom in atoms if not self._estimator.is_settled(atom)]
+        estimate = self._estimator.estimate(body, head, variables_of([*head, *undecided]))
         if undecided:  # a rule for a known fact is dropped
             derived = (literal.terms[0] for literal in element.literals if literal.binds)
-            written = written and not any(map(self._walker.tables.has_facts, derived))
+            written = written and not any(map(self._estimator.tables.has_facts, derived))
         else:  # and arithmetic may give many matches one head
             kept = variables_of(term for term in leaves(head) if not term.computes)
             written = written and variables_of(head) <= kept
@@ -163,7 +163,7 @@ def _is_monotone(rule: Statement) -> bool:
 
 
 def _guard(rule: Statement, clauses: Sequence[Clause]) -> str:
-    """The rule with a last literal that asks the allowance about each instance."""
+    """The rule with a last literal that asks the budget about each instance."""
     if not rule.body or not clauses:
         return rule.text
     bound = (variables_of(terms_of(clause.conditions)) for clause in clauses)

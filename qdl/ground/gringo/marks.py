@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
-from qdl.ground.gringo.weighing import charges, is_objective
+from qdl.ground.gringo.objective import charges, is_objective
 from qdl.syntax.asp.dependencies import outside_brackets
 from qdl.syntax.asp.outline import NAME, STRING, Statement
 

@@ -19,9 +19,9 @@ from qdl.study.sweep.cells import Measurement, Point
 from qdl.study.sweep.summary import summarise
 from qdl.syntax.decimals import Number, as_number, read_decimal
 from qdl.syntax.source import Source
+from qdl.tables.read.csv_dialects import split_spreadsheet
 from qdl.tables.read.grid import TEXT
 from qdl.tables.read.marked import GUARDED, has_mark
-from qdl.tables.read.spreadsheet import split_spreadsheet
 
 FORMAT, VERSION = "qdl-sweep", 1
 _DECIMAL_COMMA = re.compile(r"^(\d+),(\d+(?:[eE]-?\d+)?)$")

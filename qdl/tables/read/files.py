@@ -12,13 +12,13 @@ from typing import Any
 
 from qdl.errors import Position, QdlError, SourceError, did_you_mean, warn
 from qdl.syntax.source import Source, read_source
+from qdl.tables.read.csv_dialects import split_spreadsheet
 from qdl.tables.read.delimited import split
 from qdl.tables.read.grid import Dialect, Table
 from qdl.tables.read.layout import not_a_table
+from qdl.tables.read.reshaping import cut_table
 from qdl.tables.read.rows import sheet_of_rows
-from qdl.tables.read.shapes import cut_table
 from qdl.tables.read.sheet import Expectation, Sheet
-from qdl.tables.read.spreadsheet import split_spreadsheet
 from qdl.tables.read.workbook import list_sheets, read_workbook, sheet_key
 
 _Path = str | os.PathLike[str]
@@ -34,7 +34,7 @@ _UNREAD_SUFFIXES = (".txt", ".tab", ".xls", ".xlsm", ".ods", ".gz", ".parquet", 
 
 
 @dataclass(frozen=True)
-class Supply:
+class Dataset:
     """Facts that the user offers under one name: a file, or rows from Python."""
 
     name: str
@@ -82,19 +82,19 @@ def parts_of(facts: Facts) -> list[Path | Mapping[str, Any]]:
     return [part if isinstance(part, Mapping) else Path(part) for part in parts]
 
 
-def find_supplies(facts: Facts, names: Collection[str]) -> Iterator[Supply]:
+def find_datasets(facts: Facts, names: Collection[str]) -> Iterator[Dataset]:
     """Everything on offer, in a fixed order. `names` are the program's predicates."""
     offers = list(_offers(facts, names))
-    taken = {supply.name.casefold() for supply, _ in offers}
-    for supply, by_name in offers:
-        if by_name and supply.data.suffix.lower() == ".xlsx":
-            yield from _sheets(supply, names, taken)
+    taken = {dataset.name.casefold() for dataset, _ in offers}
+    for dataset, by_name in offers:
+        if by_name and dataset.data.suffix.lower() == ".xlsx":
+            yield from _sheets(dataset, names, taken)
         else:
-            yield supply
+            yield dataset
 
 
-def _sheets(book: Supply, names: Collection[str], taken: Collection[str]) -> Iterator[Supply]:
-    """A supply for each sheet, if any is named after a predicate.
+def _sheets(book: Dataset, names: Collection[str], taken: Collection[str]) -> Iterator[Dataset]:
+    """A dataset for each sheet, if any is named after a predicate.
 
     A workbook that is itself named after one leaves alone those `taken` by other files.
     """
@@ -120,12 +120,12 @@ def _sheets(book: Supply, names: Collection[str], taken: Collection[str]) -> Ite
         yield from (replace(sheets[title], sheets=(title,)) for title in rest if titles[title])
 
 
-def _named(title: str, book: Supply, known: Collection[str]) -> Supply:
+def _named(title: str, book: Dataset, known: Collection[str]) -> Dataset:
     name = title if title.casefold() in known else sheet_key(title)
-    return _supply(name, book.data, book.listed)
+    return _dataset(name, book.data, book.listed)
 
 
-def _offers(facts: Facts, names: Collection[str]) -> Iterator[tuple[Supply, bool]]:
+def _offers(facts: Facts, names: Collection[str]) -> Iterator[tuple[Dataset, bool]]:
     """The files and the rows, each with whether it is a file that goes by its own name."""
     for part in parts_of(facts):
         if isinstance(part, Mapping):
@@ -133,11 +133,11 @@ def _offers(facts: Facts, names: Collection[str]) -> Iterator[tuple[Supply, bool
                 if not isinstance(name, str):
                     raise SourceError(f"a key of facts must be a predicate's name, not {name!r}")
                 is_path = isinstance(data, str | os.PathLike)
-                yield Supply(name, Path(data) if is_path else data), False
+                yield Dataset(name, Path(data) if is_path else data), False
             continue
         try:
             if part.is_dir():
-                yield from ((supply, True) for supply in _list_folder(part, names))
+                yield from ((dataset, True) for dataset in _list_folder(part, names))
                 continue
             part.stat()
         except (OSError, ValueError) as error:
@@ -145,13 +145,13 @@ def _offers(facts: Facts, names: Collection[str]) -> Iterator[tuple[Supply, bool
             raise SourceError(f"cannot read the facts: {reason}", Position(str(part))) from None
         if part.suffix.lower() in _PROGRAM_SUFFIXES:
             raise not_a_table(Position(str(part)))
-        yield _supply(part.stem, part, listed=False), True
+        yield _dataset(part.stem, part, listed=False), True
 
 
-def _supply(name: str, path: Path, listed: bool) -> Supply:
+def _dataset(name: str, path: Path, listed: bool) -> Dataset:
     if stated := re.fullmatch(r"(.+)\.([0-9]{1,4})", name):
-        return Supply(stated[1], path, int(stated[2]), listed)
-    return Supply(name, path, None, listed)
+        return Dataset(stated[1], path, int(stated[2]), listed)
+    return Dataset(name, path, None, listed)
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -163,35 +163,35 @@ def tables_in(folder: Path) -> list[Path]:
     return [p for p in _entries(folder) if p.suffix.lower() in SUFFIXES and not p.is_dir()]
 
 
-def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Supply]:
+def _list_folder(folder: Path, names: Collection[str]) -> Iterator[Dataset]:
     paths, read = _entries(folder), tables_in(folder)
     unread = {name.casefold() for name in names} - {path.stem.casefold() for path in read}
     for path in paths:
         stem = path.name.partition(".")[0].casefold()
         if stem in unread and path.suffix.lower() in _UNREAD_SUFFIXES:
             warn(f"not read, since a fact file in a folder ends in {_KINDS}", Position(str(path)))
-    yield from (_supply(path.stem, path, listed=True) for path in read)
+    yield from (_dataset(path.stem, path, listed=True) for path in read)
 
 
-def warn_of_twins(supplies: Iterable[Supply]) -> None:
+def warn_of_twins(datasets: Iterable[Dataset]) -> None:
     """`edge.csv` beside `edge.xlsx` is more often a stale copy than the rest of the facts."""
-    firsts: dict[tuple[Path, str, int | None], Supply] = {}
-    for supply in (supply for supply in supplies if supply.listed):
-        first = firsts.setdefault((supply.data.parent, supply.name, supply.arity), supply)
-        if first is not supply:
-            message = f"{first.data.name} holds facts of {supply.name} too; both files are read"
-            warn(message, Position(supply.label))
+    firsts: dict[tuple[Path, str, int | None], Dataset] = {}
+    for dataset in (dataset for dataset in datasets if dataset.listed):
+        first = firsts.setdefault((dataset.data.parent, dataset.name, dataset.arity), dataset)
+        if first is not dataset:
+            message = f"{first.data.name} holds facts of {dataset.name} too; both files are read"
+            warn(message, Position(dataset.label))
 
 
-def read_supply(supply: Supply, expected: Expectation) -> Sheet:
+def read_dataset(dataset: Dataset, expected: Expectation) -> Sheet:
     """The table of a file or of Python rows."""
-    if not isinstance(supply.data, Path):
-        return sheet_of_rows(supply.label, supply.data, expected)
-    path, suffix = supply.data, supply.data.suffix.lower()
-    if supply.arity is not None and supply.arity in (expected.arities or [supply.arity]):
-        expected = replace(expected, arities=[supply.arity])
+    if not isinstance(dataset.data, Path):
+        return sheet_of_rows(dataset.label, dataset.data, expected)
+    path, suffix = dataset.data, dataset.data.suffix.lower()
+    if dataset.arity is not None and dataset.arity in (expected.arities or [dataset.arity]):
+        expected = replace(expected, arities=[dataset.arity])
     if suffix == ".xlsx":
-        return read_workbook(path, expected, supply.sheets)
+        return read_workbook(path, expected, dataset.sheets)
     return read_text(read_table_source(path, expected), suffix, expected)
 
 

@@ -10,8 +10,8 @@ from itertools import compress
 import numpy as np
 
 from qdl.tables.read.amounts import is_missing, read_amount
+from qdl.tables.read.datetimes import read_moment
 from qdl.tables.read.grid import Table
-from qdl.tables.read.moments import read_moment
 
 _SAMPLE = 200
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?")

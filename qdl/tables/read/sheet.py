@@ -18,7 +18,7 @@ from qdl.tables.read.headers import (
     judge_first_row,
     plain_header,
 )
-from qdl.tables.read.reading import Reading, setting_for
+from qdl.tables.read.options import Reading, setting_for
 from qdl.tables.read.totals import Suspect, total_margins, total_rows
 
 _SAMPLE = 200

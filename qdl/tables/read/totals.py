@@ -15,9 +15,9 @@ import numpy as np
 from qdl.arrays import Bools, Ints
 from qdl.errors import Position, warn
 from qdl.tables.read.amounts import read_amount
+from qdl.tables.read.datetimes import read_moment
 from qdl.tables.read.grid import Table, excerpt
 from qdl.tables.read.headers import is_number
-from qdl.tables.read.moments import read_moment
 
 _WORDS = """(?:sub-?|sous-|grand)?(?:total[eist]?|totale[ns]|totaal|totaux|totais)
     (?:zwischen|gesamt|end)?summen? (?:ins)?gesamt(?:betrag|ergebnis|kosten|preis)? eindtotaal

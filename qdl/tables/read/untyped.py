@@ -18,16 +18,16 @@ from qdl.tables.read.cells import Spelling
 from qdl.tables.read.conventions import with_booleans, without_quotes
 from qdl.tables.read.files import (
     Facts,
-    find_supplies,
+    find_datasets,
     parts_of,
-    read_supply,
+    read_dataset,
     tables_in,
     warn_if_empty,
     warn_of_twins,
 )
 from qdl.tables.read.grid import Table
 from qdl.tables.read.headers import holds_any
-from qdl.tables.read.reading import Reading
+from qdl.tables.read.options import Reading
 from qdl.tables.read.sheet import Expectation, Sheet
 
 _NAME = re.compile(f"{lexemes.SYMBOL}|{lexemes.CAPITALISED}")
@@ -97,15 +97,15 @@ def _sheets(
     facts: Facts, names: Collection[str], expect: Callable[[str], Expectation]
 ) -> Iterator[tuple[Sheet, str | None]]:
     """Each table that fills a predicate, with its file."""
-    supplies, matched = list(find_supplies(facts, names)), []
+    datasets, matched = list(find_datasets(facts, names)), []
     for part in parts_of(facts):
         if isinstance(part, Path) and part.is_dir() and not tables_in(part):
             warn("the folder holds no .csv, .tsv, .facts or .xlsx file", Position(str(part)))
-    for supply in supplies:
-        if (name := supply.match(names or _NAME.findall(supply.name))) is None:
-            supply.warn_unmatched(names)
+    for dataset in datasets:
+        if (name := dataset.match(names or _NAME.findall(dataset.name))) is None:
+            dataset.warn_unmatched(names)
             continue
-        file = str(supply.data) if isinstance(supply.data, Path) else None
-        yield read_supply(supply, expect(name)), file
-        matched.append(replace(supply, name=name))
+        file = str(dataset.data) if isinstance(dataset.data, Path) else None
+        yield read_dataset(dataset, expect(name)), file
+        matched.append(replace(dataset, name=name))
     warn_of_twins(matched)

@@ -22,7 +22,7 @@ from qdl.tables.read.layout import MOST_TITLE_ROWS
 from qdl.tables.read.marked import marked_cell, unescape
 from qdl.tables.read.merges import Rows, fill_merged
 from qdl.tables.read.number_formats import shown
-from qdl.tables.read.shapes import cut_table
+from qdl.tables.read.reshaping import cut_table
 from qdl.tables.read.sheet import Expectation, Sheet
 
 if TYPE_CHECKING:

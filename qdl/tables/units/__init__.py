@@ -1,5 +1,6 @@
 """One type for each column, from its cells and from the rules; and exact decimals.
 
-`flow` traces the rules into a `graph`. `reader` then reads each family of columns as `numbers`,
-`dates` or `names`, and refuses `misuse`. For clingo, `scales` turns decimals into whole numbers.
+`dataflow` traces the rules into a `graph`, in which the columns whose values can meet share a
+domain. `inference` reads each domain as `numbers`, `dates` or `names`, and refuses `type_errors`.
+For clingo, `time_arithmetic` turns dates into numbers, and `scales` makes all numbers whole.
 """

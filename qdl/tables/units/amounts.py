@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from qdl.errors import SourceError
 from qdl.tables.read.amounts import Amount, marks_shown, narrow, read_amount
 from qdl.tables.read.grid import Measured, Table
-from qdl.tables.read.reading import Reading, setting_for
+from qdl.tables.read.options import Reading, setting_for
 from qdl.tables.units.columns import FactColumn
 
 _PLAIN = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,99})\.[0-9]{1,99}\n)*+")

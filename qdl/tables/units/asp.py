@@ -15,14 +15,14 @@ from qdl.syntax.scaling import edited
 from qdl.syntax.source import Source
 from qdl.tables.read.cells import Spelling
 from qdl.tables.read.files import Facts
-from qdl.tables.read.reading import Reading
-from qdl.tables.units.columns import Column, Written
-from qdl.tables.units.flow import trace_values
+from qdl.tables.read.options import Reading
+from qdl.tables.units.asp_text import AspText, Edits, decimals_in, without_decimals
+from qdl.tables.units.columns import Column, RuleConstant
+from qdl.tables.units.dataflow import trace_values
 from qdl.tables.units.graph import Edit
-from qdl.tables.units.reader import read_blocks, type_columns
+from qdl.tables.units.inference import read_blocks, type_columns
 from qdl.tables.units.scales import Scales
-from qdl.tables.units.shapes import Shapes
-from qdl.tables.units.text import Edits, Text, decimals_in, without_decimals
+from qdl.tables.units.scaling import ScalingBuilder
 
 _NEEDS_NUMBERS = re.compile(r'[<>+*/\\{|]|:~|\.\.|[\w)"]\s*-')
 _MANY_RULES = 2000
@@ -43,7 +43,7 @@ def type_asp(
     """`program.sources` are as `clingo_syntax` gives them. `thorough` reads every statement."""
     outlines = screen(program.sources)
     settings = {name: _setting(name, value) for name, value in program.constants.items()}
-    texts = [*map(Text, outlines), *settings.values()]
+    texts = [*map(AspText, outlines), *settings.values()]
     thorough |= facts is not None or any(text.has_decimals for text in texts)
     if not thorough and not any(_NEEDS_NUMBERS.search(outline.mask) for outline in outlines):
         reading.require_known(())
@@ -73,7 +73,7 @@ def type_asp(
         reason = "it has a syntax error, or is nested too deeply"
         raise SourceError(f"{message} this statement: {reason}", unread)
     scales.scale_columns()
-    shapes = Shapes(graph) if is_scaled else None
+    shapes = ScalingBuilder(graph) if is_scaled else None
     edits = _edits(texts, columns, scales)
     program = replace(program, facts=tuple(table.settled() for table in tables))
     if shapes is None and not any(edits.values()):
@@ -87,22 +87,24 @@ def type_asp(
     return replace(program, sources=tuple(sources.values()), constants=values, scaling=scaling)
 
 
-def _setting(name: str, value: str) -> Text:
+def _setting(name: str, value: str) -> AspText:
     source = Source(f"--const {name}", f"#const {name}={value} . [override]")
-    return Text(Outline(without_decimals(source)))
+    return AspText(Outline(without_decimals(source)))
 
 
-def _edits(texts: Sequence[Text], columns: Sequence[Column], scales: Scales) -> dict[Text, Edits]:
+def _edits(
+    texts: Sequence[AspText], columns: Sequence[Column], scales: Scales
+) -> dict[AspText, Edits]:
     homes = {clause: text for text in texts for clause in text.clauses}
     edits = {text: list(text.fact_edits()) for text in texts}
     for column in columns:
-        if isinstance(column, Written):
+        if isinstance(column, RuleConstant):
             clause, term = column.site
             # 2.0 has the value 2 from the start, but clingo cannot read it.
             if column.changed or "." in homes[clause].code[term.start : term.end].partition('"')[0]:
                 edits[homes[clause]].append((term.start, term.end, str(column.values[0])))
     wraps = [*scales.graph.edits, *scales.factors()]
-    openings: dict[Text, Edits] = {text: [] for text in texts}
+    openings: dict[AspText, Edits] = {text: [] for text in texts}
     for (clause, term), before, after in sorted(wraps, key=_nesting):
         text, start, end = homes[clause], term.start, term.end
         if "$" in after:
@@ -119,7 +121,7 @@ def _nesting(edit: Edit) -> tuple[int, bool]:
     return edit.site.term.end - edit.site.term.start, edit.before[0] != "("
 
 
-def _rewritten(text: Text, edits: Edits, shapes: Shapes | None) -> Source:
+def _rewritten(text: AspText, edits: Edits, shapes: ScalingBuilder | None) -> Source:
     source = edited(text.source, edits)
     if left := decimals_in(source):  # in statements that have no effect
         message = "a decimal cannot stand here; write a whole number"

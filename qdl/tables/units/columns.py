@@ -16,8 +16,8 @@ from qdl.syntax.program import Relation
 from qdl.syntax.scaling import Tags
 from qdl.syntax.terms import Constant, Predicate, folded, unquote
 from qdl.tables.read.amounts import read_amount
+from qdl.tables.read.datetimes import read_moment
 from qdl.tables.read.grid import TEXT, Table, excerpt
-from qdl.tables.read.moments import read_moment
 from qdl.tables.units.graph import Graph, Node, Site
 
 _SAMPLE = 200
@@ -86,7 +86,7 @@ class Column:
         vars(self).pop("texts", None)
 
 
-class Written(Column):
+class RuleConstant(Column):
     """One constant in a rule."""
 
     def __init__(self, site: Site, node: Node) -> None:
@@ -99,7 +99,7 @@ class Written(Column):
 
 
 @dataclass(eq=False)
-class Block:
+class FactBlock:
     """Facts of one predicate: a table, or those that are written in the program."""
 
     relation: Relation
@@ -187,7 +187,7 @@ class Block:
 class FactColumn(Column):
     """Its lists are made only when they are needed, which for most clean tables is never."""
 
-    def __init__(self, block: Block, index: int, rows: Ints | slice, node: Node) -> None:
+    def __init__(self, block: FactBlock, index: int, rows: Ints | slice, node: Node) -> None:
         self.origin = Origin.FACT if block.table is None else Origin.TABLE
         self.block, self.index, self.rows, self.node = block, index, rows, node
         self.entries: Ints = block.relation.rows[rows, index]
@@ -252,7 +252,7 @@ class FactColumn(Column):
     def siblings(self) -> list[FactColumn]:
         """The parts that tags cut its column into, and that are read alike; it is one of them."""
         parts = (part for part in self.block.columns if part.index == self.index)
-        return [part for part in parts if part.node.family is self.node.family]
+        return [part for part in parts if part.node.domain is self.node.domain]
 
     def first(self, indices: Sequence[int]) -> int:
         """Of some values, the one that comes first in the rows."""

@@ -15,10 +15,10 @@ from qdl.syntax.source import Source
 from qdl.syntax.terms import Rule, Variable
 from qdl.tables.read.cells import Spelling
 from qdl.tables.read.files import Facts
-from qdl.tables.read.reading import Reading
-from qdl.tables.units.columns import Block, Written
-from qdl.tables.units.flow import trace_values
-from qdl.tables.units.reader import read_blocks, type_columns
+from qdl.tables.read.options import Reading
+from qdl.tables.units.columns import FactBlock, RuleConstant
+from qdl.tables.units.dataflow import trace_values
+from qdl.tables.units.inference import read_blocks, type_columns
 
 
 def type_datalog(
@@ -31,11 +31,13 @@ def type_datalog(
     leaves = [list(map(_leaf, rule.terms, range(len(rule.terms)))) for rule in program.rules]
     graph = trace_values(list(map(_clause, program.rules, leaves)))
     spelling = Spelling(program.constants)
-    blocks = [Block(relation, partial(_find, sources, relation)) for relation in program.facts]
+    blocks = [FactBlock(relation, partial(_find, sources, relation)) for relation in program.facts]
     known = program.predicates | (program.shown or frozenset())
     blocks += read_blocks(facts, known, spelling, reading, graph)
     columns = type_columns(graph, blocks, spelling, reading)
-    respelled = {c.site.term: c.values[0] for c in columns if isinstance(c, Written) and c.changed}
+    respelled = {
+        c.site.term: c.values[0] for c in columns if isinstance(c, RuleConstant) and c.changed
+    }
 
     def respell(rule: Rule, own: list[Term]) -> Rule:
         images = [respelled.get(leaf, term) for leaf, term in zip(own, rule.terms, strict=True)]

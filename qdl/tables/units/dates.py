@@ -1,4 +1,4 @@
-"""Respells a family's dates or times so that they match and sort as dates and times."""
+"""Respells a domain's dates or times so that they match and sort as dates and times."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from datetime import timedelta
 
 from qdl.errors import SourceError
 from qdl.syntax.terms import quote
-from qdl.tables.read.moments import Moment, read_moment, sortable
-from qdl.tables.read.reading import EVERY, Reading, setting_for
+from qdl.tables.read.datetimes import Moment, read_moment, sortable
+from qdl.tables.read.options import EVERY, Reading, setting_for
 from qdl.tables.units.columns import Column, FactColumn, Origin
-from qdl.tables.units.families import Family, mostly
+from qdl.tables.units.domains import Domain, mostly
 
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]?)?(?:\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?)?", re.ASCII)
 _MONTH = re.compile(r"\d{4}-\d\d")
@@ -21,21 +21,21 @@ _LIFETIME = timedelta(days=60 * 365)
 Moments = dict[Column, dict[int, Moment]]
 
 
-def read_dates(family: Family, reading: Reading) -> None:
-    ordered = any(use.kind == "order" for use in family.uses)
-    if not (ordered or (family.tables and len(family.columns) > 1)):
+def read_dates(domain: Domain, reading: Reading) -> None:
+    ordered = any(use.kind == "order" for use in domain.uses)
+    if not (ordered or (domain.tables and len(domain.columns) > 1)):
         return
-    if not mostly(read_moment, family.columns):
+    if not mostly(read_moment, domain.columns):
         return
-    family.dated = ordered
-    cells = "\0".join(column.cells[i] for column in family.columns for i in column.texts)
+    domain.dated = ordered
+    cells = "\0".join(column.cells[i] for column in domain.columns for i in column.texts)
     shapes = set(cells.translate(_SHAPES).split("\0"))
     if len(shapes) == 1 and (not ordered or _ISO.fullmatch(shapes.pop())):
         return
-    moments = moments_of(family)
-    for column in family.written if ordered and family.tables else ():
+    moments = moments_of(domain)
+    for column in domain.written if ordered and domain.tables else ():
         if column.origin is Origin.RULE and _MONTH.fullmatch(column.cells[0]):
-            kinds = {m.kind for table in family.tables for m in moments[table].values()}
+            kinds = {m.kind for table in domain.tables for m in moments[table].values()}
             if kinds == {"date"}:  # "2026-04" comes before all of its days as it stands
                 moments[column] = {}
     if not ordered and not _meet_in_two_spellings(moments):
@@ -50,10 +50,10 @@ def read_dates(family: Family, reading: Reading) -> None:
         column.respell(list(found), texts)
 
 
-def moments_of(family: Family) -> Moments:
+def moments_of(domain: Domain) -> Moments:
     return {
         column: {i: moment for i in column.texts if (moment := read_moment(column.cells[i]))}
-        for column in family.columns
+        for column in domain.columns
     }
 
 

@@ -25,20 +25,20 @@ _MOST_TAGS = 64
 class Node:
     """An argument of a predicate, a variable, or a term.
 
-    Nodes whose values can meet form a family, in which all cells are read alike.
+    Nodes whose values can meet form a domain, in which all cells are read alike.
     """
 
     joins: bool = False
     """Its values are those that all of its sources have, and not those of any."""
     sources: list[Node] = field(default_factory=list)
     parts: dict[Predicate, list[Node]] = field(default_factory=dict)
-    """For the head of a family, the arguments of the compound terms in it."""
+    """For the head of a domain, the arguments of the compound terms in it."""
     parent: Node | None = None
     places: int = 0
     """Its numbers are held times `10 ** places`."""
 
     @property
-    def family(self) -> Node:
+    def domain(self) -> Node:
         head = self
         while head.parent is not None:
             head = head.parent
@@ -147,16 +147,16 @@ class Graph:
         return self.slots.get(key) or self.slots.setdefault(key, self.node())
 
     def arguments(self, node: Node, function: Predicate) -> list[Node]:
-        parts = node.family.parts
+        parts = node.domain.parts
         if function not in parts:
             parts[function] = [self.node() for _ in range(function.arity)]
         return parts[function]
 
     def relate(self, one: Node, other: Node) -> None:
-        """Make one family of two, and so of the arguments of their compound terms."""
+        """Make one domain of two, and so of the arguments of their compound terms."""
         pending = [(one, other)]
         for pair in pending:
-            first, second = (node.family for node in pair)
+            first, second = (node.domain for node in pair)
             if first is second:
                 continue
             first.parent = second
@@ -176,9 +176,9 @@ class Graph:
         """Compound terms are put in order by their arguments, at any depth."""
         seen = set()
         for use in self.uses:  # which grows meanwhile
-            if use.kind == "order" and (key := (use.node.family, use.any_order)) not in seen:
+            if use.kind == "order" and (key := (use.node.domain, use.any_order)) not in seen:
                 seen.add(key)
-                parts = chain.from_iterable(use.node.family.parts.values())
+                parts = chain.from_iterable(use.node.domain.parts.values())
                 self.uses += [use._replace(node=part, other=part) for part in parts]
 
     def spread(self, seeds: Mapping[Node, frozenset[T]]) -> dict[Node, frozenset[T]]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from enum import Enum, auto
 
-from qdl.tables.read.moments import MONTH_NUMBERS, WEEKDAY_NUMBERS
+from qdl.tables.read.datetimes import MONTH_NUMBERS, WEEKDAY_NUMBERS
 
 _PART = re.compile(r"(\d+)(?:[.,](\d+))?|[^\W\d_]+")
 _QUANTITY = re.compile(r"\d[\d.,]*(?:[\s/:-]|[a-z]{2}|[ghmsk]\Z)")
@@ -15,26 +15,26 @@ _NUMBERED = re.compile(r"(?:week|wk|kw|day|period|slot|shift)\W?\d+", re.IGNOREC
 _QUARTER = re.compile(r"Q[1-4]\W?\d{4}")
 
 
-class Disorder(Enum):
+class Misordered(Enum):
     VALUES = auto()
     """The cells are amounts or dates in a spelling that cannot be read."""
     LABELS = auto()
     """They may be mere names."""
 
 
-def disorder(cells: Sequence[str]) -> Disorder | None:
+def misordered(cells: Sequence[str]) -> Misordered | None:
     """What the cells are, if a reader would not sort them as text."""
     forms = {_PART.sub(_form, cell) for cell in cells}
     if len(forms) != 1:
-        return Disorder.VALUES if forms and all(map(_MEASURE.fullmatch, cells)) else None
+        return Misordered.VALUES if forms and all(map(_MEASURE.fullmatch, cells)) else None
     form, first = forms.pop(), cells[0]
     if ("<month>" in form and "0" in form) or _QUANTITY.match(first):
-        kind = Disorder.VALUES
+        kind = Misordered.VALUES
     elif "<month>" in form or "<day>" in form or _NUMBERED.fullmatch(first):
-        kind = Disorder.LABELS
+        kind = Misordered.LABELS
     elif _QUARTER.fullmatch(first):
         by_year = sorted(cells, key=lambda cell: (cell[-4:], cell))
-        return Disorder.LABELS if by_year != sorted(cells) else None
+        return Misordered.LABELS if by_year != sorted(cells) else None
     else:
         return None
     orders = [sorted(cells, key=_key)]

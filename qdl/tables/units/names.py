@@ -1,4 +1,4 @@
-"""Constants of the program that miss a family's cells by their letter case or their quotes."""
+"""Constants of the program that miss a domain's cells by their letter case or their quotes."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections import defaultdict
 from qdl.errors import warn
 from qdl.syntax.terms import Constant, folded
 from qdl.tables.units.columns import Column, Origin
-from qdl.tables.units.families import Family
+from qdl.tables.units.domains import Domain
 
 _TRUTHS = ("true", "false")
 _LIKE_TRUTHS = {"0", "1", "yes", "no", "y", "n"}
@@ -18,18 +18,18 @@ _MOST_CELLS = 50_000
 _Place = tuple[Column, int]
 
 
-def warn_of_letter_case(family: Family) -> None:
+def warn_of_letter_case(domain: Domain) -> None:
     """`ann` in one table misses `Ann` in another, and the row `YES` misses the program's `yes`."""
-    tables = family.tables
-    if len(family.columns) < 2 or sum(len(column.entries) for column in tables) > _MOST_CELLS:
+    tables = domain.tables
+    if len(domain.columns) < 2 or sum(len(column.entries) for column in tables) > _MOST_CELLS:
         return
     spellings: dict[str, dict[Constant, list[_Place]]] = defaultdict(lambda: defaultdict(list))
-    for column in family.columns:
+    for column in domain.columns:
         for index in column.texts:
             spellings[" ".join(column.cells[index].casefold().split())][
                 column.values[index]
             ].append((column, index))
-    written = {value for column in family.written for value in column.values}
+    written = {value for column in domain.written for value in column.values}
     for key, ways in spellings.items():
         strays = [way for way in ways if way not in written]
         # Single letters often come in both cases on purpose, but not the mark x that a rule tests.
@@ -51,21 +51,21 @@ def warn_of_letter_case(family: Family) -> None:
                 return
 
 
-def warn_of_truth_values(family: Family) -> None:
+def warn_of_truth_values(domain: Domain) -> None:
     """The program's `true` matches neither `yes` nor `1`."""
-    tested = (c for c in family.written if c.origin is Origin.RULE and c.values[0] in _TRUTHS)
+    tested = (c for c in domain.written if c.origin is Origin.RULE and c.values[0] in _TRUTHS)
     if test := next(tested, None):
-        for column in family.tables:
+        for column in domain.tables:
             if len(column.codes) <= 2 and {cell.lower() for cell in column.cells} <= _LIKE_TRUTHS:
                 cell = f"{column.describe(0)} ({column.position(0)})"
                 message = f"{test.values[0]} matches no cell of a column that holds {cell}"
                 warn(f"{message}; write the value as the table does", test.position(0))
 
 
-def match_names(family: Family) -> None:
+def match_names(domain: Domain) -> None:
     """Read `Monday` as the program's `monday`, unless anything suggests that the two differ."""
-    tables = family.tables
-    written = {c.values[i]: (c, i) for c in family.written for i in c.texts} if tables else {}
+    tables = domain.tables
+    written = {c.values[i]: (c, i) for c in domain.written for i in c.texts} if tables else {}
     missed = set(written)
     if len(missed) <= _FEW:  # a search for each is quicker than a pass over large tables
         missed = {c for c in missed if not any(column.surely_holds(c) for column in tables)}

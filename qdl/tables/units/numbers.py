@@ -1,4 +1,4 @@
-"""Reads the cells of a family as numbers, if that is what the program takes them for."""
+"""Reads the cells of a domain as numbers, if that is what the program takes them for."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from qdl.syntax.decimals import MOST_PLACES, SHORTEST, is_decimal, places_of, ro
 from qdl.syntax.terms import INT32, Constant, quote
 from qdl.tables.read.amounts import is_missing, read_amount
 from qdl.tables.read.grid import TEXT
-from qdl.tables.read.reading import Reading
+from qdl.tables.read.options import Reading
 from qdl.tables.units.amounts import PADDED_CODE, read_column, require_one_unit, table_of
 from qdl.tables.units.columns import Column, FactColumn, Origin
-from qdl.tables.units.families import Family, mostly
+from qdl.tables.units.domains import Domain, mostly
 
 _PADDED = re.compile(r"0[0-9]+")
 _CODE = re.compile(r"0[0-9]{2,}|[0-9]{10,}")
@@ -24,44 +24,44 @@ _SECTION = re.compile(r"[0-9]+\.[0-9]+")
 _DECIMAL_LINE = re.compile(rf"\n{SHORTEST.pattern}\n")
 
 
-def holds_names(family: Family) -> bool:
+def holds_names(domain: Domain) -> bool:
     """Whether its cells, which the program only tells apart, are better left as they are."""
-    if family.is_counted:
+    if domain.is_counted:
         return False
-    if family.is_keyed or any(_CODE.fullmatch(c) for t in family.tables for c in t.sample()):
+    if domain.is_keyed or any(_CODE.fullmatch(c) for t in domain.tables for c in t.sample()):
         return True
-    return not (mostly(read_amount, family.tables) or any(t.has_numbers for t in family.tables))
+    return not (mostly(read_amount, domain.tables) or any(t.has_numbers for t in domain.tables))
 
 
-def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
-    tables = family.tables
-    for column in tables if family.uses else ():
+def read_numbers(domain: Domain, reading: Reading, for_clingo: bool) -> None:
+    tables = domain.tables
+    for column in tables if domain.uses else ():
         if table_of(column).dialect.has_units:
             require_one_unit(
                 column, {i: a for i in column.texts if (a := read_amount(column.cells[i]))}
             )
-    if not family.is_counted:
-        if any(read_amount(c.cells[i]) for c in family.written for i in c.texts):
+    if not domain.is_counted:
+        if any(read_amount(c.cells[i]) for c in domain.written for i in c.texts):
             return
         if not mostly(read_amount, tables):
-            if not family.uses and any(_DECIMAL_LINE.search(c.block.odd_text) for c in tables):
+            if not domain.uses and any(_DECIMAL_LINE.search(c.block.odd_text) for c in tables):
                 _keep_spellings(tables, for_clingo, reading.round)
             return
-        if family.uses and _are_even_codes(family):
+        if domain.uses and _are_even_codes(domain):
             for column in tables:  # names such as 007 and 100 are in order as text
                 column.respell(range(len(column.cells)), list(map(quote, column.cells)))
             return
-        if family.uses and _are_mixed_names(family):
+        if domain.uses and _are_mixed_names(domain):
             return
-        if family.uses:
-            _require_distinct_keys(family)
-        if not family.uses and not _meet_as_numbers(family):
+        if domain.uses:
+            _require_distinct_keys(domain)
+        if not domain.uses and not _meet_as_numbers(domain):
             _keep_spellings(tables, for_clingo, reading.round)
             return
-    strings = [(c, i) for c in family.written for i in c.texts if read_amount(c.cells[i])]
+    strings = [(c, i) for c in domain.written for i in c.texts if read_amount(c.cells[i])]
     for column in tables:
         before = list(column.values) if strings else []
-        read_column(column, reading, keep_padded=not (family.uses or family.computed))
+        read_column(column, reading, keep_padded=not (domain.uses or domain.computed))
         if reading.round is not None:
             long = [index for index, value in enumerate(column.values) if is_decimal(value)]
             column.respell(long, [rounded(column.values[index], reading.round) for index in long])
@@ -72,30 +72,30 @@ def read_numbers(family: Family, reading: Reading, for_clingo: bool) -> None:
                 written.respell([index], [became[written.values[index]]])
 
 
-def _are_even_codes(family: Family) -> bool:
+def _are_even_codes(domain: Domain) -> bool:
     """Whether all cells are digits of one length, which some fill with zeros or none can hold."""
-    cells = [cell for column in family.tables for cell in column.cells]
+    cells = [cell for column in domain.tables for cell in column.cells]
     if len(set(map(len, cells))) > 1 or not all(map(str.isdecimal, cells)):
         return False
     return all(map(_PADDED.fullmatch, cells)) or any(map(_CODE.fullmatch, cells))
 
 
-def _are_mixed_names(family: Family) -> bool:
+def _are_mixed_names(domain: Domain) -> bool:
     """Network addresses; or keys such as `10A`, beside which `1E5` is no number."""
-    cells = [cell for column in family.tables for cell in column.sample() if not is_missing(cell)]
-    if all(map(_ADDRESS.fullmatch, cells)) and not any(c.has_numbers for c in family.columns):
+    cells = [cell for column in domain.tables for cell in column.sample() if not is_missing(cell)]
+    if all(map(_ADDRESS.fullmatch, cells)) and not any(c.has_numbers for c in domain.columns):
         return True
-    return family.is_keyed and any(_LETTERED.fullmatch(cell) for cell in cells)
+    return domain.is_keyed and any(_LETTERED.fullmatch(cell) for cell in cells)
 
 
-def _require_distinct_keys(family: Family) -> None:
+def _require_distinct_keys(domain: Domain) -> None:
     """As numbers, the tasks 1.1 and 1.10 would become one."""
-    for column in (column for column in family.tables if column.index == 0):
+    for column in (column for column in domain.tables if column.index == 0):
         seen: dict[str, int] = {}
         for index in (i for i in column.texts if _SECTION.fullmatch(column.cells[i])):
             if (first := seen.setdefault(column.cells[index].rstrip("0"), index)) != index:
                 raise SourceError(
-                    f"the rule at {family.uses[0].site.position} orders {column.describe(index)} "
+                    f"the rule at {domain.uses[0].site.position} orders {column.describe(index)} "
                     f"as a number, which makes it {column.describe(first)} "
                     f"({column.position(first)}); spell them alike, or, if they are different "
                     "names, put a letter before each",
@@ -136,18 +136,18 @@ def _can_be_scaled(decimals: Mapping[FactColumn, Sequence[Constant]]) -> bool:
     return places <= MOST_PLACES and all(scaled(end, places) in INT32 for end in ends)
 
 
-def _meet_as_numbers(family: Family) -> bool:
+def _meet_as_numbers(domain: Domain) -> bool:
     """Whether cells that are only matched spell a number in one way, and meet it in another.
 
     `3.0` and `03` meet `3`. `007` and `7`, or `1.10` and `1.1`, may be two names: a warning.
     """
-    if len(family.columns) < 2:
+    if len(domain.columns) < 2:
         return False
-    if any(is_decimal(value) for column in family.written for value in column.values):
+    if any(is_decimal(value) for column in domain.written for value in column.values):
         return True
     spellings: dict[Constant, dict[str, tuple[Column, int]]] = {}
-    own = [_spellings(column) for column in family.columns]
-    for column, found in zip(family.columns, own, strict=True):
+    own = [_spellings(column) for column in domain.columns]
+    for column, found in zip(domain.columns, own, strict=True):
         for value, indices in found.items():
             for index in indices:
                 spellings.setdefault(value, {}).setdefault(column.cells[index], (column, index))
@@ -157,7 +157,7 @@ def _meet_as_numbers(family: Family) -> bool:
         (one, at), (other, other_at), *_ = sorted(
             ways.values(), key=lambda w: w[1] not in w[0].texts
         )
-        stored = any(not table_of(c).dialect.floats.isdisjoint(ways) for c in family.tables)
+        stored = any(not table_of(c).dialect.floats.isdisjoint(ways) for c in domain.tables)
         if not any(map(PADDED_CODE.fullmatch, ways)) and (isinstance(value, int) or stored):
             return True
         warn(

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from qdl.errors import LimitError, SourceError, plural
 from qdl.syntax.decimals import MOST_PLACES, unscaled
 from qdl.syntax.terms import INT32
-from qdl.tables.units.columns import Column, FactColumn, Origin, Written
+from qdl.tables.units.columns import Column, FactColumn, Origin, RuleConstant
 from qdl.tables.units.graph import Edit, Graph, Node
 
 _Cause = tuple[Column, int]
@@ -115,7 +115,7 @@ class Scales:
         return f"{column.describe(index)} ({column.position(index)})"
 
     def _user(self, column: Column) -> str:
-        uses = (use for use in self.graph.uses if use.node.family is column.node.family)
+        uses = (use for use in self.graph.uses if use.node.domain is column.node.domain)
         return next((f", and the rule at {use.site.position} needs it" for use in uses), "")
 
     def factors(self) -> Iterator[Edit]:
@@ -139,7 +139,7 @@ class Scales:
     def scale_columns(self) -> None:
         """Turn every number into a whole one."""
         homes = {node: into for _, node, into, *_ in self.graph.placements}
-        targets = [homes[c.node] if isinstance(c, Written) else c.node for c in self.columns]
+        targets = [homes[c.node] if isinstance(c, RuleConstant) else c.node for c in self.columns]
         work = [
             (column, target, *self._scaled(column, target))
             for column, target in zip(self.columns, targets, strict=True)

@@ -16,13 +16,13 @@ from qdl.syntax.program import Output
 from qdl.syntax.source import text_source
 from qdl.syntax.terms import Constant, GroundAtom, Predicate, unquote
 from qdl.tables.read.cells import Spelling
+from qdl.tables.read.csv_dialects import split_spreadsheet
 from qdl.tables.read.delimited import PADDING
 from qdl.tables.read.grid import TRUE
 from qdl.tables.read.headers import plain_header
 from qdl.tables.read.layout import find_table
 from qdl.tables.read.marked import GUARDED, escape, has_mark
 from qdl.tables.read.sheet import Expectation
-from qdl.tables.read.spreadsheet import split_spreadsheet
 from qdl.tables.write.marks import Rows, to_mark
 
 _FILE_NAME = re.compile(rf"-?(?:{lexemes.SYMBOL}|{lexemes.CAPITALISED}|[\w?]*[^\W\d][\w?]*|\?)")

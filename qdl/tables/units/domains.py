@@ -12,7 +12,7 @@ from qdl.tables.units.graph import Graph, Node, Use
 
 
 @dataclass(eq=False)
-class Family:
+class Domain:
     columns: list[Column] = field(default_factory=list)
     uses: list[Use] = field(default_factory=list)
     computed: bool = False
@@ -43,18 +43,18 @@ class Family:
         return bool(self.uses) and any(column.has_numbers for column in self.written)
 
 
-def families_of(graph: Graph, columns: Iterable[Column]) -> dict[Node, Family]:
-    families = defaultdict[Node, Family](Family)
+def domains_of(graph: Graph, columns: Iterable[Column]) -> dict[Node, Domain]:
+    domains = defaultdict[Node, Domain](Domain)
     for column in columns:
-        families[column.node.family].columns.append(column)
+        domains[column.node.domain].columns.append(column)
     for use in graph.uses:
-        families[use.node.family].uses.append(use)
+        domains[use.node.domain].uses.append(use)
     for node in graph.computed:
-        families[node.family].computed = True
+        domains[node.domain].computed = True
     for node in graph.nodes:
         if node.joins and len(node.sources) > 1:
-            families[node.family].joined = True
-    return families
+            domains[node.domain].joined = True
+    return domains
 
 
 def mostly(read: Callable[[str], object], columns: Sequence[Column]) -> bool:

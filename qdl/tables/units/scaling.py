@@ -11,11 +11,11 @@ from qdl.syntax.terms import Predicate
 from qdl.tables.units.graph import Graph, Node
 
 
-class Shapes:
+class ScalingBuilder:
     def __init__(self, graph: Graph) -> None:
         self._variables = dict(graph.variables)
         self._times = graph.times
-        nodes = [n for n in graph.nodes if n.places or n.family.parts or n in graph.times]
+        nodes = [n for n in graph.nodes if n.places or n.domain.parts or n in graph.times]
         self._numbers = {node: number for number, node in enumerate(nodes, 1)}
         shapes = [Shape(0, {}), *map(self._shape, nodes)]
         atoms: dict[Predicate, tuple[tuple[int, ...], dict[Tags, list[int]]]] = {}
@@ -35,7 +35,7 @@ class Shapes:
         return self._numbers.get(node, 0)
 
     def _shape(self, node: Node) -> Shape:
-        parts = node.family.parts.items()
+        parts = node.domain.parts.items()
         shapes = {key: list(map(self._number, nodes)) for key, nodes in parts}
         return Shape(node.places, shapes, self._times.get(node))
 

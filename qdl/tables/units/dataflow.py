@@ -220,7 +220,7 @@ class _Scope:
         return first or not term.variables or not self.bindings.loose.isdisjoint(term.variables)
 
     def operand(self, term: Term, use: str, into: Node | None = None) -> Node:
-        """Place a term that must be a number. Its family need not be that of the other operands."""
+        """Place a term that must be a number. Its domain need not be that of the other operands."""
         self.place(term, node := self.graph.node(), Role.GIVES, use, factor=True)
         self.graph.uses.append(Use(use, node, Site(self.clause, term)))
         self.graph.ties += [(node, into)] if into else []

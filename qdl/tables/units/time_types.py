@@ -94,8 +94,8 @@ def _result(
     elif Kind.ZONED in operands and operation.operator == "-":
         advice = "give a time zone to both, or to neither"
     user = {"cost": "a cost", "neg": "a minus sign", "abs": "|...|"}.get(operation.operator)
-    family = operation.operands[operands.index(culprit)].family
-    alike = (s for s in sources if s.kind is culprit and s.node.family is family)
+    domain = operation.operands[operands.index(culprit)].domain
+    alike = (s for s in sources if s.kind is culprit and s.node.domain is domain)
     like = (f" ({source.name} at {source.position} is a {culprit})" for source in alike)
     message = f"{user or operation.operator} cannot take {what}{next(like, '')}; {advice}"
     raise SourceError(message, operation.site.position)
@@ -123,11 +123,11 @@ def _of_moments(operator: str, operands: Sequence[Kind]) -> Kind | None:
 
 
 def _require_comparable(sources: Iterable[Source]) -> None:
-    families: dict[Node, dict[Kind, Source]] = defaultdict(dict)
+    domains: dict[Node, dict[Kind, Source]] = defaultdict(dict)
     for source in sources:
         kind = Kind.DATE if source.kind is Kind.TIMESTAMP else source.kind
-        families[source.node.family].setdefault(kind, source)
-    for kinds in families.values():
+        domains[source.node.domain].setdefault(kind, source)
+    for kinds in domains.values():
         if Kind.MINUTES in kinds:
             kinds.pop(Kind.NUMBER, None)
             kinds.pop(Kind.TIME, None)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from clingo import Control, Function, Number, Symbol, parse_term
 
-from qdl.ground.gringo.tables import Row, Tables, Uncertain, Value, leaves, plain
+from qdl.ground.gringo.atom_tables import Row, Tables, Uncertain, Value, leaves, plain
 from qdl.syntax.asp.trees import Clause, Literal, Term, terms_of, variables_of
 from qdl.syntax.terms import COMPARISONS
 
@@ -37,10 +37,10 @@ Bindings = dict[str, Value]
 
 
 class Estimate(NamedTuple):
-    """clingo needs only one value of a variable that is not vital, and may skip the others."""
+    """clingo needs only one value of a variable that is not relevant, and may skip the others."""
 
     matches: float
-    """Those that differ in a vital variable."""
+    """Those that differ in a relevant variable."""
     tries: float
     """The most such partial matches at any depth of a good join order."""
     most_tries: float
@@ -54,7 +54,7 @@ class _Options(NamedTuple):
     rows: Sequence[Row] | Sequence[Value]
 
 
-class Walker:
+class JoinEstimator:
     """Estimates over the atoms that a `Control` has grounded so far."""
 
     def __init__(self, control: Control) -> None:
@@ -85,11 +85,13 @@ class Walker:
         key = atom.name, len(atom.arguments)
         return self.tables.has_facts(atom) or (key in self._views and key not in self._chosen)
 
-    def estimate(self, body: Sequence[Literal], head: Sequence[Term], vital: Set[str]) -> Estimate:
+    def estimate(
+        self, body: Sequence[Literal], head: Sequence[Term], relevant: Set[str]
+    ) -> Estimate:
         """The median of several means, so that one walk through a hub does not inflate it."""
         literals, batches = self._unfold(body), []
         for _ in range(_BATCHES):
-            walks = [self._walk(literals, head, vital) for _ in range(_WALKS)]
+            walks = [self._walk(literals, head, relevant) for _ in range(_WALKS)]
             batches.append(Estimate(*map(fmean, zip(*walks, strict=True))))
             if batches[0].most_tries < _NEGLIGIBLE:
                 break
@@ -115,22 +117,24 @@ class Walker:
             unfolded += [part.substitute(images) for part in view]
         return unfolded
 
-    def _walk(self, body: Sequence[Literal], head: Sequence[Term], vital: Set[str]) -> Estimate:
+    def _walk(self, body: Sequence[Literal], head: Sequence[Term], relevant: Set[str]) -> Estimate:
         """One path through the join, and the product of the choices along it."""
         bound: Bindings = {}
-        pending, paths, vital_paths = list(body), 1.0, 1.0
+        pending, paths, relevant_paths = list(body), 1.0, 1.0
         while pending:
             literal, options = self._narrowest(pending, bound)
             pending.remove(literal)
             if not options.rows:
-                return Estimate(0, vital_paths, paths)
+                return Estimate(0, relevant_paths, paths)
             paths *= len(options.rows)
-            if variables_of(options.terms) - bound.keys() <= vital:
-                vital_paths *= len(options.rows)
+            if variables_of(options.terms) - bound.keys() <= relevant:
+                relevant_paths *= len(options.rows)
             if not _bind(options.terms, self._random.choice(options.rows), bound):
-                return Estimate(0, vital_paths, paths)
+                return Estimate(0, relevant_paths, paths)
         heads = prod(len(self._values(term, bound)) for term in leaves(head) if term.computes)
-        return Estimate(vital_paths * heads, vital_paths * max(heads, 1), paths * max(heads, 1))
+        return Estimate(
+            relevant_paths * heads, relevant_paths * max(heads, 1), paths * max(heads, 1)
+        )
 
     def _narrowest(self, pending: Sequence[Literal], bound: Bindings) -> tuple[Literal, _Options]:
         """The literal with the fewest options, among those joined to the bindings if any is."""

@@ -16,36 +16,36 @@ from qdl.errors import SourceError
 from qdl.syntax.decimals import rounded, unscaled
 from qdl.syntax.terms import Constant
 from qdl.syntax.times import TimeScale
-from qdl.tables.read.moments import Moment, read_moment
-from qdl.tables.read.reading import Reading
+from qdl.tables.read.datetimes import Moment, read_moment
+from qdl.tables.read.options import Reading
 from qdl.tables.units.columns import Column, Origin
 from qdl.tables.units.dates import Moments, moments_of, values_of
-from qdl.tables.units.families import Family, mostly
+from qdl.tables.units.domains import Domain, mostly
 from qdl.tables.units.graph import Edit, Graph, Node
-from qdl.tables.units.kinds import Kind, Source, infer_kinds
+from qdl.tables.units.time_types import Kind, Source, infer_kinds
 
 _DAY, _MINUTE, _TICK = timedelta(days=1), timedelta(minutes=1), timedelta(microseconds=1)
 _EXACT_PLACES = 4
 _KINDS = {"time": Kind.TIME, "month": Kind.MONTH, "date with a time zone": Kind.ZONED}
 
 
-def count_times(graph: Graph, families: Collection[Family], reading: Reading) -> None:
+def count_times(graph: Graph, domains: Collection[Domain], reading: Reading) -> None:
     """Respell the columns, and give the graph the scale of each node and the edits it needs."""
-    computing = {node.family for operation in graph.operations for node in operation.operands}
-    chosen = [family for family in families if _needs_numbers(family, computing)]
+    computing = {node.domain for operation in graph.operations for node in operation.operands}
+    chosen = [domain for domain in domains if _needs_numbers(domain, computing)]
     if not chosen:
         return
-    found = [moments_of(family) for family in chosen]
+    found = [moments_of(domain) for domain in chosen]
     moments = {column: held for part in found for column, held in part.items() if held}
     values = {c: values_of(c, part, reading) for part in found for c in part if c in moments}
-    columns = [column for family in families for column in family.columns]
+    columns = [column for domain in domains for column in domain.columns]
     kinds = infer_kinds(graph, [*_moment_sources(moments), *_number_sources(graph, columns)])
 
     days = (value for c in moments if kinds[c.node].is_dated for value in values[c])
     origin = min(days, default=timedelta()) // _DAY * _DAY
     day_unit = _DAY if {Kind.TIMESTAMP, Kind.ZONED}.isdisjoint(kinds.values()) else _MINUTE
     if any(kinds[column.node] is Kind.MONTH for column in moments):
-        return  # they stay text, which `misuse` refuses
+        return  # they stay text, which `type_errors` refuses
     for column, held in moments.items():
         start, unit = (origin, day_unit) if kinds[column.node].is_dated else (timedelta(), _MINUTE)
         pairs = zip(held, values[column], strict=True)
@@ -63,12 +63,12 @@ def count_times(graph: Graph, families: Collection[Family], reading: Reading) ->
     graph.edits += _tuples_apart(graph, kinds)
 
 
-def _needs_numbers(family: Family, computing: Collection[Node]) -> bool:
+def _needs_numbers(domain: Domain, computing: Collection[Node]) -> bool:
     """Facts that hold both numbers and dates, as a list of attributes does, stay as they are."""
-    if not family.columns or not (family.computed or family.columns[0].node.family in computing):
+    if not domain.columns or not (domain.computed or domain.columns[0].node.domain in computing):
         return False
-    facts = (column for column in family.columns if column.origin is not Origin.RULE)
-    return mostly(read_moment, family.columns) and not any(column.has_numbers for column in facts)
+    facts = (column for column in domain.columns if column.origin is not Origin.RULE)
+    return mostly(read_moment, domain.columns) and not any(column.has_numbers for column in facts)
 
 
 def _kind(moment: Moment) -> Kind:
@@ -127,19 +127,19 @@ def _whole_days(graph: Graph, kinds: Mapping[Node, Kind]) -> Iterator[Edit]:
 
 def _tuples_apart(graph: Graph, kinds: Mapping[Node, Kind]) -> Iterator[Edit]:
     """As a number, the date in one tuple of an aggregate could equal the 3 in another."""
-    held = {node.family: kind.is_dated for node, kind in kinds.items() if node in graph.times}
+    held = {node.domain: kind.is_dated for node, kind in kinds.items() if node in graph.times}
 
     def signature(node: Node, within: frozenset[Node] = frozenset()) -> frozenset[object]:
         """Where the node's terms hold dates or times."""
-        if (family := node.family) in within:
+        if (domain := node.domain) in within:
             return frozenset()
         inner = (
             (function, index, each)
-            for function, parts in family.parts.items()
+            for function, parts in domain.parts.items()
             for index, part in enumerate(parts)
-            for each in signature(part, within | {family})
+            for each in signature(part, within | {domain})
         )
-        return frozenset([*inner, *([held[family]] if family in held else [])])
+        return frozenset([*inner, *([held[domain]] if domain in held else [])])
 
     for key, entries in list(graph.tuples.items()):
         groups = defaultdict(list)

@@ -17,7 +17,7 @@ from qdl.syntax.scaling import Rewritten, edited
 from qdl.syntax.source import Source
 from qdl.syntax.terms import Predicate
 from qdl.tables.read.grid import intern
-from qdl.tables.units.columns import Block
+from qdl.tables.units.columns import FactBlock
 
 _DECIMAL = re.compile(r"(?<![\w'])[0-9]{1,100}\.[0-9]{1,100}(?![\w'])")
 _BOUND = re.compile(r"\s*(?:[<>=!]=?\s*)?(?:\{|#(?:count|sum|min|max)\b)")
@@ -61,13 +61,13 @@ def _integer_run(name: str, commas: int) -> re.Pattern[str]:
 
 
 @dataclass(eq=False)
-class Text:
+class AspText:
     """One file of a program."""
 
     outline: Outline
     """Of the text `without_decimals`."""
     clauses: list[Clause] = field(default_factory=list)
-    blocks: dict[Block, list[tuple[int, int]]] = field(default_factory=dict)
+    blocks: dict[FactBlock, list[tuple[int, int]]] = field(default_factory=dict)
     """The facts whose arguments are all constants, with where those stand for each row."""
     unread: list[Position] = field(default_factory=list)
 
@@ -111,7 +111,7 @@ class Text:
                 self.unread.append(self._place(places, 0))
                 continue
             relation = Relation(Predicate(name, arity), values, codes.reshape(-1, arity))
-            self.blocks[Block(relation, partial(self._place, places))] = places
+            self.blocks[FactBlock(relation, partial(self._place, places))] = places
 
     def _place(self, spans: list[tuple[int, int]], row: int) -> Position:
         return self.source.position(spans[row][0])
