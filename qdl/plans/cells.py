@@ -15,6 +15,10 @@ from qdl.tables.read.datetimes import read_moment
 from qdl.tables.read.grid import TEXT
 from qdl.tables.read.marked import TRUTHS
 
+_UNCORRECTED = str.maketrans(
+    "\u2018\u2019\u201c\u201d\u2013", "''\"\"-"
+)  # by a spreadsheet, in typing
+
 
 class Convention(NamedTuple):
     """How to read `1,200` and `3/1/2026`."""
@@ -69,7 +73,7 @@ class Names:
         return self._values[convention].get(value, [])
 
     def alike(self, cell: str) -> list[Constant]:
-        """Those that differ only in letter case, spaces or quotes."""
+        """Those that differ only in letter case, spaces, quotes or dashes."""
         return self._foldings.get(_folded(text_of(cell)), [])
 
     @property
@@ -96,7 +100,8 @@ def _is_number(constant: Constant) -> bool:
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", "".join(text.split())).strip("\"'").casefold()
+    plain = unicodedata.normalize("NFKC", "".join(text.split())).translate(_UNCORRECTED)
+    return plain.strip("\"'").casefold()
 
 
 def _value(text: str, convention: Convention) -> Hashable:

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qdl.arrays import Bools
+from qdl.arrays import Bools, Ints, marks, ones, segment_sums
 from qdl.errors import LimitError
-from qdl.ground.asp.near_misses import from_choices
+from qdl.ground.asp import StableProgram
+from qdl.ground.asp.misses import from_choices
 from qdl.ground.asp.normalize import with_rules
 from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
 from qdl.ground.asp.solver import Search, best_model
 from qdl.plans.reading import Plan
 
 _SETTLING_SECONDS = 30.0
+_PRUNING_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class Effort:
     deadline: float
     conflicts: int | None = None
 
+    def solve(self, program: StableProgram) -> Search:
+        return best_model(_pruned(program), self.seconds, conflicts=self.conflicts)
+
     @property
     def seconds(self) -> float:
         return self.deadline - time.monotonic()
@@ -32,18 +37,18 @@ class Effort:
 
 def cheapest_completion(plan: Plan, effort: Effort) -> Search:
     """Among the stable models that show just what the plan states, impossible rows aside."""
-    atoms, program = np.flatnonzero(plan.stated), plan.shown.program
-    denials = Bodies.conjunctions(np.ones_like(atoms), atoms, plan.true[atoms])
-    pinned = with_rules(
-        program, np.full(len(atoms), CONSTRAINT), denials, np.zeros(len(atoms), bool)
+    program, held = _denying_absent(plan), np.flatnonzero(plan.true)
+    denials = Bodies.conjunctions(ones(len(held)), held, np.ones(len(held), bool))
+    program = with_rules(
+        program, np.full(len(held), CONSTRAINT), denials, np.zeros(len(held), bool)
     )
     try:
-        return best_model(pinned, effort.seconds, conflicts=effort.conflicts)
-    except LimitError:  # its sums are too narrow, but with no choice left the rules may do
+        return effort.solve(program)
+    except LimitError:  # clingo's sums are too narrow, but with no choice left the rules may do
         if (plan.shown.chosen & ~plan.stated).any():
             raise
-        true = _following(plan)
-        return Search(true if pinned.check(true).accepted else None, finished=True, guessed=False)
+        true = from_its_choices(plan, plan.true)
+        return Search(true if program.check(true).accepted else None, finished=True, guessed=False)
 
 
 def nearest_completion(plan: Plan, effort: Effort) -> tuple[Bools, bool]:
@@ -53,39 +58,63 @@ def nearest_completion(plan: Plan, effort: Effort) -> tuple[Bools, bool]:
     raises an alarm, and so does a rule for an atom that the plan lacks; a rule for one that it
     holds gives support. Alarms and missing support are minimised, the constraints' last.
     """
-    program, true, stated = plan.shown.program, plan.true, plan.stated
+    program, facts = plan.shown.program, np.flatnonzero(plan.true)
     rules, size = program.rules, program.size
-    is_constraint = rules.heads == CONSTRAINT
-    holds, lacks = (np.append(it, False)[rules.heads] for it in (true, stated & ~true))
+    is_constraint, lacks = rules.heads == CONSTRAINT, _heads_absent(plan)
+    holds = np.append(plan.true, False)[rules.heads]
     alarmed = np.flatnonzero(is_constraint | (lacks & ~rules.choice))
-    facts = np.flatnonzero(true)
-    alarms, supports = size + np.arange(len(alarmed)), size + len(alarmed) + np.arange(len(facts))
+    # The new atoms: an alarm for each of `alarmed`, then a support for each of `facts`.
+    counted = size + np.arange(len(alarmed) + len(facts))
+    is_support = counted >= size + len(alarmed)
     heads = rules.heads.copy()
-    heads[holds] = supports[np.searchsorted(facts, rules.heads[holds])]
-    heads[alarmed] = alarms
-    kept = ~(lacks & rules.choice)
-    counted = np.concatenate([alarms, supports])
-    levels = np.concatenate([is_constraint[alarmed], 0 * facts]).astype(np.int64)
+    heads[holds] = counted[is_support][np.searchsorted(facts, rules.heads[holds])]
+    heads[alarmed] = counted[~is_support]
+    levels = np.concatenate([is_constraint[alarmed], np.zeros_like(facts)])
     relaxed = replace(
         program,
         size=size + len(counted),
-        rules=Rules(heads[kept], rules.bodies[kept], (rules.choice & ~holds)[kept]),
-        objective=Objective(
-            np.array([1, 0]), levels, counted, counted >= size + len(alarms), np.ones_like(counted)
-        ),
+        rules=_kept(Rules(heads, rules.bodies, rules.choice & ~holds), ~(lacks & rules.choice)),
+        objective=Objective(np.array([1, 0]), levels, counted, is_support, ones(len(counted))),
     )
-    always = Bodies.conjunctions(0 * facts, facts[:0], facts[:0] > 0)
-    relaxed = with_rules(relaxed, facts, always, np.zeros(len(facts), bool))
+    always = Bodies.conjunctions(np.zeros_like(facts), facts[:0], facts[:0] > 0)
     try:
-        search = best_model(relaxed, effort.seconds, conflicts=effort.conflicts)
+        search = effort.solve(with_rules(relaxed, facts, always, np.zeros(len(facts), bool)))
     except LimitError:
         search = Search(None, finished=False, guessed=False)
     if search.best is None:  # as under `a :- not a.`
-        return np.where(stated, true, _following(plan)), search.guessed
+        return np.where(plan.stated, plan.true, from_its_choices(plan, plan.true)), search.guessed
     return search.best[:size], search.guessed
 
 
-def _following(plan: Plan) -> Bools:
-    """What the rules derive from the plan's choices."""
+def from_its_choices(plan: Plan, true: Bools) -> Bools:
+    """What the rules derive from the choices among these atoms."""
     program = plan.shown.program
-    return from_choices(program, plan.true, program.components, _SETTLING_SECONDS)
+    return from_choices(program, true, program.components, _SETTLING_SECONDS)
+
+
+def _heads_absent(plan: Plan) -> Bools:
+    """Which rules are for an atom that the plan leaves out."""
+    return np.append(plan.stated & ~plan.true, False)[plan.shown.program.rules.heads]
+
+
+def _denying_absent(plan: Plan) -> StableProgram:
+    """What the plan leaves out cannot be chosen, and a rule that derives it is a constraint."""
+    rules, absent = plan.shown.program.rules, _heads_absent(plan)
+    denying = replace(rules, heads=np.where(absent, CONSTRAINT, rules.heads))
+    return replace(plan.shown.program, rules=_kept(denying, ~(absent & rules.choice)))
+
+
+def _kept(rules: Rules, kept: Bools | Ints) -> Rules:
+    return Rules(rules.heads[kept], rules.bodies[kept], rules.choice[kept])
+
+
+def _pruned(program: StableProgram) -> StableProgram:
+    """Without the rules that need an atom which no rule gives. A plan leaves few others."""
+    rules, bodies = program.rules, program.bodies
+    for _ in range(_PRUNING_ROUNDS):
+        possible = marks(program.size, rules.heads[rules.heads != CONSTRAINT])
+        most = segment_sums(
+            bodies.weights * (possible[bodies.atoms] | bodies.negated), bodies.starts
+        )
+        rules = _kept(rules, (most >= bodies.bounds)[rules.bodies])
+    return replace(program, rules=rules)

@@ -19,7 +19,7 @@ from qdl.syntax.terms import Predicate
 
 _DETAILED = 200  # instances of each rule
 _MOST_STEPS = 5_000  # atoms visited for each instance
-_RULES_LISTED, _INSTANCES_LISTED, _ROWS_LISTED = 10, 5, 8
+_RULES_LISTED, _INSTANCES_LISTED, _ROWS_LISTED = 10, 5, 20
 _WIDTH = 300
 
 

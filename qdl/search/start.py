@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from qdl.arrays import Bools
 from qdl.encode.model import Model
 from qdl.errors import QdlError, listening, plural, warn
-from qdl.ground.asp.near_misses import from_choices
 from qdl.ground.program import Answer
-from qdl.plans.completing import Effort, cheapest_completion, nearest_completion
+from qdl.plans.completing import Effort, cheapest_completion, from_its_choices, nearest_completion
 from qdl.plans.reading import Plan, read_plan
 from qdl.plans.shown import Shown
 from qdl.search.result import Edits, Result
@@ -19,7 +18,6 @@ from qdl.search.result import Edits, Result
 _SHARE = 0.25  # of a time limit, at most, goes to completing the plan
 _LEAST_SECONDS = 1.0
 _CONFLICTS = 50_000  # of clingo's solver, which unlike seconds keep a seeded run repeatable
-_SETTLING_SECONDS = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +46,7 @@ class Start:
                 "may be worth more than it is taken for"
             )
         if (true := search.best) is None:
-            program = plan.shown.program
-            true = from_choices(
-                program, nearest_completion(plan, effort)[0], program.components, _SETTLING_SECONDS
-            )
+            true = from_its_choices(plan, nearest_completion(plan, effort)[0])
         return cls(plan, plan.shown.in_ground(true))
 
     def reported(self, result: Result) -> Result:

@@ -100,6 +100,11 @@ def test_a_misspelt_first_row_is_no_header(check, table, code):
     assert check(table, program="{ hire(ann; bob) }.", name="hire.csv").code == code
 
 
+def test_an_apostrophe_that_was_curled_in_typing(check):
+    outcome = check("O\u2019Brien\n", program='{ hire("O\'Brien") }.', name="hire.csv")
+    assert (outcome.code, 'as "O\'Brien"' in outcome.err) == (0, True)
+
+
 def test_the_header_flag_is_for_the_facts(check):
     outcome = check("ann\n", "--header", "--output", "-", program="{ hire(ann) }.", name="hire.csv")
     assert outcome.out == "hire(ann).\n"

@@ -109,6 +109,16 @@ def test_time_runs_out(rota):
         assert "time ran out" in report["reason"] + str(report["warnings"])
 
 
+def test_sums_that_are_too_wide_for_clingo():
+    """Any two of three choices weigh too much."""
+    rules = "1 1 3 1 2 3 0 0", "1 0 0 1 2100000000 3 1 2000000000 2 2000000001 3 2000000002"
+    model = qdl.compile(
+        "\n".join(["asp 1 0 0", *rules, "4 1 a 1 1", "4 1 b 1 2", "4 1 c 1 3", "0\n"])
+    )
+    assert qdl.check(model, ["b"]).status == "verified"
+    assert qdl.check(model, ["a", "c"]).violated[0]["count"] == 1
+
+
 def test_a_loop_supports_nothing():
     model = qdl.compile("{ a }. b :- a. b :- c. c :- b.")
     reason = qdl.check(model, ["b", "c"]).reason

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -20,8 +20,10 @@ from qdl.ground.origins import UNKNOWN, SourceRule
 from qdl.ground.program import GroundProgram
 from qdl.isolation import isolated
 from qdl.syntax.asp.dependencies import names_in
-from qdl.syntax.asp.outline import CONSTANT
+from qdl.syntax.asp.outline import CONSTANT, Statement
 from qdl.syntax.decimals import Number, as_number, unscaled
+
+_LARGE = 30_000  # facts and paid tuples, above which variables' values are not worth a grounding
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,19 @@ def cost_by_rule(ground: GroundProgram, true: Bools) -> list[RuleCost]:
         return []
     objective, parts = ground.objective, None
     priorities = objective.priorities.tolist()
-    if isinstance(ground.tracer, Tracer):
-        with suppress(QdlError):  # a limit
-            parts = list(_from_text(ground.tracer, true))
+    if isinstance(tracer := ground.tracer, Tracer):
+        statements = [statement for statement in tracer.statements if is_objective(statement)]
+        if len(statements) == 1 and ground.settled + len(_paid(ground, true)) > _LARGE:
+            sources = np.zeros(len(objective.atoms), np.int64)
+            parts = list(_from_entries(ground, true, sources, [as_written(statements[0])]))
+        else:
+            with suppress(QdlError):  # a limit
+                parts = list(_from_text(tracer, statements, true))
     totals = tuple(sum(part[2] for part in parts or () if part[1] == at) for at in priorities)
     if parts is None or totals != objective.cost(true):
-        parts = list(_from_origins(ground, true))
+        parts = list(
+            _from_entries(ground, true, _entry_sources(ground, true), ground.origins.sources)
+        )
     places = dict(zip(priorities, objective.decimals, strict=False))
 
     def in_units(priority: int, weight: int) -> Number:
@@ -68,8 +77,7 @@ def cost_by_rule(ground: GroundProgram, true: Bools) -> list[RuleCost]:
     ]
 
 
-def _from_text(tracer: Tracer, true: Bools) -> Iterator[_Part]:
-    statements = [statement for statement in tracer.statements if is_objective(statement)]
+def _from_text(tracer: Tracer, statements: Sequence[Statement], true: Bools) -> Iterator[_Part]:
     listed = [list(charges(statement)) for statement in statements]
     elements = [(number, charge) for number, own in enumerate(listed) for charge in own]
     places = [place for own in listed for place in range(len(own))]
@@ -98,15 +106,21 @@ def _from_text(tracer: Tracer, true: Bools) -> Iterator[_Part]:
         yield as_written(statements[paid.statement]), paid.priority, paid.cost, paid.tuples, dearest
 
 
-def _from_origins(ground: StableProgram, true: Bools) -> Iterator[_Part]:
-    """A stored model has no text to ground, so an instance is named by its atom."""
-    objective, origins = ground.objective, ground.origins
-    paid = np.flatnonzero((true[objective.atoms] != objective.negated) & (objective.weights != 0))
+def _paid(ground: StableProgram, true: Bools) -> Ints:
+    objective = ground.objective
+    return np.flatnonzero((true[objective.atoms] != objective.negated) & (objective.weights != 0))
+
+
+def _from_entries(
+    ground: StableProgram, true: Bools, sources: Ints, rules: Sequence[SourceRule]
+) -> Iterator[_Part]:
+    """Entry `e` of the objective is from `rules[sources[e]]`. An instance is named by its atom."""
+    objective, paid = ground.objective, _paid(ground, true)
     paid = paid[np.argsort(-np.abs(objective.weights[paid]), kind="stable")]
-    sources = _entry_sources(ground, true)[paid].tolist()
+    keys = zip(sources[paid].tolist(), objective.levels[paid].tolist(), strict=True)
     groups: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for entry, *key in zip(paid.tolist(), sources, objective.levels[paid].tolist(), strict=True):
-        groups[key[0], key[1]].append(entry)
+    for entry, key in zip(paid.tolist(), keys, strict=True):
+        groups[key].append(entry)
 
     def in_words(entry: int) -> str:
         return "not " * bool(objective.negated[entry]) + ground.label(int(objective.atoms[entry]))
@@ -114,7 +128,7 @@ def _from_origins(ground: StableProgram, true: Bools) -> Iterator[_Part]:
     for (source, level), entries in sorted(groups.items()):
         weights = objective.weights[entries].tolist()
         dearest = list(zip(map(in_words, entries[:DEAREST]), weights, strict=False))
-        rule = None if source == UNKNOWN else origins.sources[source]
+        rule = None if source == UNKNOWN else rules[source]
         yield rule, int(objective.priorities[level]), sum(weights), len(entries), dearest
 
 

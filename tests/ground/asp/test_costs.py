@@ -117,6 +117,13 @@ def test_a_cell_that_is_spelt_as_a_constant_stays_itself():
     assert result.rule_costs[0].dearest == (("X = m", 5), ("X = n", 5))
 
 
+def test_a_large_program_with_one_rule_is_not_grounded_again(monkeypatch):
+    monkeypatch.setattr("qdl.ground.asp.costs.isolated", None)
+    result = qdl.evaluate("n(1..40000). 2 { x(1..3) }. :~ x(X), n(X). [X]")
+    assert result.costs == [{"position": "<program>:1:29", "priority": 0, "cost": 3, "count": 2}]
+    assert result.rule_costs[0].dearest == (("x(2)", 2), ("x(1)", 1))
+
+
 def test_aspif_has_one_part_for_each_priority(tmp_path):
     text = write_aspif("1 {a; b} 1. :~ a. [2] :~ b. [3]", tmp_path / "p.aspif")
     assert qdl.evaluate(text).costs == [{"position": None, "priority": 0, "cost": 2, "count": 1}]
