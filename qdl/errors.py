@@ -25,7 +25,8 @@ class Position:
     """The line itself, when a message should quote it."""
 
     def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        parts = as_unicode(self.file), self.line, self.column
+        return ":".join(str(part) for part in parts if part)
 
     def report(self, severity: str, message: str) -> str:
         """The message as a compiler prints it, with a caret under this position."""

@@ -38,7 +38,18 @@ ORDERS = {
         *("result", "settings", "auto", "samplers", "findings", "bound", "run", "exact"),
         *("diagnosis", "outcome", "nearest", "state", "moves", "windows"),
         *("strategies", "native", "devices"),
-        *("whole", "pieces", "several", "start", "api", "check", "together", "decode", "classical"),
+        *(
+            "whole",
+            "pieces",
+            "several",
+            "completion",
+            "start",
+            "api",
+            "check",
+            "together",
+            "decode",
+            "classical",
+        ),
     ],
 }
 FILES = {

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     from qdl.search.check import check
 
     model, delivery = output.load_for_delivery(args)
-    result = check(model, args.answer, time_limit=args.time_limit, **tables.plan_reading(args))
+    result = check(model, tables.plan_file(args, args.answer, delivery), time_limit=args.time_limit)
     stats = args.json and args.stats
     result = result if stats else result.updated(energy=None)
     fields = output.search_report(model, result, stats=stats)

@@ -59,15 +59,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from qdl.plans.files import PlanFile
     from qdl.search.api import solve
     from qdl.search.result import Interrupted
-    from qdl.tables.read.options import Reading
 
     if args.separate:
         return together.solve_separate(args)
     model, delivery = output.load_for_delivery(args)
-    start = args.start and PlanFile(args.start, Reading(**tables.plan_reading(args)))
+    start = args.start and tables.plan_file(args, args.start, delivery)
     if args.plot:
         _require_plot(args, model)
     if not args.json:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import argparse
 import csv
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any
 
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
-    from qdl.tables.read.options import Reading, ReadingOptions
+    from pathlib import Path
+
+    from qdl.formats.delivery import Delivery
+    from qdl.plans.files import PlanFile
+    from qdl.tables.read.options import Reading
 
 _SETTINGS = {
     "file_encoding": ("NAME", "the encoding of text that is not Unicode, such as cp1251"),
@@ -59,12 +63,13 @@ def reading(args: argparse.Namespace) -> Reading:
     )
 
 
-def plan_reading(args: argparse.Namespace) -> ReadingOptions:
+def plan_file(args: argparse.Namespace, path: Path, delivery: Delivery) -> PlanFile:
     """A plan follows the options that speak of every table's spelling, not those of its layout."""
-    from qdl.tables.read.options import EVERY
+    from qdl.plans.files import PlanFile
+    from qdl.tables.read.options import EVERY, Reading
 
-    stated = {key: _by_predicate(args, key).get(EVERY) for key in _SETTINGS}
-    return cast("ReadingOptions", stated)
+    stated: dict[str, Any] = {key: _by_predicate(args, key).get(EVERY) for key in _SETTINGS}
+    return PlanFile(path, Reading(**stated), delivery.directives)
 
 
 def _flag(key: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qdl.errors import as_unicode, one_line, plural
+from qdl.errors import one_line, plural
 from qdl.ground.asp.costs import RuleCost
 from qdl.syntax.decimals import Number
 
@@ -42,7 +42,7 @@ def cost_rows(costs: Sequence[RuleCost]) -> list[list[Number | str]]:
         position, text = (str(it.rule.position), it.rule.text) if it.rule else ("", "")
         instances = "; ".join(_instances(it, len(it.dearest)))
         words = one_line(text, _CELL_WIDTH), one_line(instances, _CELL_WIDTH)
-        rows.append([as_unicode(position), it.priority, it.cost, it.count, *words])
+        rows.append([position, it.priority, it.cost, it.count, *words])
     return rows
 
 

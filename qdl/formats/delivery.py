@@ -70,11 +70,17 @@ class Delivery:
         return self._folder is not None and workbook.is_workbook(self._folder)
 
     @cached_property
-    def _outputs(self) -> tuple[Output, ...]:
+    def directives(self) -> tuple[Output, ...]:
+        """How a program in Soufflé's dialect fills a folder, even if it has no `.output`."""
         outputs = self.program.outputs if self.program else None
-        if outputs == () and self._folder is not None:  # Soufflé's dialect, without directives
+        if outputs == ():
             return tuple(Output(p, f"{p.name}.csv") for p in sorted(self._shown()))
         return outputs or ()
+
+    @property
+    def _outputs(self) -> tuple[Output, ...]:
+        is_directed = self._folder is not None or (self.program and self.program.outputs)
+        return self.directives if is_directed else ()
 
     def deliver(self, answer: Answer, costs: Sequence[RuleCost] = ()) -> Receipt:
         """Write the files, if a folder was given. A workbook also gets a sheet of the costs."""

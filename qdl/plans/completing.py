@@ -2,48 +2,38 @@
 
 from __future__ import annotations
 
-import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from qdl.arrays import Bools, Ints, marks, ones, segment_sums
 from qdl.errors import LimitError
 from qdl.ground.asp import StableProgram
-from qdl.ground.asp.misses import from_choices
+from qdl.ground.asp.near_misses import from_choices
 from qdl.ground.asp.normalize import with_rules
 from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
 from qdl.ground.asp.solver import Search, best_model
 from qdl.plans.reading import Plan
 
+CONFLICTS = 20_000
+"""Bounds a search of clingo's, and unlike seconds does so alike on every machine."""
+
 _SETTLING_SECONDS = 30.0
 _PRUNING_ROUNDS = 4
 
 
-@dataclass(frozen=True)
-class Effort:
-    """When a search gives up."""
-
-    deadline: float
-    conflicts: int | None = None
-
-    def solve(self, program: StableProgram) -> Search:
-        return best_model(_pruned(program), self.seconds, conflicts=self.conflicts)
-
-    @property
-    def seconds(self) -> float:
-        return self.deadline - time.monotonic()
-
-
-def cheapest_completion(plan: Plan, effort: Effort) -> Search:
-    """Among the stable models that show just what the plan states, impossible rows aside."""
-    program, held = _denying_absent(plan), np.flatnonzero(plan.true)
+def pinned(plan: Plan) -> StableProgram:
+    """Its stable models are those that show just what the plan states, impossible rows aside."""
+    held = np.flatnonzero(plan.true)
     denials = Bodies.conjunctions(ones(len(held)), held, np.ones(len(held), bool))
-    program = with_rules(
-        program, np.full(len(held), CONSTRAINT), denials, np.zeros(len(held), bool)
-    )
+    heads = np.full(len(held), CONSTRAINT)
+    return _pruned(with_rules(_denying_absent(plan), heads, denials, np.zeros(len(held), bool)))
+
+
+def quick_completion(plan: Plan, program: StableProgram, seconds: float) -> Search:
+    """The best stable model of the `pinned` program that a bounded search finds."""
     try:
-        return effort.solve(program)
+        return best_model(program, seconds, conflicts=CONFLICTS)
     except LimitError:  # clingo's sums are too narrow, but with no choice left the rules may do
         if (plan.shown.chosen & ~plan.stated).any():
             raise
@@ -51,8 +41,8 @@ def cheapest_completion(plan: Plan, effort: Effort) -> Search:
         return Search(true if program.check(true).accepted else None, finished=True, guessed=False)
 
 
-def nearest_completion(plan: Plan, effort: Effort) -> tuple[Bools, bool]:
-    """For a plan that has no completion: atoms that agree with it, and break the fewest rules.
+def nearest_completion(plan: Plan, seconds: float) -> tuple[Bools, bool]:
+    """For a plan that has no completion: atoms that agree with it, and break few rules.
 
     Also returns whether that took a search. The plan's atoms become facts. A constraint then
     raises an alarm, and so does a rule for an atom that the plan lacks; a rule for one that it
@@ -77,8 +67,9 @@ def nearest_completion(plan: Plan, effort: Effort) -> tuple[Bools, bool]:
         objective=Objective(np.array([1, 0]), levels, counted, is_support, ones(len(counted))),
     )
     always = Bodies.conjunctions(np.zeros_like(facts), facts[:0], facts[:0] > 0)
+    relaxed = _pruned(with_rules(relaxed, facts, always, np.zeros(len(facts), bool)))
     try:
-        search = effort.solve(with_rules(relaxed, facts, always, np.zeros(len(facts), bool)))
+        search = best_model(relaxed, seconds, conflicts=5 * CONFLICTS)
     except LimitError:
         search = Search(None, finished=False, guessed=False)
     if search.best is None:  # as under `a :- not a.`

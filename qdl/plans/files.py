@@ -11,13 +11,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from qdl.errors import Position, QdlError, SourceError, did_you_mean, plural, warn
 from qdl.formats.document import Node
 from qdl.ground.asp.outputs import read_atom
 from qdl.syntax.asp.outline import Outline
+from qdl.syntax.program import Output
 from qdl.syntax.source import Source, read_source
 from qdl.syntax.terms import GroundAtom, Predicate, unquote
+from qdl.tables.read.delimited import split
 from qdl.tables.read.files import SUFFIXES, Dataset, find_datasets, read_dataset
+from qdl.tables.read.grid import Table
 from qdl.tables.read.headers import FirstRow
 from qdl.tables.read.options import Reading
 from qdl.tables.read.sheet import Expectation, Sheet
@@ -32,6 +37,8 @@ class PlanFile:
 
     plan: Any
     reading: Reading = field(default_factory=Reading)
+    directives: Sequence[Output] = ()
+    """Those of a Soufflé program, by which a folder's files were written."""
 
 
 class Row(NamedTuple):
@@ -47,8 +54,8 @@ class Rows:
 
     predicate: Predicate
     rows: Sequence[Row]
-    first_row: FirstRow = FirstRow.FACT
-    """As the reader of tables judged it."""
+    first_row: FirstRow | None = None
+    """As the reader of tables judged it; `None` where it cannot be a header."""
     columns: Sequence[int] = ()
     """Where the cells stand in a table, from 0."""
 
@@ -60,12 +67,16 @@ def read_rows(given: PlanFile, predicates: Collection[Predicate]) -> tuple[list[
         plan = plan["answer"]  # a report, parsed
     if isinstance(plan, str | os.PathLike):
         path = Path(plan)
+        if given.directives and path.is_dir():
+            return list(_as_directed(path, given.directives)), True
         if not (path.is_dir() or path.suffix.lower() in SUFFIXES):
             source = read_source(path)
             if path.suffix.lower() == ".json" or source.text.lstrip().startswith("{"):
                 return _of_atoms(_reported(source)), False
             if _LISTING.match(source.text) or path.suffix.lower() == ".lp":
                 return _of_atoms(_listed(source)), False
+            if not source.text:
+                raise SourceError("the plan is empty", Position(source.name))
         return _of_tables(path, predicates, given.reading), True
     if isinstance(plan, Mapping):
         return _of_tables(plan, predicates, given.reading), True
@@ -104,6 +115,28 @@ def _of_atoms(texts: Iterable[tuple[str, Position]]) -> list[Rows]:
     return [Rows(predicate, rows) for predicate, rows in groups.items()]
 
 
+def _as_directed(folder: Path, directives: Sequence[Output]) -> Iterator[Rows]:
+    """Soufflé's files have a stated name and delimiter, and their cells are data as they stand."""
+    files = {it.predicate: (folder / it.file, it) for it in directives if it.file}
+    if not any(path.exists() for path, _ in files.values()):
+        raise SourceError("the folder holds none of the program's outputs", Position(str(folder)))
+    for predicate, (path, output) in files.items():
+        if not path.exists():
+            continue
+        grid = split(read_source(path), output.delimiter, quoting=output.quoted)
+        fitting = grid.widths == max(predicate.arity, 1)
+        for row in np.flatnonzero(~fitting & (grid.extents()[0] > 0))[:1].tolist():
+            message = f"{predicate.name} has {plural(predicate.arity, 'column')}"
+            raise SourceError(f"{message}, but the row has {grid.widths[row]}", grid.position(row))
+        table = grid.table(np.flatnonzero(fitting), range(predicate.arity))
+        yield Rows(predicate, _rows_of(table)[output.header :])
+
+
+def _rows_of(table: Table) -> list[Row]:
+    lines = table.lines.tolist()
+    return [Row(table.row(row), Position(table.file, line)) for row, line in enumerate(lines)]
+
+
 def _of_tables(
     plan: Path | Mapping[str, Any], predicates: Collection[Predicate], reading: Reading
 ) -> list[Rows]:
@@ -127,8 +160,7 @@ def _of_tables(
             continue
         sheet = _read_sheet(dataset, Expectation.stated(name, arities[name], reading))
         table = sheet.table
-        lines = table.lines.tolist()
-        rows = [Row(table.row(row), Position(table.file, line)) for row, line in enumerate(lines)]
+        rows = _rows_of(table)
         tables.append(Rows(Predicate(name, table.width), rows, sheet.first_row, table.columns))
     return tables
 
@@ -144,6 +176,6 @@ def _read_sheet(dataset: Dataset, expected: Expectation) -> Sheet:
                 sheet = read_dataset(dataset, replace(expected, columns=range(1, width + 1)))
         if sheet is None:
             raise
-    message = f"read the first {plural(width, 'column')}, and took the others for remarks"
+    message = f"the cells beyond column {width} are taken for remarks"
     warn(message, Position(sheet.table.file))
     return sheet

@@ -143,7 +143,7 @@ class _Reader:
     def _is_headed(self, table: Rows, columns: Sequence[Names]) -> bool:
         """A header names none of the program's constants. Nor does a row that is misspelt."""
         first, verdict = table.rows[0], table.first_row
-        if first.atom or not columns:
+        if verdict is None or not columns:
             return False
         if (stated := setting_for(table.predicate.name, self.file.reading.header)) is not None:
             return bool(stated)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import time
 from typing import Unpack
 
 from qdl.arrays import Bools
 from qdl.choices import TIME_LIMIT
 from qdl.encode.model import Model
 from qdl.errors import QdlError, listening, plural, remarks_so_far, require_time_limit, warn
+from qdl.executors.clock import Clock
 from qdl.ground.asp.solver import Search
-from qdl.plans.completing import Effort, cheapest_completion, nearest_completion
+from qdl.plans.completing import nearest_completion
 from qdl.plans.faults import Fault, fault_listing, find_faults
 from qdl.plans.files import PlanFile
 from qdl.plans.reading import Plan, read_plan
 from qdl.plans.shown import Shown
+from qdl.search.completion import cheapest_completion
 from qdl.search.findings import Candidate
 from qdl.search.outcome import Outcome
 from qdl.search.result import CompletedBy, PlanRow, Result, Violation
@@ -40,11 +41,12 @@ def check(
     if not isinstance(model, Model):
         raise QdlError(f"check takes a model from qdl.compile, not a {type(model).__name__}")
     require_time_limit(time_limit)
-    plan = read_plan(PlanFile(answer, Reading(**reading)), Shown.of(model.ground))
+    file = answer if isinstance(answer, PlanFile) else PlanFile(answer, Reading(**reading))
+    plan = read_plan(file, Shown.of(model.ground))
     if plan.unknown:
         raise plan.unknown[0]
-    effort = Effort(time.monotonic() + time_limit)
-    search = Search(None, True, False) if plan.impossible else cheapest_completion(plan, effort)
+    clock = Clock.of(time_limit)
+    search = Search(None, True, False) if plan.impossible else cheapest_completion(plan, clock)
     completed_by: CompletedBy = "search" if search.guessed else "rules"
     if not search.finished:
         completed_by = "unfinished search"
@@ -56,7 +58,7 @@ def check(
             )
         result = _accepted(model, plan, search.best)
     elif search.finished:
-        result = _rejected(plan, max(effort.seconds, _LEAST_SECONDS))
+        result = _rejected(plan, max(clock.left, _LEAST_SECONDS))
     else:
         reason = "time ran out before the atoms that the plan does not show were found"
         result = Result(status="unknown", reason=f"{reason}; raise --time-limit")
@@ -67,17 +69,19 @@ def _accepted(model: Model, plan: Plan, completion: Bools) -> Result:
     true = plan.shown.in_ground(completion)
     verdict = model.ground.check(true)
     if not verdict.accepted:
-        return Result(status="unknown", reason=f"clingo's completion is rejected: {verdict.reason}")
+        return Result(status="unknown", reason=f"the completion is rejected: {verdict.reason}")
     return Outcome(candidate=Candidate(true, verdict, "given")).result(model)
 
 
 def _rejected(plan: Plan, seconds: float) -> Result:
-    true, guessed = nearest_completion(plan, Effort(time.monotonic() + seconds))
+    true, guessed = nearest_completion(plan, seconds)
     faults, stale = find_faults(plan, true, max(seconds, TIME_LIMIT))
     rules = "this rule" if len(faults) == 1 else f"{plural(len(faults), 'rule')}"
     heading = f"the plan breaks {rules}:"
     if guessed:
-        heading = f"however the atoms not shown are chosen, the plan at best breaks {rules}:"
+        heading = (
+            f"however the atoms not shown are chosen, it fails. The nearest try breaks {rules}:"
+        )
     lines = [heading, *fault_listing(faults)] if faults else ["no answer shows just these atoms"]
     if stale and plan.in_tables and len(plan.shown.relations) > len(plan.left_out) + 1:
         names = ", ".join(predicate.name for predicate in stale)

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import math
-import time
 from dataclasses import dataclass
 
 from qdl.arrays import Bools
 from qdl.encode.model import Model
 from qdl.errors import QdlError, listening, plural, warn
+from qdl.executors.clock import Clock
 from qdl.ground.program import Answer
-from qdl.plans.completing import Effort, cheapest_completion, from_its_choices, nearest_completion
+from qdl.plans.completing import from_its_choices, nearest_completion
 from qdl.plans.reading import Plan, read_plan
 from qdl.plans.shown import Shown
+from qdl.search.completion import cheapest_completion
 from qdl.search.result import Edits, Result
 
 _SHARE = 0.25  # of a time limit, at most, goes to completing the plan
 _LEAST_SECONDS = 1.0
-_CONFLICTS = 50_000  # of clingo's solver, which unlike seconds keep a seeded run repeatable
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +36,15 @@ class Start:
         if gone := list(plan.impossible.values()):
             message = f"the start holds {plural(len(gone), 'row')} that no answer can hold any more"
             warn(f"{message}, such as {gone[0].atom}; the search goes on without", gone[0].position)
-        seconds = math.inf if time_limit is None else max(_SHARE * time_limit, _LEAST_SECONDS)
-        effort = Effort(time.monotonic() + seconds, _CONFLICTS if time_limit is None else None)
-        search = cheapest_completion(plan, effort)
+        clock = Clock.of(time_limit and max(_SHARE * time_limit, _LEAST_SECONDS))
+        search = cheapest_completion(plan, clock)
         if not search.finished:
             warn(
                 "the search for the atoms that the start does not show was cut short, so the start "
                 "may be worth more than it is taken for"
             )
         if (true := search.best) is None:
-            true = from_its_choices(plan, nearest_completion(plan, effort)[0])
+            true = from_its_choices(plan, nearest_completion(plan, clock.left)[0])
         return cls(plan, plan.shown.in_ground(true))
 
     def reported(self, result: Result) -> Result:

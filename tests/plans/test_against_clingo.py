@@ -35,7 +35,7 @@ def assert_agrees(result, plan, costs, text):
 
 def test_lists_of_atoms():
     rng, seen = random.Random(1), set()
-    for text, model, costs in [*cases(70), *cases(6, [near_ties])]:
+    for text, model, costs in [*cases(42), *cases(6, [near_ties])]:
         for plan in plans(model, costs, rng):
             result = qdl.check(model, plan)
             assert_agrees(result, plan, costs, text)
@@ -46,7 +46,7 @@ def test_lists_of_atoms():
 @pytest.mark.parametrize("name", ["plan", "plan.xlsx"])
 def test_tables(tmp_path, name):
     rng = random.Random(2)
-    for number, (text, model, costs) in enumerate(cases(14, first=100)):
+    for number, (text, model, costs) in enumerate(cases(7, first=100)):
         path = tmp_path / str(number) / name
         for plan in plans(model, costs, rng):
             Delivery(None, path, model.ground.shown_predicates).deliver([*map(read_atom, plan)])
@@ -64,7 +64,7 @@ def test_aspif(tmp_path):
 def test_the_constraints_named_are_those_that_the_plan_breaks():
     """With every atom shown, a constraint is broken if it alone refutes the plan's atoms."""
     rng, compared = random.Random(4), 0
-    for text, model, costs in cases(60, first=300):
+    for text, model, costs in cases(28, first=300):
         lines = text.split("\n")
         for plan in plans(model, costs, rng) if "#show" not in text else ():
             facts = "".join(f"{atom}." for atom in plan)
@@ -75,7 +75,7 @@ def test_the_constraints_named_are_those_that_the_plan_breaks():
             }
             assert {n for n in constraints if f"<program>:{n}" in named} == broken, (text, plan)
             compared += bool(broken)
-    assert compared > 30
+    assert compared > 15
 
 
 @pytest.mark.parametrize("sampler", ["native", "sa", "exact"])

@@ -127,6 +127,20 @@ def test_whatever_is_written_is_read(tmp_path, name):
             assert qdl.check(model, path).answer == answer
 
 
+@pytest.mark.parametrize("how", ["", '.output n(filename="a/n.txt", rfc4180=true, headers=true)'])
+@pytest.mark.parametrize("negation", ["", ", !e(x, 3)"])
+def test_the_files_of_a_souffle_program(cli, how, negation):
+    facts = '.decl e(x:symbol, y:number)\ne("c,d", 1). e("\\"q\\"", 2). e("name", 2).'
+    Path("p.dl").write_text(f"{facts}\n.decl n(x:symbol)\nn(x) :- e(x, _){negation}.\n{how}")
+    assert cli("eval", "p.dl", "--output", "out").code == 0
+    assert cli("check", "p.dl", "--answer", "out").code == 0
+    file = Path("out/a/n.txt" if how else "out/n.csv")
+    file.write_text(
+        "".join(line for line in file.read_text().splitlines(True) if "c,d" not in line)
+    )
+    assert 'the plan lacks n("c,d")' in cli("check", "p.dl", "--answer", "out").err
+
+
 def test_other_forms_of_a_plan(run_lp, cli):
     Path("plan.json").write_text(run_lp(VISITS + f":- not {ANN}.", "--json").out)
     Path("plan.lp").write_text(f"% by hand\n{ANN}.\n")

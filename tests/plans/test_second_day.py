@@ -1,6 +1,7 @@
 """`qdl check` and `--start`, as a planner meets them."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -96,13 +97,23 @@ def test_hidden_choices_are_made_at_the_least_cost(rota):
     assert "however the atoms not shown are chosen" in rota(f"{more} :- room(_,R), R > 1.").err
 
 
-PIGEONS = "{ in(P,1..13) } = 1 :- P = 1..14. "
+@pytest.mark.parametrize("rule", [":- {}", ":~ {} [1,P,Q]"])
+def test_highs_settles_what_clingo_cannot(rota, rule):
+    pigeons = "{ in(P,1..12) } = 1 :- P = 1..13. " + rule.format("P = 1..12, Q = 0, 2 { in(X,P) }.")
+    report = json.loads(rota(pigeons, "--json", "--no-stats").out)
+    expected = ("rejected", []) if rule.startswith(":-") else ("verified", [4])
+    assert (report["status"], report["cost"], report["completed_by"]) == (*expected, "search")
 
 
 def test_time_runs_out(rota):
-    clash = "in(P,H), in(Q,H), P < Q."
-    for rule, code, status in (f":~ {clash} [1,P,Q]", 0, "verified"), (f":- {clash}", 1, "unknown"):
-        outcome = rota(PIGEONS + rule, "--time-limit", 0.3, "--json", "--no-stats")
+    """Market split is hard for every solver."""
+    rng = random.Random(1)
+    weights = "".join(f"w({r},{i},{rng.randrange(100)})." for r in range(6) for i in range(50))
+    clash = "R = 0..5, #sum { W,I : x(I), w(R,I,W) } != 1200."
+    for rule, code, status in (f":~ {clash} [1,R]", 0, "verified"), (f":- {clash}", 1, "unknown"):
+        outcome = rota(
+            f"{{ x(0..49) }}. {weights} {rule}", "--time-limit", 0.3, "--json", "--no-stats"
+        )
         report = json.loads(outcome.out)
         assert (outcome.code, report["status"]) == (code, status)
         assert report["completed_by"] == "unfinished search"
