@@ -132,7 +132,7 @@ class Book:
         with self._archive.open(self._sheets[title]) as file:
             for _, node in iterparse(file):
                 if node.tag.endswith("}mergeCell"):
-                    yield Range(*range_boundaries(node.attrib["ref"]))
+                    yield Range(*map(int, range_boundaries(node.attrib["ref"])))
                 elif node.tag.endswith("}row") and "spreadsheetDrawing" not in node.tag:
                     line, column = int(float(node.get("r", line + 1))), 0
                     space = node.tag.removesuffix("row")
