@@ -25,8 +25,9 @@ _YES = ("1", "true")
 _BUILT_IN = {
     **BUILTIN_FORMATS,
     **dict.fromkeys([*range(27, 32), 36, *range(50, 59), *range(71, 75), 81], "yyyy-mm-dd"),
-    **dict.fromkeys([32, 34, 55, 75], "h:mm"),
-    **dict.fromkeys([33, 35, 56, 76, 78, 80], "h:mm:ss"),
+    **dict.fromkeys([32, 75], "h:mm"),
+    **dict.fromkeys([33, 76, 78, 80], "h:mm:ss"),
+    **dict.fromkeys([34, 35, 52, 53, 55, 56], "yyyy-mm-dd h:mm:ss"),  # either, by the language
     67: "0%",
     68: "0%",
     77: "yyyy-mm-dd h:mm",

@@ -72,5 +72,9 @@ def type_columns(
     for block in blocks:
         if block.table is not None:
             values, terms = block.relation.values, spelling.for_clingo
-            warn_of_text(block.table, values, block.odd, block.textual, spelling.constants, terms)
+            # In a table of settings, a date may stand among integers.
+            parts = block.columns if len(block.columns) > block.table.width else ()
+            typed = (values[code] for part in parts if part.changed for code in part.codes.tolist())
+            sure = {*spelling.constants, *typed} if parts else spelling.constants
+            warn_of_text(block.table, values, block.odd, block.textual, sure, terms)
     return columns

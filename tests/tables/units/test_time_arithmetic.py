@@ -88,6 +88,12 @@ def test_seconds_are_kept_by_rounding():
     assert answer("r(E-S, S+60) :- t(S,E).", rows, round=0) == 'r(61,"09:15")'
 
 
+def test_a_table_of_settings_holds_a_date_beside_a_number():
+    rows = {"set": [("start", "2026-01-01"), ("days", 7)]}
+    result = qdl.evaluate("r(S+N) :- set(start,S), set(days,N). #show r/1.", rows)
+    assert (str(result.answer[0]), result.warnings) == ('r("2026-01-08")', [])
+
+
 PROGRAM = """
 within(S,D) :- shift(S,B,_), day(D), D <= B, B < D+1.
 later(S,B+90,E-B) :- shift(S,B,E).
