@@ -118,7 +118,10 @@ def _send(pipe: IO[bytes], message: object) -> None:
 
 def serve() -> NoReturn:
     """The child's life: answer jobs until the parent hangs up, or until one leaves a mess."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Signals to the group are the parent's to hear, which may yet have a job for a kept child.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     sys.setrecursionlimit(100_000)
     threading.stack_size(_STACK_BYTES)
     parent = os.getppid()

@@ -73,9 +73,12 @@ def emit(
     """
     if result.answer is not None:
         try:
-            receipt = delivery.deliver(
-                result.answer, result.rule_costs if delivery.to_workbook else ()
-            )
+            costs = result.rule_costs
+        except KeyboardInterrupt:  # only the costs by rule are given up
+            emit(args, delivery, result.updated(rule_costs=()), fields, listing=listing)
+            raise
+        try:
+            receipt = delivery.deliver(result.answer, costs)
         except QdlError:
             if delivery.folder is not None:  # the search is not lost with the files
                 emit(args, replace(delivery, folder=None), result, fields)

@@ -65,10 +65,6 @@ class Delivery:
     def _folder(self) -> Path | None:
         return None if self.folder == STANDARD_OUTPUT else self.folder
 
-    @property
-    def to_workbook(self) -> bool:
-        return self._folder is not None and workbook.is_workbook(self._folder)
-
     @cached_property
     def directives(self) -> tuple[Output, ...]:
         """How a program in Soufflé's dialect fills a folder, even if it has no `.output`."""
@@ -84,7 +80,7 @@ class Delivery:
 
     def deliver(self, answer: Answer, costs: Sequence[RuleCost] = ()) -> Receipt:
         """Write the files, if a folder was given. A workbook also gets a sheet of the costs."""
-        to_workbook = self.to_workbook
+        to_workbook = self._folder is not None and workbook.is_workbook(self._folder)
         if self._outputs and not to_workbook:
             return self._as_directed(answer)
         if self._folder is None:

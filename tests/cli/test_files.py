@@ -145,6 +145,15 @@ def test_an_answer_that_cannot_be_written_after_all_is_printed(run_lp, monkeypat
     assert not Path("out").exists()
 
 
+def test_ctrl_c_while_the_cost_is_split_keeps_the_answer(run_lp, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("qdl.ground.asp.costs.isolated", interrupt)
+    outcome = run_lp(CHOICE, "--output", "out")
+    assert (outcome.code, Path("out/a.csv").read_text()) == (130, "()\n")
+
+
 def test_closed_streams(cli):
     Path("p.dl").write_text("a.")
     for line in "qdl eval p.dl >&-", "qdl eval - <&-":
