@@ -213,7 +213,9 @@ class _Reader:
             column = table.columns[index] if table.columns else index
             position = Position(row.position.file, row.position.line, column + 1)
             place = f"{excerpt([cell])} in cell {_letters(column)}{position.line}"
-        advice = "" if self.plan.unknown else did_you_mean(cell, columns[index].texts)
+        advice = (
+            "" if self.plan.unknown or is_number(cell) else did_you_mean(cell, columns[index].texts)
+        )
         message = f"{place} is not known to the program{advice}"
         self.plan.unknown.append(SourceError(message, position))
 

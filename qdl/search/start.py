@@ -35,7 +35,7 @@ class Start:
         plan = read_plan(given, Shown.of(model.ground))
         if gone := list(plan.impossible.values()):
             message = f"the start holds {plural(len(gone), 'row')} that no answer can hold any more"
-            warn(f"{message}, such as {gone[0].atom}; the search goes on without", gone[0].position)
+            warn(f"{message}, such as {gone[0].atom}", gone[0].position)
         clock = Clock.of(time_limit and max(_SHARE * time_limit, _LEAST_SECONDS))
         search = cheapest_completion(plan, clock)
         if not search.finished:
@@ -52,8 +52,8 @@ class Start:
         with listening() as remarks:
             if result.sampler != "native" and result.reads_used and not result.windows:
                 warn(
-                    f"the sampler {result.sampler} cannot set out from a start, as native and the "
-                    "windows do; a start that breaks no rule is still kept unless it is beaten"
+                    f"this search, by {result.sampler}, cannot set out from a start as native and "
+                    "the windows do; a start that breaks no rule is still kept unless it is beaten"
                 )
         edits = None if result.answer is None else self._edits(result.answer)
         return result.updated(edits=edits, warnings=[*result.warnings, *remarks])

@@ -185,6 +185,20 @@ def test_a_start_may_break_rules_and_name_what_is_gone(rota):
     assert "changes from the start: 3 removed, 2 added, 1 kept\n  - works(ann,1)\n" in outcome.err
 
 
+@pytest.mark.parametrize("flags", ["", "--sampler sa", "--max-spins 20"])
+def test_a_broken_start_is_mended_where_it_is_broken(run_lp, flags):
+    """Nothing costs here, so only the start can keep a search from colouring the ring afresh."""
+    ring = "{ c(X,1..4) } = 1 :- X = 0..39. :- c(X,K), c((X+1)\\40,K). :- c(7,2)."
+    Path("c.csv").write_text("".join(f"{node},{node % 2 + 1}\n" for node in range(40)))
+
+    def removed(*start):
+        outcome = run_lp(ring, *start, "--seed", 1, "--json", *flags.split(), command="solve")
+        kept = set(json.loads(outcome.out)["answer"])
+        return sum(f"c({node},{node % 2 + 1})" not in kept for node in range(40))
+
+    assert removed("--start", "c.csv") <= 3 < 15 <= removed()
+
+
 def test_each_change_can_be_charged(rota):
     more = "ill(ann,1). :~ was(N,D), not works(N,D). [1@1,N,D]"
     outcome = rota(more, "--facts", "was=plan/works.csv", "--seed", 1, "--json", command="solve")
