@@ -94,7 +94,7 @@ def solve_together(
     raise Interrupted(*(replace(it, interrupted=True).result(model, name) for it, model in pairs))
 
 
-class _Seat:
+class _Channel:
     """Where one program's strategy, in a thread of its own, waits for the next anneal."""
 
     def __init__(self) -> None:
@@ -115,30 +115,32 @@ def _in_step(
     progress: Progress | None,
 ) -> list[Outcome]:
     """Anneal when every strategy has handed in a job or has ended, so timing plays no part."""
-    seats = [_Seat() for _ in models]
+    channels = [_Channel() for _ in models]
 
     def play(number: int) -> Outcome:
         try:
-            device = Device(annealer, number, seats[number].submit)
+            device = Device(annealer, number, channels[number].submit)
             return solve_on(device, models[number], seeds[number])
         finally:
-            seats[number].jobs.put(None)
+            channels[number].jobs.put(None)
 
     with ThreadPoolExecutor(len(models)) as threads:
         try:
             outcomes = [threads.submit(play, number) for number in range(len(models))]
-            playing, anneals = seats, 0
-            while jobs := {seat: job for seat in playing if (job := seat.jobs.get())}:
+            playing, anneals = channels, 0
+            while jobs := {channel: job for channel in playing if (job := channel.jobs.get())}:
                 playing, anneals = list(jobs), anneals + 1
                 if progress:
                     progress(f"round {anneals}, {len(playing)} of {len(models)} programs")
-                for seat, reads in zip(playing, annealer.anneal(list(jobs.values())), strict=True):
-                    seat.reads.put(reads)
+                for channel, reads in zip(
+                    playing, annealer.anneal(list(jobs.values())), strict=True
+                ):
+                    channel.reads.put(reads)
         except Stopped:
             pass
         except KeyboardInterrupt:
             annealer.settings.clock.interrupted = True
         finally:
-            for seat in seats:
-                seat.reads.put(None)
+            for channel in channels:
+                channel.reads.put(None)
     return [outcome.result() for outcome in outcomes]

@@ -13,8 +13,7 @@ from qdl.executors.clock import Clock
 from qdl.ground.asp import StableProgram
 from qdl.model import ConstraintModel
 from qdl.model.shown import with_shown
-from qdl.search.exact.enumeration import enumerate_best, is_small
-from qdl.search.exact.found import Found
+from qdl.search.exact.enumeration import Found, enumerate_best, is_small
 from qdl.search.exact.integer import best_solutions
 from qdl.search.result import FoundBy
 from qdl.search.run import Run

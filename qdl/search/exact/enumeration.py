@@ -1,14 +1,29 @@
-"""Trying every setting of a few choices."""
+"""What an exact solver reports, and the one that tries every setting of a few choices."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Bools, Ints
 from qdl.model import ConstraintModel, Evaluator
-from qdl.search.exact.found import Found, Report
 
 _WORK = 2**23  # settings times entries: about a tenth of a second
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A solution and its cost; or, with neither and `optimal`, that there is none."""
+
+    choices: Bools | None = None
+    cost: tuple[int, ...] | None = None
+    optimal: bool = False
+    """Whether none is cheaper, apart from those that were reported as optimal before."""
+
+
+Report = Callable[[Found], None]
 
 
 def is_small(model: ConstraintModel) -> bool:

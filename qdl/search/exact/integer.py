@@ -18,7 +18,7 @@ from qdl.model.linear.highs import load
 from qdl.model.linear.linearise import linearise
 from qdl.model.linear.program import LinearProgram
 from qdl.model.shown import excluding
-from qdl.search.exact.found import Found, Report
+from qdl.search.exact.enumeration import Found, Report
 
 
 def best_solutions(report: Report, model: ConstraintModel, shown: Ints, wanted: int) -> None:

@@ -14,7 +14,8 @@ from qdl.search.moves.values import (
     rate,
     size,
 )
-from qdl.search.state.flips import assign, locked, probe, settle, trial
+from qdl.search.state.flips import assign, locked, probe
+from qdl.search.state.gates import settle, trial
 from qdl.search.state.jit import kernel
 from qdl.search.state.randomness import below, heat
 from qdl.search.state.records import State

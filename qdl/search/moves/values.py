@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from qdl.search.state.flips import energy, flip, probe, trial, undo
+from qdl.search.state.flips import energy, flip, probe, undo
+from qdl.search.state.gates import trial
 from qdl.search.state.jit import kernel
 from qdl.search.state.randomness import below, heat
 from qdl.search.state.records import State

@@ -93,9 +93,7 @@ class LevelSearch:
             seed, priced = int(self.random.integers(2**63)), mode in PRICED_MODES and self.largest
             plan = Plan(
                 problem=narrowed.get(mode, self.problem),
-                parameters=self._priced_parameters(*heats[mode].pop())
-                if priced
-                else self._blind_parameters(),
+                parameters=self._parameters(heats[mode].pop() if priced else None),
                 seed=seed,
                 work=work,
                 ceilings=ceilings,
@@ -135,13 +133,10 @@ class LevelSearch:
             return [(cold * (hot / cold) ** mild, cold) for hot, cold in heats]
         return heats
 
-    def _priced_parameters(self, hot: float, cold: float) -> Parameters:
-        return replace(self.priced.draw(), hot=hot, cold=cold)
-
-    def _blind_parameters(self) -> Parameters:
-        """So hot that costs do not matter."""
-        heat = max(100.0 * self.largest, 1.0)
-        return replace(self.blind.draw(), hot=heat, cold=heat)
+    def _parameters(self, heats: tuple[float, float] | None) -> Parameters:
+        """Without `heats`, for a read so hot that costs do not matter."""
+        hot, cold = heats or (max(100.0 * self.largest, 1.0),) * 2
+        return replace((self.priced if heats else self.blind).draw(), hot=hot, cold=cold)
 
     def _from_elite(self, plan: Plan, mode: Mode) -> Plan:
         cost, best = self.elites[0]

@@ -14,12 +14,8 @@ from qdl.search.moves.values import (
     SHALLOW,
 )
 from qdl.search.state.commit import begin, close, commit, revert
-from qdl.search.state.flips import (
-    energy,
-    pending,
-    settle,
-    violation,
-)
+from qdl.search.state.flips import energy, violation
+from qdl.search.state.gates import pending, settle
 from qdl.search.state.jit import kernel
 from qdl.search.state.randomness import below, heat
 from qdl.search.state.records import State

@@ -83,7 +83,6 @@ def perform(plan: Plan, clock: Clock, report: Report | None = None) -> Read:
         if plan.eliminating:
             loaded = open_state(problem, start, 0, ceilings)
             load(loaded)
-            sweep(loaded, 0)
             forbid(state, choose_forbidden(loaded, costly(problem), random))
             state.now["floor"], work = loaded.now["cost"] - 1, work + int(loaded.now["work"])
         cooling = _anneal(state, plan, plan.work - work, clock, seen, report)
@@ -113,16 +112,12 @@ def _anneal(
 ) -> Floats:
     now, parameters = state.now, plan.parameters
     share_among(state, fitting_kinds(plan.problem, plan.without))
-    now["period"], now["bump"], now["decay"] = (
-        parameters.period,
-        parameters.bump,
-        1 - parameters.decay,
-    )
+    now["period"], now["bump"] = parameters.period, parameters.bump
+    now["decay"] = 1 - parameters.decay
     now["rise"], now["fall"] = 1 + parameters.rise, 1 / (1 + parameters.fall)
     guess = parameters.hot * min(2 if plan.start is None else 8, parameters.strictest)
     now["strictness"] = max(guess, parameters.strictness)
     load(state)
-    sweep(state, 0)
     step = min(max(work // _STEPS, 1_000), _SLICE)
     seeking = parameters.novelty and plan.problem.has_gates and "novelty" not in plan.without
     novelty = Novelty(state, parameters.novelty) if seeking else None
@@ -131,10 +126,8 @@ def _anneal(
     progress, cooling = 0.0, []
     while progress < 1 and not _solved(state):
         temperature = now["temperature"] = parameters.temperature(progress)
-        now["least_strict"], now["most_strict"] = (
-            temperature / 4,
-            temperature * parameters.strictest,
-        )
+        now["least_strict"] = temperature / 4
+        now["most_strict"] = temperature * parameters.strictest
         now["tolerated"] = parameters.tolerance * (1 - progress)
         sweep(state, step)
         update_shares(state)

@@ -5,7 +5,8 @@ What outlasts it is the list of violated rows, the best state, and the different
 
 from __future__ import annotations
 
-from qdl.search.state.flips import assign, energy, forget_pending, settle, undo, violation
+from qdl.search.state.flips import assign, energy, undo, violation
+from qdl.search.state.gates import forget_pending, settle
 from qdl.search.state.jit import entry, kernel
 from qdl.search.state.records import State
 

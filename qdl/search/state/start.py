@@ -6,7 +6,8 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.search.state.commit import close, relist, remember
-from qdl.search.state.flips import enqueue, flip, reweigh, settle
+from qdl.search.state.flips import enqueue, flip, reweigh
+from qdl.search.state.gates import settle
 from qdl.search.state.jit import entry
 from qdl.search.state.layout.problem import Problem
 from qdl.search.state.randomness import GAPS
@@ -94,3 +95,4 @@ def load(s: State) -> None:
         if s.nodes[node].value:
             now.key ^= s.keys[node]
     remember(s)
+    tally(s)

@@ -16,7 +16,8 @@ from qdl.search.moves.paths import connect
 from qdl.search.moves.repairs import behind, next_easing
 from qdl.search.moves.values import any_other, hinted, label_of, nearby
 from qdl.search.state.commit import begin, revert
-from qdl.search.state.flips import assign, energy, excess, locked, settle, violation
+from qdl.search.state.flips import assign, energy, excess, locked, violation
+from qdl.search.state.gates import settle
 from qdl.search.state.jit import entry, kernel
 from qdl.search.state.randomness import below, uniform
 from qdl.search.state.records import State

@@ -8,7 +8,8 @@ from __future__ import annotations
 import math
 
 from qdl.search.state.commit import begin, revert
-from qdl.search.state.flips import energy, excess, settle, switch, undo
+from qdl.search.state.flips import energy, excess, switch, undo
+from qdl.search.state.gates import settle
 from qdl.search.state.jit import entry, kernel
 from qdl.search.state.records import State
 from qdl.search.windows.moves import owner

@@ -58,8 +58,9 @@ class Walks:
         lag = load_entries(ENTRIES, "the code for windows", run.progress)
         clock.started, clock.deadline = clock.started + lag, clock.deadline + lag
         start = start if given is None else choices_of(model, given)
+        self._mending = False
         if given is not None and start is not None and not is_solution(model, start):
-            model = nearest_to(model, start)
+            model, self._mending = nearest_to(model, start), True
         self._mended: Solution | None = None
         self.slices = [_Slice(Walk(model, start, run.seed.spawn(1)[0], run.wanted), sampler)]
 
@@ -82,7 +83,7 @@ class Walks:
                 slices[index] = part
                 self._report(part)
         shared = run.open_ended and isinstance(settings.sampler, str) and not settings.max_calls
-        shared &= first.walk.model is self.model
+        shared &= not self._mending
         if shared and len(slices) == 1 and clock.left > _WORTH_WORKERS and not run.finished:
             seeds = run.seed.spawn(run.executor.workers - 1)
             slices += [_Slice(first.walk.fork(seed), copy(first.sampler)) for seed in seeds]
@@ -93,7 +94,7 @@ class Walks:
         run.clock.interrupted |= part.sampler.settings.clock.interrupted
         if nearest is not None and run.findings.cutoff is None:
             run.offer_choices("windows", nearest[1])
-        if part.walk.model is self.model:
+        if not self._mending:
             for solution in solutions:
                 run.offer_choices("windows", solution.choices, solution.cost, solution.reads)
                 self.best = solution.cost if self.best is None else min(self.best, solution.cost)
@@ -102,7 +103,7 @@ class Walks:
             run.record(part.spins, part.reads, 0 if solutions or nearest is None else nearest[0])
             run.stage = f"windows of {plural(part.sampler.sizes[0], 'spin')}"
             run.count_reads(part.reads, None if run.open_ended else run.budget)
-        if part.walk.model is not self.model:
+        if self._mending:
             self._mend(part, solutions)
 
     def _mend(self, part: _Slice, solutions: list[Solution]) -> None:
@@ -112,6 +113,7 @@ class Walks:
         self._mended = min(known, key=lambda solution: solution.cost, default=None)
         if self._mended and (self._mended is before or run.finished):
             run.offer_choices("windows", self._mended.choices, reads=self._mended.reads)
+            self._mending = False
             part.walk = Walk(self.model, self._mended.choices, run.seed.spawn(1)[0], run.wanted)
 
 

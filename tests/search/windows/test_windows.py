@@ -1,6 +1,7 @@
 """Windows: a large connected model through small ones, in which a sampler picks the moves."""
 
 import json
+import pickle
 import random
 from itertools import combinations
 from pathlib import Path
@@ -16,12 +17,14 @@ from support.search_models import every_family, models
 from weighty import cases
 
 import qdl
-from qdl.executors import SERIAL
+from qdl.executors import SERIAL, Executor
 from qdl.search.devices.tiles import within_range
 from qdl.search.pieces.windowed import solve_by_windows, takes_windows
+from qdl.search.run import Run
 from qdl.search.settings import Settings
 from qdl.search.state.commit import propose, revert
 from qdl.search.strategies import alternation
+from qdl.search.windows import walks
 from qdl.search.windows.records import open_window
 from qdl.search.windows.sampling import Submodel, WindowSampler
 from qdl.search.windows.walk import Walk
@@ -223,6 +226,23 @@ def test_a_row_that_is_far_off_is_mended_and_not_overshot():
 def test_a_seed_repeats_the_walk(model):
     first, second = (qdl.solve(model, "sa", reads=40, max_spins=20, seed=3, jobs=n) for n in (1, 2))
     assert first == second
+
+
+def test_walks_go_on_improving_after_a_trip_to_a_worker(model, optimum, monkeypatch):
+    class Elsewhere(Executor):
+        workers = 2
+
+        def completed(self, task, items, seconds, clock=None):
+            return enumerate(map(task, pickle.loads(pickle.dumps(items))))
+
+    monkeypatch.setattr(walks, "_STEPS", 1)
+    monkeypatch.setattr(walks, "_SECONDS", 0.05)
+    settings = Settings(time_limit=300).started()
+    run = Run(model, settings, np.random.SeedSequence(0), Elsewhere())
+    search = walks.Walks(run, model.constraints, WindowSampler(settings, 20))
+    while search.best != tuple(optimum) and run.calls < 3000:
+        search.advance()
+    assert (len(search.slices), run.best.verdict.cost) == (2, tuple(optimum))
 
 
 def test_a_noisy_chip_takes_several_windows_in_a_call(cli, optimum):

@@ -21,7 +21,7 @@ from qdl.search.state.layout.graphs import find_arcs, junctions, successors, wit
 from qdl.search.state.layout.integers import counted_integers, threshold_column
 from qdl.search.state.layout.labels import label_nodes
 from qdl.search.state.layout.polynomial import expand
-from qdl.search.state.layout.sums import needed, summed
+from qdl.search.state.layout.sums import summed
 from qdl.search.state.layout.tables import tabulate_conflicts
 from qdl.search.state.layout.variables import Variables
 from qdl.search.state.records import BLANK, Column
@@ -115,10 +115,9 @@ def lay_out(
     own["price"], own["variable"], own["label"] = prices, variables.of_node, labels
     own["gate"] = np.maximum(np.arange(len(own)) - first_gate, -1)
     own["gated"][inputs.indices] = True
-    priced = node_of(np.concatenate([costs.first, costs.second]))
-    feeds_cost = needed(model, priced[priced > model.choices]) & (variables.image >= 0)
-    paid_gates = node_of(variables.image[feeds_cost]) - first_gate
-    own["feeds_cost"][inputs[paid_gates[paid_gates >= 0]].indices] = True
+    paid = model.network.gates.beneath(node_of(np.append(costs.first, costs.second)), model.size)
+    paid_gates = node_of(variables.image[1 + model.choices :][paid]) - first_gate
+    own["feeds_cost"][inputs[paid_gates].indices] = True
     tables, cells = table_columns(variables, nodes, cost.tables, conflicts, sums.shape[0])
     tangled = own["feeds_cost"] | (np.diff(pairs.indptr) > 0) | (own["row_tables"] > own["tables"])
 

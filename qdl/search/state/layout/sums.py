@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
-from qdl.arrays import NONE, Bools, Ints, offsets
-from qdl.ground.components import dependency_graph
+from qdl.arrays import NONE, Bools, Ints, marks, offsets
 from qdl.model.constraints import ConstraintModel
 from qdl.model.literals import literal_of, node_of
 from qdl.model.sums import Sums
-from qdl.search.state.layout.big_m import open_clauses
 from qdl.search.state.layout.levels import level_of
 from qdl.search.state.layout.variables import Variables, choose_variables
+
+_COPIES, _LONGEST = 2, 4
+"""The most clauses that one gate is written into, and the longest such clause."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +41,12 @@ def summed(
 ) -> Summed:
     """The first `held` levels become sums. `seen` is as in `choose_variables`."""
     above = level_of(model, level, held)
-    carried, (model, big_m) = model.costs.constants[:held], open_clauses(above.model)
+    carried, model = model.costs.constants[:held], above.model
+    plain, big_m = _big_m(model)
     costs, definitions = model.costs, model.definitions
-    read = [costs.first, costs.second, literal_of(model.rows.nodes), big_m.literals, above.literals]
-    live = needed(model, np.append(node_of(np.concatenate(read)), shown))[1 + model.choices :]
+    read = node_of(np.concatenate([costs.first, costs.second, big_m.literals, above.literals]))
+    roots = np.concatenate([read, model.rows.nodes[plain[model.rows.owners]], shown])
+    live = model.network.gates.beneath(roots, model.size)
     variables, gates = choose_variables(model, live, seen), definitions.gates.where(live)
     inputs, constants = variables.forms(gates.starts, gates.literals, gates.weights)
     levels, more = variables.forms(above.starts, above.literals, above.weights)
@@ -54,26 +56,37 @@ def summed(
         inputs,
         gates.bounds - constants,
         definitions.loops[live],
-        *_rows(model, big_m, variables),
+        *_rows(model, plain, big_m, variables),
         levels,
         carried + more,
     )
 
 
-def needed(model: ConstraintModel, nodes: Ints) -> Bools:
-    """These nodes, and all that their definitions read."""
-    gates, root = model.definitions.gates, model.size
-    sources = np.concatenate([1 + model.choices + gates.owners, np.full(len(nodes), root)])
-    graph = dependency_graph(root + 1, sources, np.concatenate([node_of(gates.literals), nodes]))
-    needed = np.zeros(root + 1, bool)
-    needed[breadth_first_order(graph, root, return_predecessors=False)] = True
-    return needed[:root]
+def _big_m(model: ConstraintModel) -> tuple[Bools, Sums]:
+    """The rows that stay, and for each clause `other or gate` a row `sum + k * other >= k`.
+
+    The clause would say only that it is violated, and this row says by how much.
+    """
+    (sides, rows), count = model.rows.sides(), len(model.rows)
+    short = np.flatnonzero(
+        sides.is_clause & (sides.sizes <= _LONGEST) & (np.bincount(rows)[rows] == 1)
+    )
+    short = short[np.argsort(rows[short])]
+    clauses, reads = sides.take(short), np.bincount(model.rows.nodes, minlength=model.size)
+    nodes, widths = node_of(clauses.literals), model.network.widths[clauses.literals]
+    entries = np.flatnonzero((widths > 2) & (model.loops[nodes] < 0) & (reads[nodes] <= _COPIES))
+    entries = entries[np.lexsort((-widths[entries], clauses.owners[entries]))]
+    opened, widest = np.unique(clauses.owners[entries], return_index=True)
+    gates = model.network.definitions(clauses.literals[entries[widest]])
+    others = clauses.keeping(~marks(len(nodes), entries[widest])).take(opened)
+    others = replace(others, weights=np.maximum(gates.bounds, 1)[others.owners])
+    return ~marks(count, rows[short][opened]), gates.beside(others)
 
 
 def _rows(
-    model: ConstraintModel, big_m: Sums, variables: Variables
+    model: ConstraintModel, plain: Bools, big_m: Sums, variables: Variables
 ) -> tuple[csr_array, Ints, Ints]:
-    """The model's rows, and the groups that are no variables."""
+    """The model's `plain` rows, those for the others, and the groups that are no variables."""
     rows, groups, kept = model.rows, model.groups, ~variables.groups
     literals = groups.literals[kept[groups.owners]]
     forms, constants = variables.forms(
@@ -83,4 +96,5 @@ def _rows(
     )
     low = np.concatenate([rows.low, big_m.bounds, groups.exact[kept].astype(np.int64)])
     high = np.concatenate([rows.high, big_m.totals, np.ones(kept.sum(), np.int64)])
-    return forms, low - constants, high - constants
+    used = np.delete(np.arange(len(low)), np.flatnonzero(~plain))
+    return forms[used], (low - constants)[used], (high - constants)[used]
