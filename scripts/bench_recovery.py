@@ -11,6 +11,7 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+from blind import Blind
 from dwave.samplers import SimulatedAnnealingSampler
 from timing import best_of, print_heading, print_row
 
@@ -75,9 +76,19 @@ def eval_seconds(case: Case) -> str:
     return f"{best_of(2, partial(qdl.evaluate, case.text(0)))[0]:.3f}"
 
 
+def blind(case: Case, reads: int) -> str:
+    """Whether a blind sampler is verified too, on the first seed's instance."""
+    model = case.model(0)
+    for name, spin in ("all true", 1), ("all false", -1), ("random", None):
+        if qdl.solve(model, Blind(spin), reads=reads, max_spins=case.max_spins, jobs=1).answer:
+            return name
+    return "no"
+
+
 def recovery(cases: list[Case], seeds: range) -> None:
     """The default `solve`, checked against `eval`."""
-    print_heading("Program", "Spins", "Verified", "Reads", "Pieces", "Depth", "Solve, s", "Eval, s")
+    counts = "Spins", "Verified", "Blind", "Reads", "Pieces", "Depth"
+    print_heading("Program", *counts, "Solve, s", "Eval, s")
     for case in cases:
         spins, results, seconds = [], [], []
         for seed in seeds:
@@ -92,6 +103,7 @@ def recovery(cases: list[Case], seeds: range) -> None:
             case,
             f"{median(spins):,.0f}",
             f"{sum(result.status == 'verified' for result in results)} of {len(seeds)}",
+            blind(case, reads[-1]),
             reads[0] if reads[0] == reads[-1] else f"{reads[0]} to {reads[-1]}",
             max(result.pieces for result in results),
             max(result.depth for result in results),
@@ -119,6 +131,7 @@ IDEAS: dict[str, tuple[str, type[Rounds], Callable[[Rounds], None]]] = {
     "None": ("reference", WithoutMeet, without_reweighting),
     "Meet": ("reference", Rounds, without_reweighting),
     "Re-weighting": ("reference", WithoutMeet, strong_then_weak),
+    "Both": ("reference", Rounds, strong_then_weak),
     "Compact": ("compact", WithoutMeet, without_reweighting),
     "Compact, meet": ("compact", Rounds, without_reweighting),
     "Compact, re-weighting": ("compact", WithoutMeet, strong_then_weak),
