@@ -1,5 +1,6 @@
 import QDL.Choices.Costs
 import QDL.Choices.Extension
+import QDL.Choices.Places
 import QDL.Choices.Repair
 import QDL.Choices.Steps
 
@@ -37,6 +38,8 @@ structure Hints where
   witness : List Literal
   /-- Copies of the loops of the decoding, whose ranks the witness needs. -/
   extension : Extension
+  /-- Those ranks in as few digits as the spins have. -/
+  places : List Places := []
 
 abbrev Verdict := List (String × Bool)
 
@@ -99,7 +102,7 @@ def verdict : Verdict :=
   let table := Table.ofList H.witness
   let spin := lookup table (Node.atom 0)
   let paid := H.charges.zip H.backward.paid
-  H.backward.verdict (assumed P H) []
+  H.backward.verdict (assumed P H) (Places.allFacts H.places H.backward.width)
     [("rows", intervalForms spin (M.intervals H.base)),
      ("energy", (costForm (atom P) M.scales P.objective).sub
         ((Form.const H.floor).add (chargeForm paid)) :: chargeGoals spin paid),

@@ -90,10 +90,10 @@ theorem Backward.sound (shape : wellFormed P M H) (h : (Backward.verdict P M H).
   simp only [wellFormed, Bool.and_eq_true, decide_eq_true_eq, and_assoc] at shape
   obtain ⟨heads, -, -, -, -, width, -, paid, -, ordered, extension⟩ := shape
   obtain ⟨J, rank, same, satisfied, bounded, ranked⟩ := Extension.exists_model extension heads stable
-  let w : World := ⟨J, rank, fun _ => false, fun _ => false⟩
+  let w : World := ⟨J, rank, Places.allValues H.places rank, fun _ => false⟩
   obtain ⟨v, fits, gates⟩ := w.exists_bits (fun a => Nat.lt_of_le_of_lt (bounded a) width) ordered
   have goals := Direction.goals_hold h <| Derivation.facts_hold (S := assumed P H) (w := w) _
-    ⟨rfl, satisfied, ranked⟩ fits gates (by simp)
+    ⟨rfl, satisfied, ranked⟩ fits gates (Places.allFacts_hold fits rfl)
   have atoms (a : Nat) : (atom P a).holds v = I.contains a := by
     unfold atom
     split

@@ -48,7 +48,8 @@ def claim : Parser Claim := do
   match ← nat with
   | 0 => return .form (← form)
   | 1 => return .support (← nat) (← list literal) (← list (pair nat literal))
-  | _ => return .induction (← list (pair nat literal))
+  | 2 => return .induction (← list (pair nat literal))
+  | _ => return .descent (← list do return ⟨← literal, ← form, ← list (pair literal nat)⟩)
 
 def rule : Parser Rule := return ⟨.atom (← nat), ← list (pair nat literal), ← nat⟩
 
@@ -60,7 +61,8 @@ def hints : Parser Hints := do
     base := ← nat, floor := ← int, charges := ← list do return ⟨← nat, ← literal, ← literal⟩
     span := ← nat, lows := ← list int, levels := ← list nat, exact := (← nat) = 1
     forward := ← direction, backward := ← direction, witness := ← list literal
-    extension := ⟨← list rule, ← list nat⟩ }
+    extension := ⟨← list rule, ← list nat⟩
+    places := ← list do return ⟨← list nat, ← nat, ← list (pair nat nat)⟩ }
 
 end Parse
 

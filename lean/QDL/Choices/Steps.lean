@@ -1,8 +1,9 @@
+import QDL.Choices.Descent
 import QDL.Choices.Fixpoint
 import QDL.Choices.Nodes
 import QDL.Choices.Refute
 
-/-! What follows from a stable model: the facts that its rules give, and three kinds of step. -/
+/-! What follows from a stable model: the facts that its rules give, and four kinds of step. -/
 
 namespace QDL.Choices
 
@@ -47,6 +48,8 @@ inductive Claim where
   /-- Each of these atoms implies its literal, if each of its bodies does so when the atoms in it
   give way to theirs. -/
   | induction (pairs : List (Nat × Literal))
+  /-- None of these literals is true, by infinite descent. -/
+  | descent (items : List Descent)
 
 def standIn (earlier : Table (List Literal)) (b : Nat) : Literal :=
   (earlier.all b).headD (Node.atom b)
@@ -70,11 +73,13 @@ def Claim.goals (S : Assumed) : Claim → List Form
           ((body.form (.lit <| standIn table ·) (.lit <| Node.atom ·)).not.given l.not).given
             (Node.atom a)
       else [.const (-1)]
+  | .descent items => Descent.goals items
 
 def Claim.facts : Claim → List Form
   | .form f => [f]
   | .support a literals _ => [.clause ((Node.atom a).not :: literals)]
   | .induction pairs => pairs.map fun (a, l) => .clause [(Node.atom a).not, l]
+  | .descent items => items.map fun item => .clause [item.literal.not]
 
 /-- The bits that a proof defines, and the claims that it proves in turn. -/
 structure Derivation where
@@ -192,6 +197,10 @@ theorem Claim.sound (h : S.Holds w) (fits : w.Fits S.width v) {claim : Claim}
     have := induction_sound h fits goals a l mem
     simp [fits.atom]
     grind
+  | descent items =>
+    simp only [Claim.facts, List.forall_mem_map]
+    intro item mem
+    simp [Descent.sound goals item mem]
 
 theorem learn_sound {known : Nat × Facts} {forms : List Form} (hold : known.2.Hold v)
     (h : ∀ f ∈ forms, 0 ≤ f.eval v) : (learn known forms).2.Hold v := by
