@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence, Sized
 from functools import cached_property
 
 import numpy as np
@@ -166,3 +167,8 @@ def find(ordered: Ints, sought: Ints) -> Ints:
 
 def among(ordered: Ints, sought: Ints) -> Bools:
     return find(ordered, sought) >= 0
+
+
+def owners_of(parts: Sequence[Sized]) -> Ints:
+    """For the entries of these parts, end to end, the part that each is from."""
+    return np.repeat(np.arange(len(parts)), [len(part) for part in parts])

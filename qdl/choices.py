@@ -15,3 +15,12 @@ MAX_ENUMERATED = 24
 MINIMA = 20
 MAX_WITNESS_SIZE = 20_000
 AUTO_KERNEL_SIZE = 2_000
+
+EARLIER_NAMES = {
+    "bands": "inequalities",
+    "margins": "separable-costs",
+    "staircases": "order-encoding",
+    "peaks": "epigraphs",
+    "waivers": "soft-clauses",
+}
+"""What `--without` also accepts, and the rewrite or gadget that each of these names stands for."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Unpack
 
-from qdl.choices import ENCODINGS
+from qdl.choices import EARLIER_NAMES, ENCODINGS
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.errors import QdlError, listening, require_choice
@@ -48,8 +48,10 @@ def compile_program(
     encoding: str = "auto",
     limits: Limits = DEFAULT_LIMITS,
     without: str | Iterable[str] = (),
+    *,
+    record: bool = False,
 ) -> Model:
-    """Compile a program that is already loaded."""
+    """Compile a program that is already loaded. `record` says that its proof will be wanted."""
     require_choice("encoding", encoding, ENCODINGS)
     without = _optional_steps(without)
     if isinstance(program, AspProgram):
@@ -59,10 +61,13 @@ def compile_program(
                 "beyond it; use --encoding completion",
                 program.beyond_datalog,
             )
-        from qdl.encode.completion import encode_completion
+        from qdl.encode.completion import ChoiceModel
         from qdl.ground.asp import ground_asp
 
-        return encode_completion(ground_asp(program, limits), without)
+        model = ChoiceModel(ground_asp(program, limits), without, record=record)
+        if not record:
+            _ = model.constraints  # presolve now, so that it counts for no search's time
+        return model
     if encoding == "reference":
         return HornModel.build(encoding, program, ground(binarize(program), limits))
     if encoding == "completion":
@@ -75,13 +80,13 @@ def compile_program(
 def _optional_steps(without: str | Iterable[str]) -> tuple[str, ...]:
     """The names, checked and sorted. One text may list several, with commas."""
     texts = [without] if isinstance(without, str) else without
-    names = sorted({name.strip() for text in texts for name in text.split(",")})
+    given = (name.strip() for text in texts for name in text.split(","))
+    names = sorted({EARLIER_NAMES.get(name, name) for name in given})
     if names:
-        from qdl.encode.completion import GADGETS
-        from qdl.presolve import REWRITES
+        from qdl.encode.completion.releases import OPTIONAL
 
         for name in names:
-            require_choice("rewrite", name, ("all", *REWRITES, *GADGETS))
+            require_choice("rewrite", name, ("all", *OPTIONAL))
     return tuple(names)
 
 

@@ -68,7 +68,7 @@ def certify_random(count: int, first: int, checker: Checker) -> None:
         except qdl.SourceError:
             continue
         if isinstance(model, ChoiceModel) and model.energy.exact:
-            certificate = ChoiceCertificate(model.ground, model)
+            certificate = ChoiceCertificate(model)
             if failed := certificate.refuted_by(checker):
                 print(f"seed {seed}: {certificate.reason(failed)}", flush=True)
             tally["rejected" if failed else "certified"] += 1

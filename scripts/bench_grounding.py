@@ -13,7 +13,7 @@ from functools import partial
 import clingo
 from timing import print_heading, print_row
 
-from qdl.encode.completion import encode_completion
+from qdl.encode.completion import ChoiceModel
 from qdl.ground.asp import StableProgram, ground_asp
 from qdl.isolation import stop_idle
 from qdl.limits import Limits
@@ -75,7 +75,7 @@ def front_end(text: str, grounded: list[StableProgram]) -> None:
 
 
 def encoder(ground: StableProgram) -> object:
-    return encode_completion(ground).ising  # which is built on first use
+    return ChoiceModel(ground).ising  # which is built on first use
 
 
 def seconds(work: Callable[[], object]) -> tuple[float, float]:

@@ -13,6 +13,8 @@ class Certificate(ABC):
 
     claim: str
     """What holds if every check passes."""
+    proves: list[str]
+    """The same by the names of its parts: `sound`, `faithful`, `model` and `answer`."""
     library: str
     """The Lean module that its witness imports."""
     least_model_atoms: int | None = None

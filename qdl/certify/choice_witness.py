@@ -16,6 +16,7 @@ from qdl.formats.witness.spelling import TIMES, comment, list_definition, listed
 from qdl.formats.witness.text import opening
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.rules import CONSTRAINT, Bodies
+from qdl.model.literals import is_negative, literal_of, node_of
 
 LIBRARY = "QDL.Choices.Witness"
 """The module that a witness imports."""
@@ -62,7 +63,8 @@ def to_lean(
 
 
 def _literals(literals: Ints) -> list[str]:
-    return [f"⟨{n >> 1}, {'true' if n & 1 else 'false'}⟩" for n in literals.tolist()]
+    pairs = zip(node_of(literals).tolist(), is_negative(literals).tolist(), strict=True)
+    return [f"⟨{node}, {str(negative).lower()}⟩" for node, negative in pairs]
 
 
 def _runs(starts: Ints, *columns: Iterable[object]) -> list[str]:
@@ -77,7 +79,9 @@ def _bodies(starts: Ints, literals: Ints, weights: Ints, bounds: Ints) -> list[s
 
 
 def _rule_bodies(bodies: Bodies) -> list[str]:
-    return _bodies(bodies.starts, 2 * bodies.atoms + bodies.negated, bodies.weights, bodies.bounds)
+    return _bodies(
+        bodies.starts, literal_of(bodies.atoms, bodies.negated), bodies.weights, bodies.bounds
+    )
 
 
 def _program(ground: StableProgram) -> Iterator[str]:
@@ -95,7 +99,7 @@ def _program(ground: StableProgram) -> Iterator[str]:
     levels = range(len(objective.priorities))
     for level in levels:
         at = objective.levels == level
-        literals = _literals(2 * objective.atoms[at] + objective.negated[at])
+        literals = _literals(literal_of(objective.atoms[at], objective.negated[at]))
         terms = map("({}, {})".format, objective.weights[at].tolist(), literals)
         yield from list_definition(f"level{level}", f"(Int {TIMES} Literal)", terms, packed=True)
     costs = listed(f"level{level}" for level in levels)

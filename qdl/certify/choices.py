@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from qdl.certify import choice_witness
-from qdl.certify.certificate import Certificate
+from qdl.certify.certificate import Certificate, Rejection
 from qdl.certify.hidden import claim_of
-from qdl.certify.reports import ReportedAnswer
+from qdl.certify.labels import require_true_labels
+from qdl.certify.reports import ReportedAnswer, require_true_values
 from qdl.encode.completion import CompletionModel
+from qdl.encode.completion.choice_model import ChoiceModel
 from qdl.errors import LimitError, QdlError
+from qdl.executors.clock import Clock, Stopped
 from qdl.formats.ir import dumps
-from qdl.formats.ir_completion import version_of
+from qdl.formats.ir_completion import recompiled
 from qdl.formats.ir_stable import dump_stable
 from qdl.formats.witness.compiled import Checker
 from qdl.formats.witness.content import TOO_LARGE
 from qdl.ground.asp import StableProgram
+from qdl.model.proof.steps import Proof
 
 if TYPE_CHECKING:
-    from qdl.certify.stable import Hints
+    from qdl.certify.elaborate import Hints
 
 _FORWARD = "a state that keeps every row is not shown to"
 _BACKWARD = "a stable model is not shown to have a state"
@@ -49,15 +54,29 @@ class ChoiceCertificate(Certificate):
 
     def __init__(
         self,
-        ground: StableProgram,
-        model: CompletionModel | None,
+        model: CompletionModel,
         answers: Sequence[ReportedAnswer] = (),
+        *,
+        answers_only: bool = False,
+        time_limit: float | None = None,
     ) -> None:
-        self.ground, self.model = ground, model
-        self.answers = [claim_of(ground, answer) for answer in answers]
+        ground = model.ground
+        assert isinstance(ground, StableProgram)
+        self.ground, self.model, self._time_limit = (
+            ground,
+            None if answers_only else model,
+            time_limit,
+        )
+        for answer in answers:
+            require_true_values(ground, answer, marked=model.version != 1)
+        self.answers = [claim_of(ground, answer, time_limit) for answer in answers]
+        self.proves = ["sound", "faithful", "model"] * (not answers_only) + ["answer"] * bool(
+            answers
+        )
         optimal, priced = ("an optimal ", " at its cost") if ground.has_objective else ("", "")
         claims = []
-        if model is not None:
+        if not answers_only:
+            require_true_labels(ground, model.decoding)
             claims.append(f"if there is a stable model, every ground state spells {optimal}one")
             claims.append(f"every state without a penalty spells one{priced}")
         if answers:
@@ -67,10 +86,21 @@ class ChoiceCertificate(Certificate):
 
     @cached_property
     def hints(self) -> Hints:
-        from qdl.certify.stable import find_hints
+        from qdl.certify.elaborate import elaborate
 
         assert self.model is not None
-        return find_hints(self.model)
+        proof = self.model.proof or _proof_by_compiling(self.model)
+        try:
+            return elaborate(self.model, proof, Clock.of(self._time_limit))
+        except Stopped:
+            raise LimitError(
+                f"the model's proof was not spelt out for Lean within {self._time_limit:g} s, so "
+                "nothing is known about it; raise --time-limit"
+            ) from None
+        except RecursionError:
+            raise Rejection(
+                "shape", "the claims of the model's proof rest on each other too deeply"
+            ) from None
 
     def size(self, limit: int) -> int:
         ground = self.ground
@@ -98,13 +128,10 @@ class ChoiceCertificate(Certificate):
                 return failed
         if self.model is None:
             return []
-        stored = dumps(self.model)  # first, since it may be refused
+        stored = dumps(self.model, proof=False)  # first, since it may be refused
         failed = checker.refuted_checks("choices", stored, " ".join(map(str, self.hints.numbers)))
-        if failed and version_of(self.model) == 1:
-            raise QdlError(
-                "cannot certify this model: an earlier release stored it, and the proofs follow "
-                "today's encoder; compile its program again"
-            )
+        if failed and self.model.version == 1:
+            raise _too_old()
         return failed
 
     def reason(self, failed: Sequence[str]) -> str:
@@ -114,7 +141,35 @@ class ChoiceCertificate(Certificate):
         if self.model is None:
             return "; ".join(parts)
         names = [*self.hints.unproved, *["low-weights"] * (list(failed) == ["weights"])]
-        if names := [it for it in dict.fromkeys(names) if it and it not in self.model.without]:
+        # A stored proof may name anything, so a name is only repeated if it looks like one.
+        names = [it for it in dict.fromkeys(names) if re.fullmatch(r"[a-z-]{1,40}", it)]
+        if names := [it for it in names if it not in self.model.without]:
             flags = " ".join(f"--without {name}" for name in names)
             parts.append(f"no proof was found for {', '.join(names)}, which {flags} leaves out")
         return "; ".join(parts)
+
+
+def _proof_by_compiling(model: CompletionModel) -> Proof:
+    """For a file of an earlier release: the proof of the compiled model that is most like it."""
+    assert isinstance(model.ground, StableProgram)
+    twin = recompiled(model)
+    if twin.proof is None:  # some coefficient differs, and Lean will tell if that matters
+        twin = ChoiceModel(model.ground, model.without, record=True)
+    assert twin.proof is not None
+    if (twin.decoding.spins, len(twin.decoding.gates)) == (
+        model.decoding.spins,
+        len(model.decoding.gates),
+    ):
+        return twin.proof
+    if model.version == 1:
+        raise _too_old()
+    raise Rejection(
+        "shape", "the model has no proof, and no release compiles its program to its spins"
+    )
+
+
+def _too_old() -> QdlError:
+    return QdlError(
+        "cannot certify this model: it is of version 1, which has no proof, and its spins are not "
+        "today's; compile its program again"
+    )

@@ -34,6 +34,7 @@ class DatalogCertificate(Certificate):
             if difference:
                 self.checks["derivation"] = f"the answer is not the least model: {difference}"
                 break
+        self.proves = ["model", *["answer"] * bool(answers)]
         if answers:
             self.claim += "; the reported answer is its shown atoms"
 
@@ -56,7 +57,7 @@ def refuted_by(checker: Checker, witness: Witness) -> list[str]:
 
 def _claiming(witness: Witness, answer: ReportedAnswer) -> tuple[Witness, str]:
     """The witness with the reported atoms as its shown ones, and what that changes."""
-    if answer.cost:
+    if answer.cost or any(value is not None for value in answer.maximised):
         raise Rejection("cost", "the report gives a cost, and the program has none")
     ground = witness.model.ground
     atoms = [*ground.atoms, *ground.facts]

@@ -15,6 +15,7 @@ import numpy as np
 
 from qdl.certify.certificate import Rejection
 from qdl.choices import ENCODINGS
+from qdl.encode.completion.releases import as_released
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
 from qdl.encode.min_ones import clauses
@@ -66,7 +67,7 @@ class _Unlabelled(Export):
 
     def match(self, model: Model, others: Iterator[Model]) -> Model:
         rejections = []
-        for candidate in chain([model], _within_limits(others)):
+        for candidate in chain([model], as_released(model), _within_limits(others)):
             try:
                 self.require_same(candidate)
                 return candidate
@@ -180,16 +181,17 @@ class _Stored(Export):
     def __init__(self, source: Source) -> None:
         self.source, document = source, Node.parse(source)
         document.require_format(ir.FORMAT, ir.VERSION, "a model that qdl compile stored")
-        self.encoding = document["encoding"].text()
+        self.encoding, self.version = document["encoding"].text(), document["version"].of(int)
         document["encoding"].require(self.encoding in ENCODINGS, f"{self.encoding!r} is unknown")
 
     def match(self, model: Model, others: Iterator[Model]) -> Model:
         try:
-            stored = ir.loads(self.source)
+            stored = ir.loads(self.source, searchable=False)
         except SourceError as error:
             check = "coefficients" if error.message.startswith("ising") else "integrity"
             raise Rejection(check, f"in {self.source.name}, {error.message}") from None
-        if _program(stored) != _program(model):
+        directions = {getattr(it.ground, "maximised", ()) for it in (stored, model)}
+        if _program(stored) != _program(model) or (self.version > 1 and len(directions) > 1):
             raise Rejection("program", f"{self.source.name} is the model of another program")
         return stored
 

@@ -36,13 +36,15 @@ class AnswerClaim:
     """What Python sees to be wrong with the claim, for the message if Lean rejects it."""
 
 
-def claim_of(ground: StableProgram, reported: ReportedAnswer) -> AnswerClaim:
+def claim_of(
+    ground: StableProgram, reported: ReportedAnswer, seconds: float | None = None
+) -> AnswerClaim:
     """Where no stable model fits, the hint is a near miss, in which Lean finds the fault."""
     cost, outputs = _in_units(ground, reported), ground.outputs
     showable = set(outputs.texts.take(np.flatnonzero(outputs.shown)))
     if foreign := [text for text in reported.atoms if text not in showable]:
         raise Rejection("founded", f"no rule of the program can derive and show {foreign[0]}")
-    true = _nearest(ground, frozenset(reported.atoms), cost)
+    true = _nearest(ground, frozenset(reported.atoms), cost, seconds or TIME_LIMIT)
     verdict = ground.check(true)
     fault = f"the answer is no stable model: {verdict.reason}" if not verdict.accepted else ""
     if verdict.accepted and verdict.cost != cost:
@@ -66,9 +68,11 @@ def _in_units(ground: StableProgram, reported: ReportedAnswer) -> tuple[int, ...
     return tuple(map(int, units))
 
 
-def _nearest(ground: StableProgram, shown: frozenset[str], cost: tuple[int, ...]) -> Bools:
+def _nearest(
+    ground: StableProgram, shown: frozenset[str], cost: tuple[int, ...], seconds: float
+) -> Bools:
     """A stable model that fits; or one at another cost; or else atoms that are not stable."""
-    clock, rules = Clock.of(TIME_LIMIT), ground.rules
+    clock, rules = Clock.of(seconds), ground.rules
     kept = rules.heads != CONSTRAINT
     unconstrained = replace(
         ground, rules=Rules(rules.heads[kept], rules.bodies[kept], rules.choice[kept])
@@ -114,8 +118,9 @@ def _search(
             while not handle.wait(POLL_SECONDS):
                 if clock.stopped:
                     raise LimitError(
-                        f"in {TIME_LIMIT:.0f} seconds, clingo found no values for the atoms that "
-                        "the report leaves out; #show the program's choices, and solve it again"
+                        f"in {clock.elapsed:.0f} seconds, clingo found no values for the atoms "
+                        "that the report leaves out; #show the program's choices and solve it "
+                        "again, or raise --time-limit"
                     )
     except RuntimeError as error:
         cause = str(error).rpartition(": ")[2]  # after the name of a C++ function

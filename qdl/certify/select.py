@@ -16,13 +16,17 @@ from qdl.ground.asp import StableProgram
 
 
 def certificate_of(
-    model: Model, answers: Sequence[ReportedAnswer] = (), *, answers_only: bool = False
+    model: Model,
+    answers: Sequence[ReportedAnswer] = (),
+    *,
+    answers_only: bool = False,
+    time_limit: float | None = None,
 ) -> Certificate:
     """The claim about a model and some answers. `answers_only` lets it leave the model out."""
     if isinstance(model, HornModel):
         return DatalogCertificate(model, answers)
     if isinstance(model, CompletionModel) and isinstance(model.ground, StableProgram):
-        return ChoiceCertificate(model.ground, None if answers_only else model, answers)
+        return ChoiceCertificate(model, answers, answers_only=answers_only, time_limit=time_limit)
     raise QdlError(
         f"cannot certify positive Datalog in the {model.encoding} encoding; "
         "compile it with --encoding compact, the default, or reference"

@@ -19,10 +19,19 @@ if TYPE_CHECKING:
     from qdl.certify.certificate import Certificate
     from qdl.encode.model import Model
 
-HELP = "have Lean prove that the model's ground states are the program's answers"
+HELP = "have Lean prove that every ground state of the model is an optimal answer"
 EXAMPLE = "qdl certify examples/reach.dl --facts examples/edge.csv -o witness.lean --check"
 
 EXIT_REJECTED = 1
+
+_NOT_CHECKED = {
+    "source": "that the stored rules are your program's, since no source was given; "
+    "name the program, and give this file to --model",
+    "model": "the model; give it to --model",
+    "optimal": "that the answer is optimal, as the report says",
+    "report": "the report's keys other than answer, answers, cost and maximised",
+}
+"""What a certificate may leave open that a reader could take it to cover."""
 
 
 @dataclass
@@ -31,6 +40,8 @@ class _Report:
 
     status: str = "unchecked"
     reason: str = ""
+    proves: list[str] = field(default_factory=list)
+    not_checked: list[str] = field(default_factory=list)
     failed_checks: list[str] = field(default_factory=list)
     checker: str | None = None
     witness: str | None = None
@@ -50,6 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--answer", type=Path, metavar="REPORT.json", help=text)
     text = "auto, the default, takes Lean's kernel for a small model or with -o"
     add("--checker", choices=("auto", "kernel", "compiled"), help=text)
+    text = "the most seconds for spelling out the proof of a model with choices (default: no limit)"
+    add("--time-limit", type=options.seconds, metavar="S", help=text)
     text = "write the witness, a Lean file; - is standard output"
     add("-o", "--out", type=Path, metavar="WITNESS.lean", help=text)
     text = f"the largest witness to write or to give the kernel (default {MAX_WITNESS_SIZE:,})"
@@ -72,10 +85,22 @@ def run(args: argparse.Namespace) -> int:
     try:
         model = export.match(model, models) if export else model
         with _waiting("gathering hints for Lean"):
-            certificate = certificate_of(model, answers, answers_only=bool(answers and not export))
+            only = bool(answers and not export)
+            certificate = certificate_of(
+                model, answers, answers_only=only, time_limit=args.time_limit
+            )
         report = _certify(certificate, args)
+        if report.status == "certified":
+            report.proves = certificate.proves
+            open_points = {
+                "source": any(map(paths.is_stored_model, args.files)),
+                "model": "model" not in report.proves,
+                "optimal": any(answer.optimal for answer in answers) and model.ground.has_objective,
+                "report": bool(answers),
+            }
+            report.not_checked = [name for name, left in open_points.items() if left]
     except Rejection as rejection:
-        report = _Report("rejected", str(rejection), [rejection.check])
+        report = _Report("rejected", str(rejection), failed_checks=[rejection.check])
 
     if args.json:
         printing.print_json(asdict(report) | printing.model_fields(model))
@@ -89,6 +114,8 @@ def run(args: argparse.Namespace) -> int:
         else:
             line = "the witness is written; add --check to have Lean check it"
         (printing.note if to_stdout else print)(f"{report.status}: {line}")
+        for name in report.not_checked:
+            printing.note(f"not checked: {_NOT_CHECKED[name]}")
     return EXIT_REJECTED if report.failed_checks else 0
 
 
@@ -167,11 +194,11 @@ def _models(args: argparse.Namespace, exported: str | None) -> Iterator[Model]:
     from qdl.pipeline import compile_program
     from qdl.syntax.program import AspProgram
 
-    if model := options.stored_model(args):
+    if model := options.stored_model(args, searchable=False):
         yield model
         return
     program, encodings = options.load_program(args), [args.encoding]
     if args.encoding == "auto" and not isinstance(program, AspProgram):
         encodings = [exported] if exported else ["compact", "reference", "completion"]
     for encoding in encodings:
-        yield compile_program(program, encoding, options.limits(args), args.without)
+        yield compile_program(program, encoding, options.limits(args), args.without, record=True)

@@ -36,10 +36,10 @@ def run(args: argparse.Namespace) -> int:
     to_stdout = is_standard_output(args.out) or (args.out is None and args.format is not None)
     if to_stdout and (args.show or args.json):
         raise QdlError("the model cannot share standard output with --show or --json; add -o OUT")
-    model = options.load_model(args)
-    shown = show_stage(model, args.show) if args.show else None
     suffix = args.out.suffix.lower().lstrip(".") if args.out else ""
     format = args.format or (suffix if suffix in _FORMATS else "ir")
+    model = options.load_model(args, record=format == "ir" and bool(to_stdout or args.out))
+    shown = show_stage(model, args.show) if args.show else None
     if to_stdout:
         sys.stdout.flush()
         sys.stdout.buffer.write(export(model, format, names=args.names))

@@ -169,15 +169,16 @@ def load_program(args: argparse.Namespace) -> Program | AspProgram:
     return load(args.files, args.facts, dict(args.const), reading=tables.reading(args), sizes=sizes)
 
 
-def stored_model(args: argparse.Namespace) -> Model | None:
+def stored_model(args: argparse.Namespace, *, searchable: bool = True) -> Model | None:
     """The model that `qdl compile` stored, if the command was given one in place of a program."""
     if not any(map(paths.is_stored_model, args.files)):
         return None
-    from qdl.formats.ir import load
+    from qdl.formats.ir import loads
+    from qdl.syntax.source import read_source
 
     if len(args.files) > 1 or args.facts or args.const:
         raise QdlError("a stored model is complete: it takes no other file, --facts or --const")
-    model = load(args.files[0])
+    model = loads(read_source(args.files[0]), searchable=searchable)
     if args.encoding not in ("auto", model.encoding):
         raise QdlError(f"{args.files[0]} holds the {model.encoding} encoding, not {args.encoding}")
     if args.without:
@@ -185,12 +186,14 @@ def stored_model(args: argparse.Namespace) -> Model | None:
     return model
 
 
-def compile_loaded(args: argparse.Namespace, program: Program | AspProgram) -> Model:
+def compile_loaded(
+    args: argparse.Namespace, program: Program | AspProgram, *, record: bool = False
+) -> Model:
     from qdl.pipeline import compile_program
 
-    return compile_program(program, args.encoding, limits(args), args.without)
+    return compile_program(program, args.encoding, limits(args), args.without, record=record)
 
 
-def load_model(args: argparse.Namespace) -> Model:
+def load_model(args: argparse.Namespace, *, record: bool = False) -> Model:
     """Compile the command's program, or read its stored model."""
-    return stored_model(args) or compile_loaded(args, load_program(args))
+    return stored_model(args) or compile_loaded(args, load_program(args), record=record)

@@ -13,7 +13,7 @@ from qdl.ground.asp import StableProgram
 from qdl.ground.origins import UNKNOWN
 from qdl.model.constraints import ConstraintModel
 from qdl.model.gates import Gates
-from qdl.model.literals import TRUE
+from qdl.model.literals import TRUE, is_negative, literal_of, negate, node_of
 from qdl.syntax.decimals import unscaled
 
 _CHOICES_A_LINE = 8
@@ -24,7 +24,7 @@ def show_constraints(ground: StableProgram, model: ConstraintModel) -> str:
     names, origins = _literal_names(ground, model), ground.origins
     rules, costs = np.append(origins.rules, UNKNOWN), np.append(origins.costs, UNKNOWN)
     listed = _in_use(ground, model)
-    chosen = [names[2 * node] for node in range(1, 1 + model.choices)]
+    chosen = [names[literal_of(node)] for node in range(1, 1 + model.choices)]
     lines = [plural(model.choices, "choice")]
     for start in range(0, len(chosen), _CHOICES_A_LINE):
         lines.append("  " + "; ".join(chosen[start : start + _CHOICES_A_LINE]))
@@ -57,11 +57,11 @@ def _literal_names(ground: StableProgram, model: ConstraintModel) -> list[str]:
     derived = np.ones(ground.size, bool)
     derived[ground.rules.heads[ground.rules.choice]] = False
     atoms = np.flatnonzero(ground.named)
-    atoms = atoms[np.lexsort((model.atoms[atoms] & 1, derived[atoms]))]
-    atoms = atoms[np.unique(model.atoms[atoms] >> 1, return_index=True)[1]]
+    atoms = atoms[np.lexsort((is_negative(model.atoms[atoms]), derived[atoms]))]
+    atoms = atoms[np.unique(node_of(model.atoms[atoms]), return_index=True)[1]]
     names = [f"{sign}${node}" for node in range(model.size) for sign in ("", "not ")]
     for atom, literal in zip(atoms.tolist(), model.atoms[atoms].tolist(), strict=True):
-        names[literal], names[literal ^ 1] = ground.spell(atom), f"not {ground.spell(atom)}"
+        names[literal], names[negate(literal)] = ground.spell(atom), f"not {ground.spell(atom)}"
     names[:2] = "true", "false"
     return names
 
@@ -69,7 +69,7 @@ def _literal_names(ground: StableProgram, model: ConstraintModel) -> list[str]:
 def _in_use(ground: StableProgram, model: ConstraintModel) -> Ints:
     """The definitions that a row, a cost or a named atom depends on. Others are the grounder's."""
     definitions, costs = model.definitions, model.costs
-    read = np.concatenate([model.atoms[ground.named], costs.first, costs.second]) >> 1
+    read = node_of(np.concatenate([model.atoms[ground.named], costs.first, costs.second]))
     outputs = np.arange(1 + model.choices, model.size)
     gates = Gates(definitions.gates, outputs, definitions.origins)
     return np.flatnonzero(gates.beneath(np.append(read, model.rows.nodes), model.size))
@@ -105,14 +105,14 @@ def _definitions(model: ConstraintModel, names: Sequence[str], listed: Ints) -> 
         else:
             body = f"{_sum(weights, inputs)} >= {gates.bounds[gate]}"
         loop = f"  (in loop {loops[gate] + 1})" if loops[gate] >= 0 else ""
-        yield f"{names[2 * (1 + model.choices + listed[gate])]} := {body}{loop}"
+        yield f"{names[literal_of(1 + model.choices + listed[gate])]} := {body}{loop}"
 
 
 def _rows(model: ConstraintModel, names: Sequence[str]) -> Iterator[str]:
     rows = model.rows
     columns = _split(rows, rows.nodes), _split(rows, rows.coefficients), rows.low, rows.high
     for nodes, weights, low, high in zip(*columns, strict=True):
-        total = _sum(weights, (names[2 * node] for node in nodes))
+        total = _sum(weights, (names[literal_of(node)] for node in nodes))
         if low == high:
             yield f"{total} = {low}"
         elif high == sum(weight for weight in weights if weight > 0):

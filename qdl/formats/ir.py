@@ -30,7 +30,7 @@ from qdl.formats.ir_program import dump_horn, load_horn
 from qdl.syntax.source import Source, read_source
 
 FORMAT = "qdl-model"
-VERSION = 2
+VERSION = 3
 """The newest version. A model is written in the earliest one that holds it whole."""
 
 
@@ -45,20 +45,22 @@ def load(path: str | os.PathLike[str]) -> Model:
     return loads(read_source(Path(path)))
 
 
-def dumps(model: Model) -> str:
+def dumps(model: Model, *, proof: bool = True) -> str:
     document: dict[str, Any] = {"format": FORMAT, "version": 1, "encoding": model.encoding}
     ising = model.ising  # first, since it may be refused
     if isinstance(model, HornModel):
         document |= dump_horn(model.program, model.ground) | {"gates": _dump_gates(model)}
     elif isinstance(model, CompletionModel):
-        document |= {"version": version_of(model)} | dump_completion(model)
+        version = version_of(model, proof=proof)
+        document |= {"version": version} | dump_completion(model, version)
     else:
         raise QdlError(f"a {model.encoding} model cannot be stored")
     document["ising"] = _dump_ising(ising)
     return to_text(document | {"sha256": _digest(document)})
 
 
-def loads(source: Source) -> Model:
+def loads(source: Source, *, searchable: bool = True) -> Model:
+    """Only a model that is `searchable` may be compiled again, to learn what its ancillas mean."""
     document = Node.parse(source)
     document.require_format(FORMAT, VERSION, "a model that qdl compile stored")
     encoding = document["encoding"].text()
@@ -76,7 +78,7 @@ def loads(source: Source) -> Model:
     content = {key: value for key, value in document.value.items() if key != "sha256"}
     intact = document["sha256"].value == _digest(content)
     document.require(intact, "does not match its sha256: it was changed after it was stored")
-    return recompiled(model) if isinstance(model, StoredModel) else model
+    return recompiled(model) if searchable and isinstance(model, StoredModel) else model
 
 
 def _digest(content: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ follow from the penalties by a fixed formula, so they never depend on the encode
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,14 @@ from qdl.arrays import NONE, Ints, distinct_indices, offsets, run_starts
 from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
+from qdl.encode.completion.releases import as_released
 from qdl.formats.document import Node, lists
 from qdl.formats.ir_program import dump_horn, load_horn
+from qdl.formats.ir_proof import dump_proof, load_proof
 from qdl.formats.ir_stable import dump_stable, load_stable
 from qdl.ground.asp import StableProgram
 from qdl.ground.horn import HornProgram
+from qdl.model.literals import is_negative, node_of
 from qdl.model.sums import Sums
 
 _NARROW = 2**31
@@ -34,9 +38,13 @@ class StoredModel(CompletionModel):
     """In version 1: how many of the decoding's gates each layer has."""
 
 
-def version_of(model: CompletionModel) -> int:
-    """The earliest version that holds the model whole."""
-    return 2 if _layers(model) is None else 1
+def version_of(model: CompletionModel, *, proof: bool = True) -> int:
+    """That of the file which the model is from, or else the earliest that holds it whole."""
+    if isinstance(model.ground, HornProgram):
+        return 1
+    if not proof:
+        return min(model.version or 2, 2)
+    return model.version or (2 if model.proof is None else 3)
 
 
 def _layers(model: CompletionModel) -> Ints | None:
@@ -45,9 +53,9 @@ def _layers(model: CompletionModel) -> Ints | None:
     return NONE if isinstance(model.ground, HornProgram) else None
 
 
-def dump_completion(model: CompletionModel) -> dict[str, Any]:
+def dump_completion(model: CompletionModel, version: int) -> dict[str, Any]:
     """The keys of a completion model, all but its coefficients."""
-    ground, version = model.ground, version_of(model)
+    ground = model.ground
     if isinstance(ground, HornProgram):
         program = dump_horn(ground.program, ground)
     else:
@@ -55,10 +63,12 @@ def dump_completion(model: CompletionModel) -> dict[str, Any]:
         program = {"ground": dump_stable(ground, version)}
     if version > 1:
         program["without"] = list(model.without)
+    proof = {"proof": dump_proof(model.proof)} if version > 2 and model.proof else {}
     return program | {
         "penalties": _dump_energy(model.energy),
         "decoding": _dump_decoding(model.decoding, _layers(model)),
         "threshold": model.threshold,
+        **proof,
     }
 
 
@@ -82,26 +92,31 @@ def load_completion(document: Node, version: int) -> StoredModel:
     else:
         model = StoredModel(ground, energy, replace(decoding, loops=_load_loops(node, decoding)))
         model.without = tuple(name.text() for name in document["without"])
-    threshold = document["threshold"]
+    if version > 2 and isinstance(ground, StableProgram):
+        model.proof = load_proof(document["proof"], ground, model.decoding)
+    model.version, threshold = version, document["threshold"]
     threshold.require(threshold.value == model.threshold, "is not what the stored penalties give")
     return model
 
 
-def recompiled(model: StoredModel) -> CompletionModel:
-    """The same model with the meaning of its ancillas, if this encoder gives the same penalties."""
-    if model.layers is not None or not isinstance(model.ground, StableProgram):
+def recompiled(model: CompletionModel) -> CompletionModel:
+    """The same model with the meaning of its ancillas, if some release's settings give it again."""
+    if model.version == 1 or not isinstance(model.ground, StableProgram):
         return model
-    fresh = ChoiceModel(model.ground, model.without)
-    same = (
-        fresh.energy.exact
-        and fresh.size == model.size
-        and _dump_energy(fresh.energy) == _dump_energy(model.energy)
-        and _dump_decoding(fresh.decoding, None) == _dump_decoding(model.decoding, None)
-    )
-    if not same:
-        return model
-    fresh.ising = model.ising
-    return fresh
+    today = ChoiceModel(model.ground, model.without)
+    for fresh in chain([today], as_released(today)):
+        assert isinstance(fresh, ChoiceModel)
+        if (
+            fresh.energy.exact
+            and fresh.size == model.size
+            and _dump_energy(fresh.energy) == _dump_energy(model.energy)
+            and _dump_decoding(fresh.decoding, None) == _dump_decoding(model.decoding, None)
+        ):
+            fresh.ising, fresh.version, fresh.without = model.ising, model.version, model.without
+            if model.proof is not None:
+                fresh.proof = model.proof
+            return fresh
+    return model
 
 
 def _starts(node: Node) -> Ints:
@@ -182,7 +197,9 @@ def _load_layers(node: Node, decoding: Decoding) -> Ints:
     gates, widths = decoding.gates, node["layers"].ints(0, _NARROW)
     node["layers"].require(widths.sum() == len(gates), "must add up to the number of gates")
     readable = 1 + decoding.spins + np.repeat(offsets(widths)[:-1], widths)[gates.owners]
-    node["literals"].require((gates.literals >> 1 < readable).all(), "may read earlier layers only")
+    node["literals"].require(
+        (node_of(gates.literals) < readable).all(), "may read earlier layers only"
+    )
     return widths
 
 
@@ -191,8 +208,8 @@ def _load_loops(node: Node, decoding: Decoding) -> Ints:
     loops = node["loops"].ints(-1, len(gates), len(gates))
     labels = loops[run_starts(loops) & (loops >= 0)]
     node["loops"].require(len(np.unique(labels)) == len(labels), "must keep each loop together")
-    own, read = loops[gates.owners], gates.literals >> 1
+    own, read = loops[gates.owners], node_of(gates.literals)
     inner = (own >= 0) & (np.concatenate([np.full(first, -1), loops])[read] == own)
-    ordered = np.where(inner, gates.literals & 1 == 0, read < first + gates.owners)
+    ordered = np.where(inner, ~is_negative(gates.literals), read < first + gates.owners)
     node["literals"].require(ordered.all(), "may read earlier nodes, or their own loop unnegated")
     return loops

@@ -14,6 +14,7 @@ from qdl.ground.asp import StableProgram
 from qdl.ground.asp.outputs import Outputs, Texts
 from qdl.ground.asp.rules import CONSTRAINT, Bodies, Objective, Rules
 from qdl.ground.origins import UNKNOWN, Origins, SourceRule
+from qdl.model.literals import is_negative, literal_of, node_of
 
 _NARROW = 2**31
 _MOST_DECIMALS = 100
@@ -66,7 +67,7 @@ def _load_origins(node: Node, ground: StableProgram) -> Origins:
 
 def _literals(node: Node, atoms: int, length: int | None) -> tuple[Ints, Bools]:
     literals = node["literals"].ints(0, 2 * atoms, length)
-    return literals >> 1, literals & 1 == 1
+    return node_of(literals), is_negative(literals)
 
 
 def _dump_rules(ground: StableProgram) -> dict[str, Any]:
@@ -77,7 +78,7 @@ def _dump_rules(ground: StableProgram) -> dict[str, Any]:
         "settled": ground.settled,
         "bodies": lists(
             sizes=bodies.sizes,
-            literals=2 * bodies.atoms + bodies.negated,
+            literals=literal_of(bodies.atoms, bodies.negated),
             weights=bodies.weights,
             bounds=bodies.bounds,
         ),
@@ -85,13 +86,13 @@ def _dump_rules(ground: StableProgram) -> dict[str, Any]:
         "objective": lists(
             priorities=objective.priorities,
             levels=objective.levels,
-            literals=2 * objective.atoms + objective.negated,
+            literals=literal_of(objective.atoms, objective.negated),
             weights=objective.weights,
         ),
         "outputs": {"texts": outputs.texts.take(np.arange(len(outputs.texts)))}
         | lists(
             sizes=conditions.sizes,
-            literals=2 * conditions.atoms + conditions.negated,
+            literals=literal_of(conditions.atoms, conditions.negated),
             shown=outputs.shown,
             atomic=outputs.atomic,
         ),

@@ -12,6 +12,7 @@ from qdl.arrays import Ints
 from qdl.encode.model import Model
 from qdl.errors import Position, one_line
 from qdl.ground.asp import StableProgram
+from qdl.model.literals import node_of
 
 _RULE_WIDTH = 80
 _LONGEST = 100  # CBC reads no more
@@ -42,7 +43,7 @@ def column_names(model: Model, nodes: Ints, columns: int) -> list[str]:
         names = {atom + 1: ground.spell(atom) for atom in range(ground.atom_count)}
     else:
         assert isinstance(ground, StableProgram)
-        atoms = np.flatnonzero(ground.named & np.isin(constraints.atoms >> 1, nodes))
+        atoms = np.flatnonzero(ground.named & np.isin(node_of(constraints.atoms), nodes))
         literals = constraints.atoms[atoms]
         for place in np.argsort(literals & 1, kind="stable").tolist():
             node, negated = divmod(int(literals[place]), 2)

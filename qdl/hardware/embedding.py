@@ -2,31 +2,55 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qdl.arrays import Ints
+from qdl.arrays import Ints, distinct_rows
 from qdl.encode.model import Model
 from qdl.errors import LimitError
 from qdl.files import write_file
 from qdl.formats.document import to_text
+from qdl.ground.asp.program import StableProgram
 from qdl.hardware.chips import Chip, graph_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
 FORMAT = "qdl-embedding"
-VERSION = 1
+VERSION = 2
 
 Chains = dict[int, tuple[int, ...]]
 
 
 class DoesNotEmbed(LimitError):
     """A model cannot fit on a chip, or no embedding was found in time."""
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """The model that an embedding was made for, and the settings that compiled it."""
+
+    sha256: str
+    """Of its number of spins and its coupled pairs, which are all that chains depend on."""
+    encoding: str
+    without: tuple[str, ...]
+    steps: tuple[str, ...]
+    """All that `without` could name at the time. A later release leaves its other ones out."""
+
+    @classmethod
+    def of(cls, model: Model) -> Purpose:
+        pairs = distinct_rows(np.column_stack(model.coupled_pairs()).astype(np.int64))
+        digest = hashlib.sha256(np.append(model.size, pairs).astype("<i8").tobytes()).hexdigest()
+        if not isinstance(model.ground, StableProgram):
+            return cls(digest, model.encoding, (), ())
+        from qdl.encode.completion.releases import OPTIONAL
+
+        return cls(digest, model.encoding, getattr(model, "without", ()), OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -37,6 +61,8 @@ class Placement:
     """The qubits of each spin, as Ocean's tools take them."""
     method: str
     """What found it: `identity`, `subgraph`, `clique` or `minorminer`."""
+    purpose: Purpose | None = field(default=None, repr=False)
+    """`None` for chains that were given bare, or in version 1 of the format."""
 
     @property
     def qubits(self) -> int:
@@ -80,10 +106,12 @@ class Embedding:
         """The stored form. It names the chip only if the name says all there is to it."""
         programs = [
             {"method": program.method, "chains": [*map(program.chains.get, sorted(program.chains))]}
+            | ({"model": asdict(program.purpose)} if program.purpose else {})
             for program in self.programs
         ]
         topology = str(self.chip.lattice) if self.chip.flawless else None
-        heading = {"format": FORMAT, "version": VERSION, "topology": topology}
+        version = VERSION if all(program.purpose for program in self.programs) else 1
+        heading = {"format": FORMAT, "version": version, "topology": topology}
         return to_text(heading | {"programs": programs})
 
     def save(self, path: str | os.PathLike[str]) -> None:

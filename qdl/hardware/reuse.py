@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from operator import index
 from pathlib import Path
+from typing import NamedTuple
 
+from qdl.encode.completion.releases import RELEASES, as_released
 from qdl.encode.model import Model
-from qdl.errors import Position, QdlError, SourceError
+from qdl.errors import Position, QdlError, SourceError, warn
 from qdl.formats.document import Node
 from qdl.hardware.chips import Chip
 from qdl.hardware.embedding import (
@@ -17,6 +20,7 @@ from qdl.hardware.embedding import (
     VERSION,
     Embedding,
     Placement,
+    Purpose,
     coupling_graph,
     fault,
     qubits_of,
@@ -28,14 +32,48 @@ Saved = Embedding | str | os.PathLike[str] | Mapping[int, Iterable[int]]
 """What `qdl.embed` returned, the file that it was saved to, or chains as Ocean gives them."""
 
 
-def reuse(saved: Saved, models: Sequence[Model], chip: Chip | None = None) -> Embedding:
+class Reused(NamedTuple):
+    chip: Chip
+    embedding: Embedding | None
+    """`None` if it must be made again."""
+    models: Sequence[Model]
+    """Those that it fits: the given ones, or what an earlier release compiled their programs to."""
+
+
+class _Misfit(QdlError):
+    """Chains are not those of a model."""
+
+
+def reuse(saved: Saved, models: Sequence[Model], chip: Chip | None = None) -> Reused:
     """The part of `saved` that embeds these models, on `chip` or else on the chip that it names."""
     if not isinstance(saved, str | os.PathLike):
-        return _match(_given(saved, chip), models)
+        embedding = _match(_given(saved, chip), models)
+        return Reused(embedding.chip, embedding, models)
     try:
-        return _match(_read(Path(saved), chip), models)
+        return _stored(_read(Path(saved), chip), models, Position(str(saved)))
     except QdlError as error:
         raise SourceError(error.message, error.position or Position(str(saved))) from None
+
+
+def _stored(saved: Embedding, models: Sequence[Model], file: Position) -> Reused:
+    try:
+        return Reused(saved.chip, _match(saved, models), models)
+    except _Misfit as error:
+        misfit = error
+    purposes = [program.purpose for program in saved.programs if program.purpose]
+    for steps in dict.fromkeys(purpose.steps for purpose in purposes) or RELEASES:
+        earlier = [next(as_released(model, [steps]), model) for model in models]
+        if earlier != list(models):
+            with suppress(_Misfit):
+                return Reused(saved.chip, _match(saved, earlier), earlier)
+    if purposes:
+        raise misfit
+    warn(
+        "these chains are for another model, perhaps one of an earlier release; this one is "
+        f"embedded again on {saved.chip.name}. Run qdl embed to store new chains",
+        file,
+    )
+    return Reused(saved.chip, None, models)
 
 
 def _given(saved: Embedding | Mapping[int, Iterable[int]], chip: Chip | None) -> Embedding:
@@ -59,13 +97,32 @@ def _read(path: Path, chip: Chip | None) -> Embedding:
     programs = []
     for program in document["programs"]:
         chains = (tuple(chain.ints(0, QUBIT_NUMBERS).tolist()) for chain in program["chains"])
-        programs.append(Placement(dict(enumerate(chains)), program["method"].text()))
+        purpose = _read_purpose(program["model"]) if document["version"].value > 1 else None
+        programs.append(Placement(dict(enumerate(chains)), program["method"].text(), purpose))
     if chip is None:
         topology = document["topology"]
         document.require(topology.value, "was made for a working graph; give it with --topology")
         topology.require(named_lattice(topology.text()), "must name a lattice, as zephyr:12 does")
         chip = load_chip(topology.text())
     return Embedding(chip, tuple(programs))
+
+
+def _read_purpose(node: Node) -> Purpose:
+    without, steps = (tuple(name.text() for name in node[key]) for key in ("without", "steps"))
+    return Purpose(node["sha256"].text(), node["encoding"].text(), without, steps)
+
+
+def _remedy(made_for: Purpose | None, model: Model) -> str:
+    """What to do about chains that do not fit, by what they say that they are for."""
+    own = Purpose.of(model)
+    if made_for is None:
+        return "run qdl embed again with the same program, facts and --encoding"
+    if made_for.sha256 == own.sha256:
+        return "it was made for this model, so the chip differs; run qdl embed again for this one"
+    if (made_for.encoding, made_for.without) == (own.encoding, own.without):
+        return "it was made for another program or other facts; run qdl embed again"
+    flags = "".join(f" --without {name}" for name in made_for.without)
+    return f"it was made with --encoding {made_for.encoding}{flags}; give that, or embed again"
 
 
 def _match(saved: Embedding, models: Sequence[Model]) -> Embedding:
@@ -90,9 +147,9 @@ def _match(saved: Embedding, models: Sequence[Model]) -> Embedding:
         places = linear_sum_assignment(unfit)[1]
         for model, row, place in zip(models, faults, places, strict=True):
             if row[place]:
-                raise QdlError(
+                raise _Misfit(
                     f"the embedding does not fit this {model.encoding} model on {chip.name}: "
-                    f"{row[place]}; run qdl embed again with the same program, facts and --encoding"
+                    f"{row[place]}; {_remedy(programs[place].purpose, model)}"
                 )
         chosen = tuple(programs[place] for place in places)
     used = qubits_of(program.chains for program in chosen)

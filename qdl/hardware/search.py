@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ from qdl.hardware.embedding import (
     DoesNotEmbed,
     Embedding,
     Placement,
+    Purpose,
     coupling_graph,
     qubits_of,
     require_room,
@@ -107,7 +108,10 @@ def search(
             + ("--encoding compact, " if any(m.encoding == "reference" for m in models) else "")
             + "another --seed or a larger topology"
         )
-    return validated(chip, sources, [plan.placed[number] for number in range(len(models))])
+    placed = [
+        replace(plan.placed[at], purpose=Purpose.of(model)) for at, model in enumerate(models)
+    ]
+    return validated(chip, sources, placed)
 
 
 def _is_dense(source: nx.Graph) -> bool:

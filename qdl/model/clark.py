@@ -6,15 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints
+from qdl.arrays import NONE, Bools, Ints
 from qdl.ground.asp import StableProgram
 from qdl.ground.asp.rules import CONSTRAINT
 from qdl.model.circuit import Circuit, Required
 from qdl.model.costs import Costs, netted
 from qdl.model.gates import Gates
-from qdl.model.graphs import components
 from qdl.model.guesses import free_atoms
-from qdl.model.literals import FALSE, TRUE
+from qdl.model.literals import FALSE, TRUE, identity, is_negative, literal_of, negate, node_of
+from qdl.model.proof.log import Log
+from qdl.model.proof.steps import Atoms, Merge
 from qdl.model.sums import Sums
 
 
@@ -28,10 +29,10 @@ class _Builder:
 
     def fresh(self, count: int) -> Ints:
         self.size += count
-        return 2 * np.arange(self.size - count, self.size)
+        return literal_of(np.arange(self.size - count, self.size))
 
     def define(self, literals: Ints, rows: Sums, origins: Ints) -> Ints:
-        self.gates.append(Gates(rows.normal(), literals >> 1, origins))
+        self.gates.append(Gates(rows.normal(), node_of(literals), origins))
         return literals
 
     def gate(self, rows: Sums, origins: Ints) -> Ints:
@@ -42,13 +43,13 @@ class _Builder:
         self.required.append(Required(rows, origins).where(rows.bounds > 0))
 
 
-def complete(program: StableProgram) -> Circuit:
+def complete(program: StableProgram, log: Log | None = None) -> Circuit:
     """The circuit whose solutions are the stable models. Atom `a` is node `a + 1`."""
     rules, written, loops = program.rules, program.bodies, program.components
     heads = _plain_constraints(program)
     free = free_atoms(program, heads)
     builder = _Builder(program.size)
-    atoms = 2 * np.arange(1, program.size + 1)
+    atoms = literal_of(np.arange(1, program.size + 1))
     literals = atoms[written.atoms] + written.negated
     bodies = Sums(written.starts, literals, written.weights, written.bounds)
 
@@ -80,21 +81,37 @@ def complete(program: StableProgram) -> Circuit:
 
     # A free atom follows from each of its normal rules, and needs the support of one rule.
     forces = free[head] & ~choice
-    builder.require(Sums.clauses(holds[forces] ^ 1, atoms[head[forces]]), rule[forces])
-    builder.require(Sums.clauses(atoms[doubled] ^ 1, derived[doubled]), first_rule[doubled])
+    builder.require(Sums.clauses(negate(holds[forces]), atoms[head[forces]]), rule[forces])
+    builder.require(Sums.clauses(negate(atoms[doubled]), derived[doubled]), first_rule[doubled])
     needy = free & ~doubled
     needy[head[holds == TRUE]] = False
-    builder.require(_alternatives(needy, head, holds).extended(atoms[needy] ^ 1), first_rule[needy])
+    builder.require(
+        _alternatives(needy, head, holds).extended(negate(atoms[needy])), first_rule[needy]
+    )
 
     gates, is_choice = Gates.join(builder.gates), np.zeros(builder.size, bool)
-    is_choice[atoms[free] >> 1] = True
-    looped = np.zeros(builder.size, bool)
+    is_choice[node_of(atoms[free])] = True
+    components, looped = NONE, np.zeros(builder.size, bool)
     if (loops >= 0).any():
-        edges = gates.rows.literals >> 1, gates.outputs[gates.rows.owners]
-        _, looped = components(builder.size, *edges)
-    required = Required.join(builder.required)
-    costs = netted(_costs(program, atoms))
-    return Circuit(gates, looped, is_choice, required, costs, 2 * np.arange(builder.size))
+        components, looped = gates.components(builder.size)
+    required, costs = Required.join(builder.required), netted(_costs(program, atoms))
+    circuit = Circuit(gates, looped, is_choice, required, costs, identity(builder.size), log=log)
+    if log:
+        log.derived, log.recursive = node_of(derived), np.flatnonzero(loops >= 0)
+        log.components = components
+        _log_completion(log, circuit, np.flatnonzero(doubled))
+    return circuit
+
+
+def _log_completion(log: Log, circuit: Circuit, doubled: Ints) -> None:
+    """In a stable model an atom is derived just if it is true, so both its nodes mean the atom."""
+    atoms, seconds = np.arange(len(log.derived)), literal_of(log.derived[doubled])
+    nodes = np.append(literal_of(atoms + 1), seconds)
+    log.backward.add(Atoms(nodes, literal_of(np.append(atoms, doubled))))
+    log.backward.define(literal_of(circuit.gates.outputs), circuit.gates.rows)
+    log.backward.prove(circuit.required.rows)
+    log.forward.add(Merge(seconds, nodes[doubled]))
+    log.end_stage()
 
 
 def _costs(program: StableProgram, atoms: Ints) -> Costs:
@@ -132,8 +149,8 @@ def _read_derivations(
     """Give each rule of a loop a body of its own, which reads the loop's `derived` literals."""
     inside = np.flatnonzero(loops[heads] >= 0)
     own = bodies.take(body[inside])
-    atoms = (own.literals >> 1) - 1
-    inner = (own.literals & 1 == 0) & (loops[atoms] == loops[heads[inside]][own.owners])
+    atoms = (node_of(own.literals)) - 1
+    inner = (~is_negative(own.literals)) & (loops[atoms] == loops[heads[inside]][own.owners])
     own = replace(own, literals=np.where(inner, derived[atoms], own.literals))
     body = body.copy()
     body[inside] = len(bodies) + np.arange(len(inside))

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from qdl.arrays import Bools, Ints, groups
+from qdl.arrays import Bools, Ints, among, find, groups
 from qdl.model.constraints import ConstraintModel
 from qdl.model.graphs import depths
-from qdl.model.literals import FALSE, truth
+from qdl.model.literals import FALSE, is_negative, node_of, sign_of, truth
 
 
 class Evaluator:
@@ -23,21 +23,38 @@ class Evaluator:
         """The value of every node, from those of the choices."""
         values = np.zeros((self.model.size, len(choices)), bool)
         values[0], values[1 : 1 + self.model.choices] = True, choices.T
+        self._settle(values)
+        return values.T
+
+    def rounds(self, values: Bools) -> Ints:
+        """The round in which its loop derives each node, of shape (nodes, reads).
+
+        A false node has a later round than any true one of its loop.
+        """
+        rounds = np.zeros((self.model.size, len(values)), np.int64)
+        self._settle(values.T & (self.model.loops < 0)[:, np.newaxis], rounds)
+        return rounds
+
+    def _settle(self, values: Bools, rounds: Ints | None = None) -> None:
+        """Evaluate the gates in place, with each loop starting from false: (nodes, reads)."""
         for outputs, inputs, matrix, needed, recursive in self._layers:
             while True:
+                if recursive and rounds is not None:
+                    rounds[outputs] += ~values[outputs]
                 reached = matrix @ values[inputs] >= needed
                 settled = not recursive or np.array_equal(reached, values[outputs])
                 values[outputs] = reached
                 if settled:
                     break
-        return values.T
 
     def choices(self, atoms: Bools) -> Bools:
         """The choices that spell these stable models."""
         literals = self.model.atoms
-        chosen = np.flatnonzero((literals > FALSE) & (literals >> 1 <= self.model.choices))
+        chosen = np.flatnonzero((literals > FALSE) & (node_of(literals) <= self.model.choices))
         choices = np.zeros((len(atoms), self.model.choices), bool)
-        choices[:, (literals[chosen] >> 1) - 1] = atoms[:, chosen] ^ (literals[chosen] & 1 == 1)
+        choices[:, node_of(literals[chosen]) - 1] = atoms[:, chosen] != is_negative(
+            literals[chosen]
+        )
         return choices
 
     def row_sums(self, values: Bools) -> Ints:
@@ -87,15 +104,18 @@ class Evaluator:
     def _layers(self) -> list[tuple[Ints, Ints, csr_array, Ints, bool]]:
         """Gates that read earlier layers and their own loops, as `matrix @ inputs >= needed`."""
         model, definitions = self.model, self.model.definitions
-        first, looping = 1 + model.choices, definitions.loops >= 0
-        stages = 2 * gate_depths(model) + looping
+        first, looping, stages = (
+            1 + model.choices,
+            definitions.loops >= 0,
+            layers_of(model)[1 + model.choices :],
+        )
         layers = []
         for layer in groups(stages, int(stages.max(initial=-1)) + 1):
             if len(layer):
                 gates = definitions.gates.take(layer)
-                inputs, columns = np.unique(gates.literals >> 1, return_inverse=True)
-                negative = gates.literals & 1
-                entries = gates.weights * (1 - 2 * negative), columns, gates.starts
+                inputs, columns = np.unique(node_of(gates.literals), return_inverse=True)
+                negative = is_negative(gates.literals)
+                entries = gates.weights * sign_of(gates.literals), columns, gates.starts
                 matrix = csr_array(entries, (len(layer), len(inputs)))
                 needed = gates.bounds.copy()
                 np.subtract.at(needed, gates.owners, gates.weights * negative)
@@ -104,13 +124,24 @@ class Evaluator:
         return layers
 
 
+def layers_of(model: ConstraintModel) -> Ints:
+    """A layer for each node, above those that it reads outside its loop. A loop's is odd."""
+    return np.append(np.full(1 + model.choices, -2), 2 * gate_depths(model)) + (model.loops >= 0)
+
+
+def by_layer(layers: Ints, wanted: Ints) -> list[Ints]:
+    """For each of some ascending layers, where it occurs."""
+    places = np.flatnonzero(among(wanted, layers))
+    return [places[own] for own in groups(find(wanted, layers[places]), len(wanted))]
+
+
 def gate_depths(model: ConstraintModel) -> Ints:
     """How many gates lie beneath each gate, on the longest path. A loop counts as one."""
     gates, loops = model.definitions.gates, model.definitions.loops
     leader = np.arange(len(gates))
     _, firsts, loop = np.unique(loops, return_index=True, return_inverse=True)
     leader[loops >= 0] = firsts[loop][loops >= 0]
-    inputs = (gates.literals >> 1) - 1 - model.choices
+    inputs = (node_of(gates.literals)) - 1 - model.choices
     sources, targets = leader[inputs[inputs >= 0]], leader[gates.owners[inputs >= 0]]
     between = sources != targets
     return depths(len(gates), sources[between], targets[between])[leader]

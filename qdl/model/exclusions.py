@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, among, marks, offsets, pack, ranges
+from qdl.arrays import Bools, Ints, among, marks, offsets, pack, ranges, unpack
+from qdl.model.literals import negate
 from qdl.model.matching import same_sums
 from qdl.model.sums import Sums
 
@@ -33,7 +34,13 @@ class Members:
         """For each membership of one of these literals: its place among them, and the set."""
         (starts, pairs), counts = self._index, self.count(literals)
         found = pairs[ranges(starts.take(literals, mode="clip"), counts)]
-        return np.repeat(np.arange(len(literals)), counts), found & (2**32 - 1)
+        return np.repeat(np.arange(len(literals)), counts), unpack(found)[1]
+
+    def first(self, literals: Ints) -> Ints:
+        """The first set that holds each literal, or -1."""
+        starts, pairs = self._index
+        sets = unpack(np.append(pairs, 0)[starts.take(literals, mode="clip")])[1]
+        return np.where(self.count(literals) > 0, sets, -1)
 
     def hold(self, sets: Ints, literals: Ints) -> Bools:
         return among(self._index[1], pack(literals, sets))
@@ -82,7 +89,7 @@ class Exclusions:
     def conflicts(self) -> tuple[Ints, Ints]:
         """The two literals that each binary clause keeps apart."""
         at = self.rows.starts[self.binary]
-        return self.rows.literals[at] ^ 1, self.rows.literals[at + 1] ^ 1
+        return negate(self.rows.literals[at]), negate(self.rows.literals[at + 1])
 
     @cached_property
     def _pairs(self) -> Ints:
@@ -91,7 +98,7 @@ class Exclusions:
     def implications(self, kind: Bools) -> tuple[Ints, Ints, Ints]:
         """The binary clauses that lead to a literal of this kind: rows, premises, conclusions."""
         one, other = self.conflicts
-        premises, conclusions = np.append(one, other), np.append(other, one) ^ 1
+        premises, conclusions = np.append(one, other), negate(np.append(other, one))
         found = kind[conclusions]
         return np.tile(self.binary, 2)[found], premises[found], conclusions[found]
 
@@ -103,7 +110,7 @@ class Exclusions:
 
     def exclude(self, one: Ints, other: Ints) -> Bools:
         """Which pairs of literals are never true together."""
-        apart: Bools = one == other ^ 1
+        apart: Bools = one == negate(other)
         if len(self.binary):
             apart |= among(self._pairs, pair_keys(one, other))
         if len(self.groups.sets):

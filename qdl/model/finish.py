@@ -2,54 +2,64 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from qdl.arrays import Ints, offsets, ranges, reduce_rows, segment_sums
+from qdl.arrays import Ints, marks, offsets, ranges, reduce_rows, segment_sums
 from qdl.model.circuit import Circuit
 from qdl.model.constraints import ConstraintModel, Definitions, Groups, Rows
-from qdl.model.graphs import components
-from qdl.model.literals import FALSE
+from qdl.model.gates import Gates
+from qdl.model.literals import FALSE, identity, is_negative, literal_of, mapped, node_of
 from qdl.model.matching import first_equal
+from qdl.model.proof.log import Log
 from qdl.model.sums import Sums
 
 
-def numbered(circuit: Circuit, atom_count: int) -> tuple[Ints, Definitions]:
-    """The circuit's node for each node of its model, and the gates over the circuit's nodes."""
-    gates = circuit.all_gates(circuit.image[1 : 1 + atom_count])
-    edges = gates.rows.literals >> 1, gates.outputs[gates.rows.owners]
-    labels, cyclic = components(circuit.size, *edges)
-    order = np.argsort(labels[gates.outputs], kind="stable")
-    outputs = gates.outputs[order]
-    loops = np.full(len(outputs), -1)
-    loops[cyclic[outputs]] = np.unique(labels[outputs][cyclic[outputs]], return_inverse=True)[1]
-    nodes = np.concatenate([[0], np.flatnonzero(circuit.free), outputs])
-    return nodes, Definitions(gates.rows.take(order), loops, gates.origins[order])
-
-
 def finish(circuit: Circuit, atom_count: int) -> ConstraintModel:
-    nodes, definitions = numbered(circuit, atom_count)
-    costs, choices = circuit.costs, int(circuit.free.sum())
-    image = np.full(circuit.size, FALSE)
-    image[nodes] = 2 * np.arange(len(nodes))
-    image = np.column_stack([image, image ^ 1]).ravel()
+    atoms, everything = circuit.image[1 : 1 + atom_count], circuit.all_gates()
+    needed = everything.beneath(node_of(np.append(atoms, circuit.roots)), circuit.size)
+    gates = everything.where(needed)
+    labels, cyclic = gates.components(circuit.size)
+    gates = gates.take(np.argsort(labels[gates.outputs], kind="stable"))
+    loops, looping = np.full(len(gates), -1), cyclic[gates.outputs]
+    loops[looping] = np.unique(labels[gates.outputs][looping], return_inverse=True)[1]
+
+    nodes = np.concatenate([[0], np.flatnonzero(circuit.free), gates.outputs])
+    image, choices = np.full(circuit.size, FALSE), int(circuit.free.sum())
+    image[nodes] = identity(len(nodes))
+    if log := circuit.log:
+        derived = mapped(image, circuit.image[log.derived])
+        log.by, log.nodes, log.model = "", circuit.size, literal_of(nodes)
+        log.derivations = np.where(is_negative(derived), 0, node_of(derived))
+        _log_lost_nodes(log, circuit, everything.where(~needed))
 
     as_written = np.argsort(circuit.required.origins, kind="stable")
-    defining, required = definitions.gates, circuit.required.rows.take(as_written)
-    defining = replace(defining, literals=image[defining.literals])
-    required = replace(required, literals=image[required.literals])
+    required = circuit.required.rows.take(as_written).mapped(image)
     groups, rows = _split_groups(
         _two_sided(required, circuit.required.origins[as_written], len(nodes)), choices
     )
     return ConstraintModel(
         choices=choices,
         groups=groups,
-        definitions=replace(definitions, gates=defining),
+        definitions=Definitions(gates.rows.mapped(image), loops, gates.origins),
         rows=rows,
-        costs=replace(costs, first=image[costs.first], second=image[costs.second]),
-        atoms=image[circuit.image[1 : 1 + atom_count]],
+        costs=circuit.costs.mapped(image),
+        atoms=mapped(image, atoms),
     )
+
+
+def _log_lost_nodes(log: Log, circuit: Circuit, idle: Gates) -> None:
+    """Give the forward proof a meaning for the nodes of the circuits that the model lacks."""
+    # Every loop passes through a node that says that an atom is derived, which then means the atom.
+    roots = circuit.image[log.derived]
+    nodes, atoms = np.unique(node_of(roots), return_index=True)
+    atoms = atoms[marks(circuit.size, idle.outputs)[nodes]]
+    log.forward.define(roots[atoms], Sums.clauses(circuit.image[atoms + 1]))
+    idle = idle.where(~marks(circuit.size, nodes)[idle.outputs])
+    idle = idle.take(np.argsort(idle.components(circuit.size)[0][idle.outputs], kind="stable"))
+    log.forward.define(literal_of(idle.outputs), idle.rows)
+    moved = np.flatnonzero(circuit.image != identity(circuit.size))
+    log.forward.define(literal_of(moved), Sums.clauses(circuit.image[moved]))
+    log.end_stage()
 
 
 def _two_sided(required: Sums, origins: Ints, size: int) -> Rows:
@@ -89,6 +99,6 @@ def _split_groups(rows: Rows, choices: int) -> tuple[Groups, Rows]:
     upward = counts & (rows.high == least + 1)
     grouped = upward | (counts & (rows.low == most - 1))
     found = _take(rows, np.flatnonzero(grouped))
-    literals = 2 * found.nodes + ((found.coefficients > 0) != upward[grouped][found.owners])
+    literals = literal_of(found.nodes, (found.coefficients > 0) != upward[grouped][found.owners])
     groups = Groups(found.starts, literals, found.low == found.high, found.origins)
     return groups, _take(rows, np.flatnonzero(~grouped))

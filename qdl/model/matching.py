@@ -15,6 +15,7 @@ from qdl.arrays import (
     scrambled,
     segment_sums,
 )
+from qdl.model.literals import is_negative
 from qdl.model.sums import Sums
 
 
@@ -47,7 +48,7 @@ def first_equal(starts: Ints, keys: Ints, values: Ints, tags: Ints | None = None
 
 def oriented(rows: Sums) -> tuple[Sums, Bools]:
     """The rows, some of them negated, so that each one's lowest node is positive; and which."""
-    turned = reduce_rows(np.minimum, rows.literals, rows.starts) & 1 == 1
+    turned = is_negative(reduce_rows(np.minimum, rows.literals, rows.starts))
     return rows.negated(turned), turned
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from qdl.arrays import Bools, Ints, offsets, ones
 from qdl.ground.asp import StableProgram
 from qdl.model.constraints import ConstraintModel, Definitions, Rows
-from qdl.model.literals import FALSE
+from qdl.model.literals import FALSE, literal_of, negate, node_of
 from qdl.model.sums import Sums
 
 
@@ -19,17 +19,17 @@ def with_shown(model: ConstraintModel, ground: StableProgram) -> tuple[Constrain
     numbers: dict[str, int] = {}
     spelt = outputs.texts.take(np.flatnonzero(outputs.shown))
     texts = np.array([numbers.setdefault(text, len(numbers)) for text in spelt], np.int64)
-    literals = model.atoms[conditions.atoms] ^ conditions.negated
+    literals = negate(model.atoms[conditions.atoms], conditions.negated)
     bodies = Sums(conditions.starts, literals, ones(len(literals)), conditions.sizes)
     model, holds = _defined(model, bodies)
     model, shown = _defined(model, Sums.gather(len(numbers), texts, holds))
-    return model, np.unique(shown[shown > FALSE] >> 1)
+    return model, np.unique(node_of(shown[shown > FALSE]))
 
 
 def _defined(model: ConstraintModel, sums: Sums) -> tuple[ConstraintModel, Ints]:
     """A literal for each conjunction or clause; only one of two literals or more needs a gate."""
     new, old = sums.sizes > 1, model.definitions
-    literals = np.where(new, 2 * (model.size + np.cumsum(new) - 1), 0)
+    literals = np.where(new, literal_of(model.size + np.cumsum(new) - 1), 0)
     literals[sums.sizes == 1] = sums.literals[sums.starts[:-1][sums.sizes == 1]]
     none = np.full(new.sum(), -1)
     gates = Sums.join([old.gates, sums.where(new).tidy()])

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import NONE, Bools, Ints, Ragged, offsets, ones, ranges, reduce_rows, segment_sums
-from qdl.model.literals import FALSE, identity, mapped, negate, node_of
+from qdl.model.literals import FALSE, identity, literal_of, mapped, negate, node_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +48,25 @@ class Sums(Ragged):
         return cls(starts, literals, ones(len(literals)), ones(len(starts) - 1))
 
     @classmethod
+    def of_lists(cls, clauses: Sequence[Sequence[int]]) -> Sums:
+        starts = offsets(np.array([len(clause) for clause in clauses], np.int64))
+        return cls.lists(starts, np.fromiter(chain.from_iterable(clauses), np.int64))
+
+    @classmethod
+    def table(cls, literals: Ints, weights: Ints) -> Sums:
+        """A sum of these literals for each row of a table of weights. Each has the bound 0."""
+        count, width = weights.shape
+        starts, bounds = width * np.arange(count + 1), np.zeros(count, np.int64)
+        return cls(starts, np.tile(literals, count), weights.ravel(), bounds).keeping(
+            weights.ravel() > 0
+        )
+
+    @classmethod
     def signed(cls, starts: Ints, literals: Ints, coefficients: Ints, bounds: Ints) -> Sums:
         """The rows whose literals, times coefficients of either sign, reach these bounds."""
         lacking = segment_sums(np.minimum(coefficients, 0), starts)
-        return cls(starts, negate(literals, coefficients < 0), abs(coefficients), bounds - lacking)
+        rows = cls(starts, negate(literals, coefficients < 0), abs(coefficients), bounds - lacking)
+        return rows if coefficients.all() else rows.keeping(coefficients != 0)
 
     @classmethod
     def join(cls, parts: Sequence[Sums]) -> Sums:
@@ -85,6 +101,11 @@ class Sums(Ragged):
     def is_conjunction(self) -> Bools:
         return np.asarray(self.bounds == self.totals)
 
+    @cached_property
+    def is_logical(self) -> Bools:
+        """Which rows are clauses or conjunctions."""
+        return self.is_clause | self.is_conjunction
+
     def count(self, marked: Bools) -> Ints:
         """How many of each row's entries are marked."""
         entries = np.flatnonzero(marked)
@@ -118,8 +139,8 @@ class Sums(Ragged):
         """These rows, with all or some turned into their negations."""
         opposite = self.totals - self.bounds + 1
         if rows is None:
-            return Sums(self.starts, self.literals ^ 1, self.weights, opposite)
-        literals = self.literals ^ np.repeat(rows, self.sizes)
+            return Sums(self.starts, negate(self.literals), self.weights, opposite)
+        literals = negate(self.literals, np.repeat(rows, self.sizes))
         return Sums(self.starts, literals, self.weights, np.where(rows, opposite, self.bounds))
 
     def extended(self, literals: Ints, weights: Ints | int = 1) -> Sums:
@@ -178,7 +199,7 @@ class Sums(Ragged):
         if len(fixed):
             np.add.at(constants, self.owners[fixed], coefficients[fixed])
             coefficients[fixed] = 0
-        entries = coefficients, self.literals >> 1, self.starts.copy()
+        entries = coefficients, node_of(self.literals), self.starts.copy()
         matrix = csr_array(entries, shape=(len(self), nodes))
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
@@ -199,10 +220,10 @@ class Sums(Ragged):
         starts, negative = matrix.indptr.astype(np.int64), matrix.data < 0
         weights = np.abs(matrix.data)
         bounds = self.bounds - constants + segment_sums(weights * negative, starts)
-        return Sums(starts, 2 * matrix.indices.astype(np.int64) + negative, weights, bounds)
+        return Sums(starts, literal_of(matrix.indices.astype(np.int64), negative), weights, bounds)
 
     def _cluttered(self) -> bool:
-        nodes = self.literals >> 1
+        nodes = node_of(self.literals)
         if len(nodes) == 0 or nodes.min() == 0:
             return len(nodes) > 0
         if (self.sizes == 2).all():

@@ -6,7 +6,8 @@ import numpy as np
 
 from qdl.arrays import Ints
 from qdl.model.circuit import Circuit
-from qdl.model.literals import FALSE, TRUE
+from qdl.model.edits import substitute
+from qdl.model.literals import FALSE, TRUE, identity, is_negative, mapped, node_of
 
 
 def aliases(circuit: Circuit) -> Circuit | None:
@@ -15,19 +16,19 @@ def aliases(circuit: Circuit) -> Circuit | None:
     copies = (rows.sizes == 1) & ~always & ~never
     if not (always | never | copies).any():
         return None
-    image = circuit.identity()
+    image = identity(circuit.size)
     image[outputs[always]], image[outputs[never]] = TRUE, FALSE
     image[outputs[copies]] = rows.literals[rows.starts[:-1][copies]]
-    return circuit.substituted(_follow(image, outputs[copies]))
+    circular = _follow(image, outputs[copies])
+    image[circular] = np.where(is_negative(image[circular]), TRUE, FALSE)
+    return substitute(circuit, image, unfounded=len(circular) > 0)
 
 
 def _follow(image: Ints, copies: Ints) -> Ints:
-    """Each node's literal at the end of its chain of copies. Nothing derives a cycle of them."""
-    final = image == 2 * np.arange(len(image))
+    """Take each copy to the end of its chain. Returns those on a cycle, which nothing derives."""
+    final = image == identity(len(image))
     final[copies] = False
     for _ in range(len(copies).bit_length() + 1):
-        copies = copies[~final[image[copies] >> 1]]
-        image[copies] = image[image[copies] >> 1] ^ (image[copies] & 1)
-    copies = copies[~final[image[copies] >> 1]]
-    image[copies] = FALSE ^ (image[copies] & 1)
-    return image
+        copies = copies[~final[node_of(image[copies])]]
+        image[copies] = mapped(image, image[copies])
+    return np.asarray(copies[~final[node_of(image[copies])]])

@@ -11,6 +11,8 @@ import numpy as np
 
 from qdl.arrays import Ints, marks, ones, pack, run_starts
 from qdl.model.circuit import Circuit
+from qdl.model.edits import replace_rows
+from qdl.model.literals import by_literal, is_negative, node_of
 from qdl.model.sums import Sums
 
 
@@ -18,30 +20,28 @@ def bounds(circuit: Circuit) -> Circuit | None:
     if len(circuit.exclusions.binary) == 0 or not (integers := circuit.integers):
         return None
     places = integers.places
-    place = np.maximum(places, places.reshape(-1, 2)[:, ::-1].ravel())
+    place = integers.place_of(np.arange(2 * circuit.size))
     rows, conditions, gates = circuit.exclusions.implications(place >= 0)
     wanted = (place[conditions] < 0) & (circuit.uses == _tally(circuit, gates))[gates]
     if not wanted.any():
         return None
     rows, conditions, gates = rows[wanted], conditions[wanted], gates[wanted]
-    heights = circuit.gates.rows.bounds[circuit.gate_of[gates >> 1]]
+    needed = circuit.gates.rows.bounds[circuit.gate_of[node_of(gates)]]
     totals = integers.sums.totals[integers.owners[place[gates]]]
-    heights = np.where(gates & 1, totals - heights + 1, heights)
+    needed = np.where(is_negative(gates), totals - needed + 1, needed)
 
     # The strongest bound for each condition, on each side of each sum.
     side = 2 * integers.owners[place[gates]] + (places[gates] < 0)
-    order = np.lexsort((-heights, conditions, side))
+    order = np.lexsort((-needed, conditions, side))
     order = order[run_starts(pack(side, conditions)[order])]
     starts = np.append(np.flatnonzero(run_starts(side[order])), len(order))
-    selectors = Sums(
-        starts, conditions[order], np.maximum(heights[order], 1), ones(len(starts) - 1)
-    )
+    selectors = Sums(starts, conditions[order], np.maximum(needed[order], 1), ones(len(starts) - 1))
     leaders = order[starts[:-1]]
     inside, group = circuit.exclusions.groups.common(selectors)
     exclusive = marks(len(selectors), inside) | (selectors.sizes == 1)
     pairs = selectors.sizes == 2
     exclusive[pairs] = circuit.exclusions.exclude(*selectors.where(pairs).literals.reshape(-1, 2).T)
-    exclusive &= selectors.count(heights[order] <= 0) == 0
+    exclusive &= selectors.count(needed[order] <= 0) == 0
     if not exclusive.any():
         return None
 
@@ -54,15 +54,15 @@ def bounds(circuit: Circuit) -> Circuit | None:
     )
     selectors = selectors.keeping(selectors.weights > 0).where(exclusive)
     leaders = leaders[exclusive]
-    return circuit.requiring(
-        rows[np.isin(side, side[leaders])],
-        _at_least(circuit.definitions(gates[leaders]), selectors),
-        circuit.required.origins[rows[leaders]],
-    )
+    added = _at_least(circuit.definitions(gates[leaders]), selectors)
+    if log := circuit.log:
+        log.backward.prove(added, cases=selectors)
+    dropped, origins = rows[np.isin(side, side[leaders])], circuit.required.origins[rows[leaders]]
+    return replace_rows(circuit, dropped, added, origins)
 
 
 def _tally(circuit: Circuit, literals: Ints) -> Ints:
-    return np.repeat(np.bincount(literals >> 1, minlength=circuit.size), 2)
+    return by_literal(np.bincount(node_of(literals), minlength=circuit.size))
 
 
 def _at_least(sums: Sums, others: Sums) -> Sums:

@@ -12,14 +12,14 @@ from qdl.model.integers import Integers
 from qdl.model.sums import Sums
 
 WIDEST = 4
-"""The most conjuncts of a box: two rungs of each integer."""
+"""The most conjuncts of a box: two order literals of each integer."""
 
 
 @dataclass(frozen=True, eq=False)
 class Boxes:
     """The conjunction `i` holds in the cells `low[:, i]` to `high[:, i] - 1` of `pairs[:, i]`.
 
-    Cell `c` of an integer is where its rung `c` is the last true one.
+    Cell `c` of an integer is where its place `c` is the last with a true literal.
     """
 
     found: Bools

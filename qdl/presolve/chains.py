@@ -6,10 +6,12 @@ import numpy as np
 
 from qdl.arrays import among, distinct, pack, reduce_rows
 from qdl.model.circuit import Circuit
+from qdl.model.edits import redefine
+from qdl.model.literals import negate
 
 
 def chains(circuit: Circuit) -> Circuit | None:
-    charged = np.append(circuit.costs.first, circuit.costs.first ^ 1)
+    charged = np.append(circuit.costs.first, negate(circuit.costs.first))
     ors = distinct(charged[circuit.disjunctive[charged]])
     if len(ors) < 2:
         return None
@@ -29,4 +31,4 @@ def chains(circuit: Circuit) -> Circuit | None:
     if not nested.any():
         return None
     links = larger.keeping(~common).extended(ors[inner]).where(nested)
-    return circuit.redefining(ors[outer[nested]], links)
+    return redefine(circuit, ors[outer[nested]], links)

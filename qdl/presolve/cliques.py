@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, distinct, marks, offsets, ones, pack, unpack
+from qdl.arrays import Bools, Ints, distinct, marks, offsets, pack, unpack
 from qdl.ground.components import dependency_graph, weak_components
 from qdl.model.circuit import Circuit
+from qdl.model.edits import replace_rows
 from qdl.model.exclusions import Members
 from qdl.model.sums import Sums
 
@@ -32,8 +32,7 @@ def _gather(circuit: Circuit, cliques: Sums) -> Circuit:
     exclusions, origins = circuit.exclusions, np.full(len(cliques), -1)
     inside, clique = Members(cliques).common(Sums.clauses(*exclusions.conflicts))
     origins[clique] = circuit.required.origins[exclusions.binary[inside]]
-    at_most_one = replace(cliques, bounds=2 * ones(len(cliques))).negated()
-    return circuit.requiring(exclusions.binary[inside], at_most_one, origins)
+    return replace_rows(circuit, exclusions.binary[inside], cliques.at_most_one(), origins)
 
 
 def _clauses(circuit: Circuit) -> Sums:
@@ -48,7 +47,8 @@ def _clauses(circuit: Circuit) -> Sums:
     places, group = exclusions.groups.of(clauses.literals)
     keys, counts = np.unique(pack(clauses.owners[places], group), return_counts=True)
     largest, order = np.full(len(clauses), -1), np.argsort(counts, kind="stable")
-    largest[keys[order] >> 32] = unpack(keys[order])[1]
+    clause, group = unpack(keys[order])
+    largest[clause] = group
     outside = np.flatnonzero(~exclusions.groups.hold(largest[clauses.owners], clauses.literals))
     pairs = clauses.count(marks(len(clauses.literals), outside)) * (clauses.sizes - 1)
     affordable = pairs <= 4 * len(exclusions.binary) + _PATIENCE
@@ -77,10 +77,7 @@ def _components(circuit: Circuit) -> Sums:
 
 
 def _grown(circuit: Circuit) -> Sums:
-    found = list(_Graph(*_edges(circuit)).cliques())
-    literals = np.array([literal for clique in found for literal in clique], np.int64)
-    sizes = np.array([len(clique) for clique in found], np.int64)
-    return Sums(offsets(sizes), literals, ones(len(literals)), ones(len(sizes)))
+    return Sums.of_lists(list(_Graph(*_edges(circuit)).cliques()))
 
 
 class _Graph(dict[int, set[int]]):

@@ -11,6 +11,8 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, find, pack
 from qdl.model.circuit import Circuit
+from qdl.model.edits import replace_rows
+from qdl.model.literals import is_negative, negate, node_of
 from qdl.model.matching import same_sums
 from qdl.model.sums import Sums
 
@@ -18,10 +20,12 @@ from qdl.model.sums import Sums
 def conditions(circuit: Circuit) -> Circuit | None:
     bounds = circuit.plain & ~circuit.conjunctive & (circuit.widths > 0)
     rows, premises, gates = circuit.exclusions.implications(bounds)
-    leading = circuit.gates.rows.literals[circuit.gates.rows.starts[circuit.gate_of[gates >> 1]]]
-    upper = np.flatnonzero(_implies(circuit, leading ^ (gates & 1) ^ 1, premises))
+    leading = circuit.gates.rows.literals[
+        circuit.gates.rows.starts[circuit.gate_of[node_of(gates)]]
+    ]
+    upper = np.flatnonzero(_implies(circuit, negate(negate(leading, is_negative(gates))), premises))
     sums = circuit.definitions(gates[upper])
-    loose = ~_implies(circuit, sums.literals ^ 1, premises[upper][sums.owners])
+    loose = ~_implies(circuit, negate(sums.literals), premises[upper][sums.owners])
     upper = upper[(sums.count(loose) == 0) & (sums.bounds <= sums.totals)]
     upper = upper[np.unique(rows[upper], return_index=True)[1]]
     if len(upper) == 0:
@@ -37,24 +41,24 @@ def conditions(circuit: Circuit) -> Circuit | None:
     partner = np.append(order, -1)[find(keys[order], keys[len(lower) :])]
     needed = np.append(at_least.bounds, 0)[partner]
     paired = (needed > 0) & (needed <= at_most.totals - at_most.bounds)
-    excuses, needed, partner = premises[upper[paired]] ^ 1, needed[paired], partner[paired]
-    widened = at_most.where(paired).extended(excuses ^ 1, needed)
+    excuses, needed, partner = negate(premises[upper[paired]]), needed[paired], partner[paired]
+    widened = at_most.where(paired).extended(negate(excuses), needed)
     added = [
         at_most.where(~paired),
         replace(widened, bounds=widened.bounds + needed),
         at_least.take(partner).extended(excuses, needed),
     ]
     rows = rows[np.concatenate([upper[~paired], upper[paired], lower[partner]])]
-    return circuit.requiring(rows, Sums.join(added), circuit.required.origins[rows])
+    return replace_rows(circuit, rows, Sums.join(added), circuit.required.origins[rows])
 
 
 def _implies(circuit: Circuit, premises: Ints, conclusions: Ints) -> Bools:
     exclude = circuit.exclusions.exclude
-    implied = exclude(premises, conclusions ^ 1)
+    implied = exclude(premises, negate(conclusions))
     compound = np.flatnonzero(~implied & circuit.conjunctive[conclusions])
     compound = compound[circuit.widths[conclusions[compound]] <= 4]
     parts = circuit.definitions(conclusions[compound])
     implied[compound] = (
-        parts.count(~exclude(premises[compound][parts.owners], parts.literals ^ 1)) == 0
+        parts.count(~exclude(premises[compound][parts.owners], negate(parts.literals))) == 0
     )
     return implied

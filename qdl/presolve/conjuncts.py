@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.model.circuit import Circuit
-from qdl.model.literals import FALSE, TRUE
+from qdl.model.edits import redefine
+from qdl.model.literals import FALSE, TRUE, negate
 
 _LONGEST = 5
 
@@ -21,7 +22,7 @@ def conjuncts(circuit: Circuit) -> Circuit | None:
     one, other = rows.pairs()
     first, second = rows.literals[one], rows.literals[other]
     never = exclude(first, second)
-    forward, backward = exclude(first, second ^ 1), exclude(second, first ^ 1)
+    forward, backward = exclude(first, negate(second)), exclude(second, negate(first))
     if not (never | forward | backward).any():
         return None
 
@@ -34,4 +35,4 @@ def conjuncts(circuit: Circuit) -> Circuit | None:
     changed = rows.count(shorter != rows.literals) > 0
     if not changed.any():
         return None
-    return circuit.redefining(literals[changed], replace(rows, literals=shorter).where(changed))
+    return redefine(circuit, literals[changed], replace(rows, literals=shorter).where(changed))

@@ -12,9 +12,11 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, among, marks, pack, reduce_rows, run_starts, unpack
 from qdl.model.circuit import Circuit
-from qdl.model.costs import exchanged, terms
+from qdl.model.costs import Costs
+from qdl.model.edits import define, move_costs
 from qdl.model.integers import Integers
-from qdl.model.literals import TRUE
+from qdl.model.literals import TRUE, negate
+from qdl.model.proof.lemmas import prove_order
 from qdl.model.sums import Sums
 
 
@@ -33,17 +35,19 @@ def differences(circuit: Circuit) -> Circuit | None:
     whole = rows.literals[entries]
     rest = rows.take(rows.owners[entries])
     rest = rest.keeping(rest.literals != whole[rest.owners])
-    parts = replace(rest, literals=rest.literals ^ 1, bounds=np.ones_like(rest.bounds))
+    parts = replace(rest, literals=negate(rest.literals), bounds=np.ones_like(rest.bounds))
     within = parts.count(~_imply(circuit, integers, parts, whole)) == 0
     within[within] = run_starts(rows.owners[entries[within]])
     if not within.any():
         return None
 
     found = candidates[rows.owners[entries[within]]]
-    old = terms(costs, found)
-    circuit, beyond = circuit.defining(parts.where(within), circuit.origins(old.first))
+    old = costs.take(found)
+    if log := circuit.log:
+        prove_order(log.closing, integers, np.arange(len(integers)))
+    circuit, beyond = define(circuit, parts.where(within), circuit.origins(old.first))
     added = replace(old, first=whole[within]), replace(old, first=beyond, weights=-old.weights)
-    return replace(circuit, costs=exchanged(costs, found, *added))
+    return move_costs(circuit, found, Costs.join(added), np.tile(np.arange(len(found)), 2))
 
 
 def _imply(circuit: Circuit, integers: Integers, parts: Sums, whole: Ints) -> Bools:
@@ -54,7 +58,7 @@ def _imply(circuit: Circuit, integers: Integers, parts: Sums, whole: Ints) -> Bo
 
     def directly(owners: Ints, literals: Ints) -> Bools:
         implied = among(listed, pack(owners, literals))
-        implied |= circuit.exclusions.exclude(literals, whole[owners] ^ 1)
+        implied |= circuit.exclusions.exclude(literals, negate(whole[owners]))
         return implied if not integers else implied | _inside(integers, disjuncts, owners, literals)
 
     implied = directly(parts.owners, parts.literals)

@@ -11,14 +11,17 @@ from qdl.arrays import (
     find,
     marks,
     offsets,
-    ones,
     pack,
     run_starts,
     scrambled,
+    unpack,
 )
 from qdl.model.circuit import Circuit
 from qdl.model.exclusions import Members
 from qdl.model.integers import Integers
+from qdl.model.literals import negate, node_of
+from qdl.model.proof.cardinality import within
+from qdl.model.proof.log import Log
 from qdl.model.sums import Sums
 
 _GUARDS = 8
@@ -42,6 +45,19 @@ def disjoint(circuit: Circuit, literals: Ints) -> Bools:
     if not found.all() and (integers := circuit.integers):
         found |= _apart(clauses, integers)
     return found
+
+
+def sum_bounds(log: Log, circuit: Circuit, literals: Ints) -> Ints:
+    """For each literal of such an OR, the fact that it is at most what its gate's sum makes it.
+
+    So `a or b` is at most `a + b`, and its negation is at most `1 - a - b`.
+    """
+    positive = circuit.disjunctive[literals]
+    ors, which = np.unique(negate(literals, ~positive), return_inverse=True)
+    clauses = circuit.definitions(ors)
+    guards = _guards(circuit, clauses.literals).extended(clauses.literals)
+    below = within(log, clauses, ors, guards, circuit.exclusions.groups)
+    return np.where(positive, log.claim(clauses.given(ors))[which], below[which])
 
 
 def _apart(clauses: Sums, integers: Integers) -> Bools:
@@ -72,8 +88,10 @@ def _told_apart(clauses: Sums, guards: Sums, groups: Members) -> Bools:
 
     def named(literals: Ints) -> tuple[Ints, Ints]:
         places, found = groups.of(literals)
-        loose = np.flatnonzero(groups.count(literals & ~1) + groups.count(literals | 1) == 0)
-        return np.append(places, loose), np.append(found, len(groups.sets) + (literals[loose] >> 1))
+        loose = np.flatnonzero(groups.count(literals) + groups.count(negate(literals)) == 0)
+        return np.append(places, loose), np.append(
+            found, len(groups.sets) + (node_of(literals[loose]))
+        )
 
     leading = guards.take(clauses.starts[:-1])
     places, group = named(leading.literals)
@@ -87,7 +105,7 @@ def _told_apart(clauses: Sums, guards: Sums, groups: Members) -> Bools:
     places, disjunct, candidate = places[kept], disjunct[kept], candidate[kept]
 
     # One slot for each candidate and each disjunct of its clause.
-    slots = offsets(clauses.sizes[candidates >> 32])
+    slots = offsets(clauses.sizes[unpack(candidates)[0]])
     filled = marks(slots[-1], slots[candidate] + disjunct - clauses.starts[clause[kept]])
     covering = np.diff(offsets(filled.astype(np.int64))[slots]) == np.diff(slots)
     telling = covering[candidate]
@@ -118,7 +136,7 @@ def _classes(circuit: Circuit, literals: Ints) -> Sums:
     if len(groups.common(parts)[0]) == 0:
         return Sums.join([])
     # A class of one member is that member.
-    lone = distinct(literals[circuit.free[literals >> 1] & (groups.count(literals) > 0)])
+    lone = distinct(literals[circuit.free[node_of(literals)] & (groups.count(literals) > 0)])
     parts, named = Sums.join([parts, Sums.clauses(lone)]), np.append(ors, lone)
     partitions: dict[int, list[tuple[set[int], list[int]]]] = {}
     inside, homes = groups.common(parts)
@@ -134,6 +152,4 @@ def _classes(circuit: Circuit, literals: Ints) -> Sums:
             if len(known) < _PARTITIONS and part < len(ors):
                 known.append((set(own), [part]))
     classes = [gates for known in partitions.values() for _, gates in known if len(gates) > 1]
-    found = named[np.array([part for gates in classes for part in gates], np.int64)]
-    sizes = np.array([len(gates) for gates in classes], np.int64)
-    return Sums(offsets(sizes), found, ones(len(found)), ones(len(sizes)))
+    return Sums.of_lists([named[gates].tolist() for gates in classes])

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from qdl.model.circuit import Circuit
-from qdl.model.literals import FALSE
+from qdl.model.edits import replace_rows
+from qdl.model.literals import FALSE, negate
 from qdl.model.matching import meet
 from qdl.model.sums import Sums
 
@@ -31,14 +32,14 @@ def _absorb(circuit: Circuit) -> Circuit | None:
         return None
     literals = rows.literals.copy()
     literals[absorbed] = FALSE
-    return circuit.requiring(
-        mixed, replace(rows, literals=literals), circuit.required.origins[mixed]
+    return replace_rows(
+        circuit, mixed, replace(rows, literals=literals), circuit.required.origins[mixed]
     )
 
 
 def _distribute(circuit: Circuit) -> Circuit | None:
     exclusions = circuit.exclusions
-    one, other = (literals ^ 1 for literals in exclusions.conflicts)
+    one, other = (negate(literals) for literals in exclusions.conflicts)
     cheap = circuit.conjunctive & ((circuit.uses == 1) | (circuit.widths <= _SHARED))
     first = cheap[one] & ~circuit.conjunctive[other]
     chosen = first | (cheap[other] & ~circuit.conjunctive[one])
@@ -47,4 +48,4 @@ def _distribute(circuit: Circuit) -> Circuit | None:
     parts = circuit.definitions(np.where(first, one, other)[chosen])
     clauses = Sums.clauses(np.where(first, other, one)[chosen][parts.owners], parts.literals)
     rows = exclusions.binary[chosen]
-    return circuit.requiring(rows, clauses, circuit.required.origins[rows][parts.owners])
+    return replace_rows(circuit, rows, clauses, circuit.required.origins[rows][parts.owners])

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.model.circuit import Circuit
+from qdl.model.edits import drop_rows, substitute
+from qdl.model.literals import identity, literal_of
 from qdl.model.matching import oriented, same_rows
 
 
@@ -13,7 +15,7 @@ def duplicates(circuit: Circuit) -> Circuit | None:
     circuit = merged or circuit
     first = same_rows(circuit.required.rows)
     repeated = np.flatnonzero(first != np.arange(len(first)))
-    return circuit.dropping(repeated) if len(repeated) else merged
+    return drop_rows(circuit, repeated) if len(repeated) else merged
 
 
 def _merge_gates(circuit: Circuit) -> Circuit | None:
@@ -22,6 +24,6 @@ def _merge_gates(circuit: Circuit) -> Circuit | None:
     first = same_rows(rows)
     if (first == np.arange(len(first))).all():
         return None
-    image = circuit.identity()
-    image[gates.outputs] = 2 * gates.outputs[first] + (turned != turned[first])
-    return circuit.substituted(image)
+    image = identity(circuit.size)
+    image[gates.outputs] = literal_of(gates.outputs[first], turned != turned[first])
+    return substitute(circuit, image)

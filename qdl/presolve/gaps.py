@@ -5,19 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.model.circuit import Circuit
-from qdl.model.literals import FALSE, TRUE
+from qdl.presolve.merging import merge_places
 
 
 def gaps(circuit: Circuit) -> Circuit | None:
-    if not (integers := circuit.integers):
-        return None
-    image = circuit.identity()
+    integers = circuit.integers
+    same = np.arange(len(integers.literals))
     for integer in np.flatnonzero((integers.counts > 2) & ~integers.sums.counts).tolist():
-        if (values := integers.values(integer)) is None:
-            continue
-        gates = slice(integers.starts[integer] + 1, integers.starts[integer + 1] - 1)
-        rungs, below = integers.literals[gates], np.searchsorted(values, integers.thresholds[gates])
-        highest = rungs[np.searchsorted(below, below, side="right") - 1]
-        same = np.select([below == 0, below == len(values)], [TRUE, FALSE], highest)
-        image[rungs >> 1] = same ^ (rungs & 1)
-    return None if (image == circuit.identity()).all() else circuit.substituted(image)
+        if (values := integers.values(integer)) is not None:
+            first, last = integers.starts[integer], integers.starts[integer + 1] - 1
+            below = np.searchsorted(values, integers.thresholds[first + 1 : last])
+            highest = first + np.searchsorted(below, below, side="right")
+            ends = below == 0, below == len(values)
+            same[first + 1 : last] = np.select(ends, [first, last], highest)
+    return merge_places(circuit, integers.gated, same[integers.gated])

@@ -6,7 +6,9 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, pack, run_starts, unpack
 from qdl.model.circuit import Circuit
+from qdl.model.edits import drop_rows
 from qdl.model.exclusions import Exclusions
+from qdl.model.literals import negate
 from qdl.model.sums import Sums
 
 
@@ -21,12 +23,12 @@ def implied(circuit: Circuit) -> Circuit | None:
     dropped = np.append(
         tried[needless], exclusions.binary[exclusions.grouped(*exclusions.conflicts)]
     )
-    return circuit.dropping(dropped) if len(dropped) else None
+    return drop_rows(circuit, dropped) if len(dropped) else None
 
 
 def _least(sums: Sums, exclusions: Exclusions, gains: Bools) -> Ints:
     """A lower bound on each sum. A group lets one literal fail, or for `gains` makes one hold."""
-    entries, starts, _ = _by_group(sums, sums.literals ^ 1, exclusions)
+    entries, starts, _ = _by_group(sums, negate(sums.literals), exclusions)
     weights, least = sums.weights[entries], np.zeros(len(sums), np.int64)
     if len(entries):
         kept = np.add.reduceat(weights, starts) - np.maximum.reduceat(weights, starts)

@@ -10,9 +10,11 @@ import numpy as np
 
 from qdl.arrays import Ints, marks, pack, reduce_rows, run_starts, unpack
 from qdl.model.circuit import Circuit
+from qdl.model.edits import define, redefine, replace_rows
 from qdl.model.integers import Integers
-from qdl.model.literals import FALSE
+from qdl.model.literals import FALSE, by_literal, negate
 from qdl.model.matching import same_sums
+from qdl.model.proof.lemmas import prove_order
 from qdl.model.sums import Sums
 
 _CONTEXT = 6
@@ -22,8 +24,7 @@ _CONTEXT = 6
 def intervals(circuit: Circuit) -> Circuit | None:
     before = circuit
     for merge in _in_gates, _in_clauses, _across_clauses:
-        integers = circuit.integers
-        if not integers or integers.counts.max() < 2:
+        if (integers := circuit.integers).counts.max(initial=0) < 2:
             break
         circuit = merge(circuit, integers) or circuit
     return None if circuit is before else circuit
@@ -49,7 +50,7 @@ def _merged(
     """
     low, high = integers.intervals
     gates = circuit.gates.rows
-    holding = np.repeat(marks(circuit.size, circuit.gates.outputs[_holding(gates, low)]), 2)
+    holding = by_literal(marks(circuit.size, circuit.gates.outputs[_holding(gates, low)]))
     nested = holding & circuit.disjunctive & (low < 0)
     tried = np.flatnonzero(clauses.count((nested | (low >= 0))[clauses.literals]) > 1)
     clauses = clauses.take(tried)
@@ -67,11 +68,15 @@ def _merged(
     if not simpler.any():
         return None
 
+    if log := circuit.log:
+        prove_order(log.both, integers, integers.owners[lows[simpler[owners]]])
     fresh = simpler[owners] & (np.bincount(union) > 1)
-    both = Sums.conjunctions(integers.literals[lows[fresh]], integers.literals[highs[fresh]] ^ 1)
+    both = Sums.conjunctions(
+        integers.literals[lows[fresh]], negate(integers.literals[highs[fresh]])
+    )
     united = np.empty_like(owners)
     united[union] = literals
-    circuit, united[fresh] = circuit.defining(both, origins[tried[owners[fresh]]])
+    circuit, united[fresh] = define(circuit, both, origins[tried[owners[fresh]]])
     merged = Sums.gather(
         len(tried), np.append(others.owners, owners), np.append(others.literals, united)
     )
@@ -80,17 +85,17 @@ def _merged(
 
 def _holding(gates: Sums, low: Ints) -> Ints:
     """The gates that read an interval."""
-    return np.asarray(gates.owners[(low[gates.literals] >= 0) | (low[gates.literals ^ 1] >= 0)])
+    return np.asarray(gates.owners[(low[gates.literals] >= 0) | (low[negate(gates.literals)] >= 0)])
 
 
 def _in_gates(circuit: Circuit, integers: Integers) -> Circuit | None:
     low, _ = integers.intervals
     ors = np.flatnonzero(circuit.disjunctive & (low < 0))
-    ors = ors[low[ors ^ 1] < 0]
+    ors = ors[low[negate(ors)] < 0]
     if not (found := _merged(circuit, integers, circuit.definitions(ors), circuit.origins(ors))):
         return None
     circuit, changed, clauses = found
-    return circuit.redefining(ors[changed], clauses)
+    return redefine(circuit, ors[changed], clauses)
 
 
 def _in_clauses(circuit: Circuit, integers: Integers) -> Circuit | None:
@@ -99,19 +104,19 @@ def _in_clauses(circuit: Circuit, integers: Integers) -> Circuit | None:
     if not (found := _merged(circuit, integers, required.rows.take(rows), required.origins[rows])):
         return None
     circuit, changed, clauses = found
-    return circuit.requiring(rows[changed], clauses, required.origins[rows[changed]])
+    return replace_rows(circuit, rows[changed], clauses, required.origins[rows[changed]])
 
 
 def _across_clauses(circuit: Circuit, integers: Integers) -> Circuit | None:
     """Merge the clauses that differ only in the interval that they forbid, of some sum."""
     (low, high), required = integers.intervals, circuit.required.rows
     short = required.is_clause & (required.sizes <= _CONTEXT)
-    rows = np.flatnonzero(short & (required.count(low[required.literals ^ 1] >= 0) > 0))
+    rows = np.flatnonzero(short & (required.count(low[negate(required.literals)] >= 0) > 0))
     clauses = required.take(rows)
-    lows, highs = low[clauses.literals ^ 1], high[clauses.literals ^ 1]
+    lows, highs = low[negate(clauses.literals)], high[negate(clauses.literals)]
     integer = np.where(lows >= 0, integers.owners[lows], -1)
-    for order in integer, np.where(lows >= 0, len(integers) - integer, -1):
-        mine = order == reduce_rows(np.maximum, order, clauses.starts)[clauses.owners]
+    for rank in integer, np.where(lows >= 0, len(integers) - integer, -1):
+        mine = rank == reduce_rows(np.maximum, rank, clauses.starts)[clauses.owners]
         floors = reduce_rows(np.maximum, np.where(mine, lows, -1), clauses.starts)
         tops = reduce_rows(
             np.minimum, np.where(mine, highs, len(integers.literals)), clauses.starts
@@ -120,9 +125,15 @@ def _across_clauses(circuit: Circuit, integers: Integers) -> Circuit | None:
         owners, floor, top, union = _unions(same_sums(contexts), floors, np.maximum(tops, floors))
         several = np.bincount(union) > 1
         if several.any():
-            rungs = np.where(top > floor, integers.literals[floor], FALSE)
-            merged = contexts.take(owners).extended(rungs ^ 1).extended(integers.literals[top])
+            if log := circuit.log:
+                prove_order(log.both, integers, integers.owners[floor[several]])
+            reached = np.where(top > floor, integers.literals[floor], FALSE)
+            merged = (
+                contexts.take(owners).extended(negate(reached)).extended(integers.literals[top])
+            )
             origins = np.empty_like(owners)
             origins[union] = circuit.required.origins[rows]
-            return circuit.requiring(rows[several[union]], merged.where(several), origins[several])
+            return replace_rows(
+                circuit, rows[several[union]], merged.where(several), origins[several]
+            )
     return None

@@ -6,24 +6,25 @@ import numpy as np
 
 from qdl.arrays import Bools, Ints, marks
 from qdl.model.circuit import Circuit
+from qdl.model.edits import prune, redefine, replace_rows
+from qdl.model.literals import is_negative, literal_of, negate
 from qdl.model.sums import Sums
 
 _DOUBLINGS = 24
 
 
 def nesting(circuit: Circuit) -> Circuit | None:
-    before, loose = circuit, np.ones(2 * circuit.size, bool)
-    if integers := circuit.integers:  # `at least one` stays a rung of its count
-        loose[integers.literals] = loose[integers.literals ^ 1] = False
+    before, integers = circuit, circuit.integers
+    loose = integers.place_of(np.arange(2 * circuit.size)) < 0  # `x >= 1` stays a test on its count
     for _ in range(_DOUBLINGS):
         if (flatter := _join_gates(circuit, loose & _private(circuit))) is None:
             break
-        circuit = flatter.pruned()
+        circuit = prune(flatter)
     rows = circuit.required.rows
     inner = (loose & _private(circuit))[rows.literals] & rows.is_clause[rows.owners]
     if inner.any():
         changed, flat = _joined(circuit, rows, inner)
-        circuit = circuit.requiring(changed, flat, circuit.required.origins[changed])
+        circuit = replace_rows(circuit, changed, flat, circuit.required.origins[changed])
     return None if circuit is before else circuit
 
 
@@ -33,14 +34,14 @@ def _private(circuit: Circuit) -> Bools:
 
 def _join_gates(circuit: Circuit, private: Bools) -> Circuit | None:
     gates = circuit.gates.rows
-    outputs = 2 * circuit.gates.outputs + ~gates.is_clause
-    inner = private[gates.literals ^ (outputs & 1)[gates.owners]]
+    outputs = literal_of(circuit.gates.outputs, ~gates.is_clause)
+    inner = private[negate(gates.literals, (is_negative(outputs))[gates.owners])]
     literals = outputs[circuit.disjunctive[outputs] & (gates.count(inner) > 0)]
     if len(literals) == 0:
         return None
     rows = circuit.definitions(literals)
     changed, flat = _joined(circuit, rows, private[rows.literals])
-    return circuit.redefining(literals[changed], flat)
+    return redefine(circuit, literals[changed], flat)
 
 
 def _joined(circuit: Circuit, clauses: Sums, inner: Bools) -> tuple[Ints, Sums]:

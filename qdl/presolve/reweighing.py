@@ -8,6 +8,8 @@ import numpy as np
 
 from qdl.arrays import reduce_rows
 from qdl.model.circuit import Circuit
+from qdl.model.edits import redefine, replace_rows
+from qdl.model.literals import literal_of
 from qdl.model.matching import oriented, same_sums
 from qdl.model.sums import Sums
 
@@ -23,7 +25,7 @@ def reweigh(
     for rows in circuit.required.rows, circuit.gates.rows:
         heavy = reduce_rows(np.maximum, rows.weights, rows.starts) > heavier_than
         parts.append(np.flatnonzero(heavy & (rows.bounds > 0) & (rows.bounds <= rows.totals)))
-    required, gates = parts[0], 2 * circuit.gates.outputs[parts[1]]
+    required, gates = parts[0], literal_of(circuit.gates.outputs[parts[1]])
     gates = gates[circuit.plain[gates]]
     rows = Sums.join([circuit.required.rows.take(required), circuit.definitions(gates)])
     first = same_sums(oriented(rows)[0])
@@ -37,6 +39,6 @@ def reweigh(
         return None
     new, alone = new.keeping(new.weights > 0).where(changed), alone[changed]
     is_row = alone < len(required)
-    circuit = circuit.redefining(gates[alone[~is_row] - len(required)], new.where(~is_row))
+    circuit = redefine(circuit, gates[alone[~is_row] - len(required)], new.where(~is_row))
     required = required[alone[is_row]]
-    return circuit.requiring(required, new.where(is_row), circuit.required.origins[required])
+    return replace_rows(circuit, required, new.where(is_row), circuit.required.origins[required])

@@ -6,6 +6,7 @@ import numpy as np
 
 from qdl.arrays import find, marks, pack, reduce_rows, segment_sums, unpack
 from qdl.model.circuit import Circuit
+from qdl.model.edits import drop_rows
 from qdl.model.exclusions import Members
 
 _EFFORT = 4
@@ -48,4 +49,4 @@ def subsumed(circuit: Circuit) -> Circuit | None:
     weaker = np.append(other[forward], one[backward])
     stronger = np.append(one[forward], other[backward])
     dropped = weaker[~marks(len(rows), weaker)[stronger]]
-    return circuit.dropping(looked_at[dropped]) if len(dropped) else None
+    return drop_rows(circuit, looked_at[dropped]) if len(dropped) else None

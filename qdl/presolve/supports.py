@@ -9,7 +9,9 @@ import numpy as np
 
 from qdl.arrays import distinct, pack, run_starts, unpack
 from qdl.model.circuit import Circuit
+from qdl.model.edits import add_rows
 from qdl.model.exclusions import Members
+from qdl.model.literals import negate, node_of
 from qdl.model.sums import Sums
 
 _STEPS = 30
@@ -39,7 +41,7 @@ def supports(circuit: Circuit) -> Circuit | None:
         failing = possible[literals] & (
             np.add.reduceat(possible[rivals], opening, dtype=int) == left
         )
-        failing &= ~circuit.looped[literals >> 1]
+        failing &= ~circuit.looped[node_of(literals)]
         if not failing.any():
             break
         possible[literals[failing]], causes[literals[failing]] = False, origins[group[failing]]
@@ -48,4 +50,4 @@ def supports(circuit: Circuit) -> Circuit | None:
     if len(failed) == 0:
         return None
     failed = failed[np.argsort(turns[failed], kind="stable")]  # each follows from those before
-    return circuit.requiring(failed[:0], Sums.clauses(failed ^ 1), causes[failed])
+    return add_rows(circuit, Sums.clauses(negate(failed)), causes[failed])

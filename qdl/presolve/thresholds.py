@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from qdl.model.circuit import Circuit
-from qdl.model.literals import FALSE, TRUE
+from qdl.presolve.merging import merge_places
 
 
 def thresholds(circuit: Circuit) -> Circuit | None:
-    if not (integers := circuit.integers):
-        return None
-    rungs, heights, gates = integers.literals, integers.thresholds, integers.literals > FALSE
-    reached = gates & (heights <= heights[integers.starts[integers.owners]])
-    beyond = gates & (heights >= heights[integers.starts[integers.owners + 1] - 1])
-    if not (reached | beyond).any():
-        return None
-    image = circuit.identity()
-    image[rungs[reached] >> 1] = TRUE ^ (rungs[reached] & 1)
-    image[rungs[beyond] >> 1] = FALSE ^ (rungs[beyond] & 1)
-    return circuit.substituted(image)
+    integers = circuit.integers
+    places, values = integers.gated, integers.thresholds
+    first, last = (
+        integers.starts[:-1][integers.owners[places]],
+        integers.starts[1:][integers.owners[places]] - 1,
+    )
+    beyond, reached = values[places] >= values[last], values[places] <= values[first]
+    return merge_places(circuit, places, np.select([beyond, reached], [last, first], places))

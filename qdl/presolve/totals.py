@@ -5,14 +5,15 @@ Those that add up to a multiple of its square are costs on pairs of them.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from qdl.arrays import Ints, pack, run_starts
+from qdl.arrays import Ints, owners_of, pack, run_starts
 from qdl.model.circuit import Circuit
-from qdl.model.costs import Costs, exchanged
-from qdl.model.literals import TRUE
+from qdl.model.costs import Costs
+from qdl.model.edits import move_costs
+from qdl.model.literals import TRUE, negate
+from qdl.model.proof.lemmas import order_literals, prove_order
+from qdl.model.proof.log import Log
 from qdl.model.sums import Sums
 
 _LARGEST = 2**60
@@ -23,20 +24,20 @@ def totals(circuit: Circuit) -> Circuit | None:
     if len(costs) == 0 or not (integers := circuit.integers):
         return None
     denied = integers.places[costs.first] < 0
-    places = integers.places[costs.first ^ denied]
+    places = integers.places[negate(costs.first, denied)]
     charged = np.flatnonzero((places >= 0) & (costs.second == TRUE))
     keys = pack(integers.owners[places[charged]], costs.levels[charged])
     order = np.argsort(keys, kind="stable")
     starts = np.append(np.flatnonzero(run_starts(keys[order])), len(order))
 
-    dropped, added = [], []
+    dropped, added, summed = [], [], []
     for run in np.flatnonzero(np.diff(starts) > 1).tolist():
         mine = charged[order[starts[run] : starts[run + 1]]]
         integer = int(integers.owners[places[mine[0]]])
         values = integers.values(integer)
         if values is None or not 1 < len(values) <= len(mine) + 2:
             continue
-        # What each value costs: `not rung` is `1 - rung`.
+        # What each value costs: `x < k` is 1 less `x >= k`.
         steps, weights = np.zeros(len(values) + 1, np.int64), costs.weights[mine]
         reached = np.searchsorted(values, integers.thresholds[places[mine]])
         np.add.at(steps, reached, np.where(denied[mine], -weights, weights))
@@ -45,9 +46,16 @@ def totals(circuit: Circuit) -> Circuit | None:
         if (polynomial := _fit(values.tolist(), prices.tolist(), int(sum_.totals[0]))) is not None:
             dropped.append(mine)
             added.append(_expand(sum_, polynomial, costs, int(mine[0])))
+            summed.append(integer)
     if not dropped:
         return None
-    return replace(circuit, costs=exchanged(costs, np.concatenate(dropped), *added))
+
+    def justify(log: Log, rows: Sums) -> Ints:
+        prove_order(log.closing, integers, np.array(summed))
+        return log.claim(rows, cases=order_literals(integers, np.array(summed * 2)))
+
+    sets, owners = owners_of(dropped), owners_of(added)
+    return move_costs(circuit, np.concatenate(dropped), Costs.join(added), owners, sets, justify)
 
 
 def _fit(values: list[int], prices: list[int], total: int) -> tuple[int, int, int] | None:

@@ -5,13 +5,12 @@ A node of a loop is fixed by its inputs alone, since being required does not der
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from qdl.arrays import Ints, distinct, offsets, pack, ranges, unpack
-from qdl.model.circuit import Circuit, Required
-from qdl.model.literals import TRUE
+from qdl.model.circuit import Circuit
+from qdl.model.edits import fix
+from qdl.model.literals import TRUE, is_negative, literal_of, negate, node_of
 from qdl.model.sums import Sums
 
 _STEPS = 2_000
@@ -22,17 +21,13 @@ _OPEN = -1
 def units(circuit: Circuit) -> Circuit | None:
     rows = circuit.required.rows
     spare = (rows.totals - rows.bounds)[rows.owners]
-    needed = (rows.weights > spare) & (spare >= 0) & ~circuit.looped[rows.literals >> 1]
+    needed = (rows.weights > spare) & (spare >= 0) & ~circuit.looped[node_of(rows.literals)]
     if not needed.any():
         return None
     literals, origins = _propagate(
         circuit, rows.literals[needed], circuit.required.origins[rows.owners[needed]]
     )
-    defined = circuit.plain[literals]
-    decided = Required(circuit.definitions(literals[defined]), origins[defined])
-    image = circuit.identity()
-    image[literals >> 1] = literals & 1
-    return replace(circuit, required=Required.join([circuit.required, decided])).substituted(image)
+    return fix(circuit, literals, origins)
 
 
 def _propagate(circuit: Circuit, literals: Ints, origins: Ints) -> tuple[Ints, Ints]:
@@ -43,7 +38,7 @@ def _propagate(circuit: Circuit, literals: Ints, origins: Ints) -> tuple[Ints, I
     gates, required = circuit.gates, circuit.required
     rows = Sums.join([gates.rows, required.rows])
     outputs = np.append(gates.outputs, np.full(len(required), TRUE))
-    nodes = rows.literals >> 1
+    nodes = node_of(rows.literals)
     _, readers = unpack(np.sort(pack(nodes, np.arange(len(nodes)))))
     starts = offsets(np.bincount(nodes, minlength=circuit.size))
     # How much weight each row may still lose and hold, and may still gain and fail.
@@ -53,12 +48,12 @@ def _propagate(circuit: Circuit, literals: Ints, origins: Ints) -> tuple[Ints, I
     blamed = np.append(gates.origins, required.origins)
 
     for _ in range(_STEPS):
-        fixed, first = np.unique(literals >> 1, return_index=True)
-        signs[fixed], causes[fixed] = literals[first] & 1, origins[first]
+        fixed, first = np.unique(node_of(literals), return_index=True)
+        signs[fixed], causes[fixed] = is_negative(literals[first]), origins[first]
         entries = readers[ranges(starts[fixed], starts[fixed + 1] - starts[fixed])]
-        gained = (rows.literals[entries] & 1 == signs[nodes[entries]]).astype(np.int64)
+        gained = (is_negative(rows.literals[entries]) == signs[nodes[entries]]).astype(np.int64)
         np.subtract.at(margins, (gained, rows.owners[entries]), rows.weights[entries])
-        own = fixed[circuit.plain[2 * fixed]]
+        own = fixed[circuit.plain[literal_of(fixed)]]
         blamed[circuit.gate_of[own]] = causes[own]
         touched = distinct(np.append(rows.owners[entries], circuit.gate_of[own]))
 
@@ -71,11 +66,11 @@ def _propagate(circuit: Circuit, literals: Ints, origins: Ints) -> tuple[Ints, I
         forced = (rows.weights[entries] > margins[sign, row]) & (signs[nodes[entries]] == _OPEN)
         forced &= ~circuit.looped[nodes[entries]]
         literals = np.append(
-            2 * outputs[settled] + (margins[0, settled] < 0),
-            rows.literals[entries[forced]] ^ sign[forced],
+            literal_of(outputs[settled], margins[0, settled] < 0),
+            negate(rows.literals[entries[forced]], sign[forced]),
         )
         origins = blamed[np.append(settled, row[forced])]
         if len(literals) == 0:
             break
     fixed = np.flatnonzero(signs != _OPEN)[1:]
-    return 2 * fixed + signs[fixed], causes[fixed]
+    return literal_of(fixed, signs[fixed]), causes[fixed]

@@ -95,7 +95,7 @@ def solve(
     with open_executor(jobs, scheduler) as executor:
         if name == "native":
             native.prepare(model, executor, progress)
-        with on_target(settings.started(), [model], topology, embedding) as settings:
+        with on_target(settings.started(), [model], topology, embedding) as (settings, (model,)):
             outcome = solve_for_several(model, settings, seeds, executor, progress)
     result = outcome.result(model, name, several=several)
     result = begun.reported(result) if begun else result

@@ -75,7 +75,7 @@ def solve_together(
         require_count("the seed", seed, least=0)
     root = np.random.SeedSequence(seed)
     with (
-        on_target(settings, models, topology, embedding) as settings,
+        on_target(settings, models, topology, embedding) as (settings, models),
         open_executor(jobs, scheduler) as executor,
     ):
         if settings.chip is None:

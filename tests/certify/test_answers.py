@@ -14,6 +14,7 @@ import qdl
 from qdl.certify.certificate import Rejection
 from qdl.certify.choices import ChoiceCertificate
 from qdl.certify.reports import ReportedAnswer
+from qdl.encode.completion.choice_model import ChoiceModel
 
 BAG = """
 item(a,3,4). item(b,4,5). item("-/ c\\n",2,3). item(d,5,8).
@@ -28,7 +29,9 @@ p :- q. q :- p. p :- take(b).
 def refuted(checker, program, atoms, cost):
     answer = ReportedAnswer(tuple(sorted(atoms)), tuple(map(Decimal, cost)))
     try:
-        return ChoiceCertificate(program, None, [answer]).refuted_by(checker)
+        return ChoiceCertificate(ChoiceModel(program), [answer], answers_only=True).refuted_by(
+            checker
+        )
     except Rejection as rejection:
         return [rejection.check]
 
@@ -107,7 +110,9 @@ def test_a_decimal_cost_is_in_the_users_units(cli, certify):
 
 
 def test_lean_does_not_believe_the_hint(checker):
-    certificate = ChoiceCertificate(ground(BAG), None, [ReportedAnswer((), (Decimal(0),))])
+    certificate = ChoiceCertificate(
+        ChoiceModel(ground(BAG)), [ReportedAnswer((), (Decimal(0),))], answers_only=True
+    )
     (claim,) = certificate.answers
     certificate.answers = [replace(claim, answer=("p",))]
     assert certificate.refuted_by(checker) == ["shown"]

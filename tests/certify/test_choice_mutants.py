@@ -13,10 +13,11 @@ from clingo_peer import clingo_models
 from weighty import cases
 
 import qdl
-from qdl import presolve as rewrites
 from qdl.certify.choices import ChoiceCertificate
 from qdl.encode.completion import CompletionModel
 from qdl.formats.witness.check import ALL_CHECKS, built_library, refuted_checks
+from qdl.model.edits import drop_rows
+from qdl.presolve import schedule
 from qdl.search.samplers.ground_states import all_energies
 
 MOST_SPINS = 11
@@ -85,7 +86,7 @@ def a_shifted_row(model, rng):
 
 
 def refuted(checker, model):
-    return ChoiceCertificate(model.ground, model).refuted_by(checker)
+    return ChoiceCertificate(model).refuted_by(checker)
 
 
 def assert_certified_is_true(text, model):
@@ -135,9 +136,9 @@ def test_a_mutant_that_is_accepted_is_right(checker, models, mutate, check):
 
 
 def test_what_is_certified_is_true(checker, models):
-    certified = [(text, model) for text, model in models if not refuted(checker, model)]
-    assert len(certified) > len(models) / 2
-    for text, model in certified:
+    assert len(models) == 16
+    for text, model in models:
+        assert refuted(checker, model) == [], text
         assert_certified_is_true(text, model)
 
 
@@ -149,14 +150,12 @@ def test_brute_force_sees_a_penalty_that_does_not_hold():
 
 
 def test_an_unsound_rewrite_is_named_with_the_flag_that_leaves_it_out(run_lp, checker, monkeypatch):
-    def careless(circuit):
+    def subsumed(circuit):
         """Drops every constraint."""
-        required = circuit.required
-        none = required.where(np.zeros(len(required), bool))
-        return replace(circuit, required=none) if len(required) else None
+        count = len(circuit.required)
+        return drop_rows(circuit, np.arange(count)) if count else None
 
-    monkeypatch.setitem(rewrites.REWRITES, "subsumed", careless)
-    monkeypatch.setattr(rewrites, "_STAGES", [*rewrites._STAGES, [careless]])
+    monkeypatch.setattr(schedule, "STAGES", [*schedule.STAGES, [schedule.Rewrite(subsumed)]])
     flags = "--checker", "compiled", "--json"
     report = json.loads(run_lp(CHEAPEST, *flags, command="certify").out)
     assert (report["status"], report["failed_checks"]) == ("rejected", ["rules"])

@@ -14,6 +14,7 @@ from constraint_oracle import assert_well_formed, solutions
 
 from qdl.model import Evaluator
 from qdl.model.clark import complete
+from qdl.model.edits import prune
 from qdl.model.finish import finish
 from qdl.presolve import REWRITES, steps
 
@@ -55,7 +56,7 @@ def histories():
     for text in RARE + [family(Random(seed)) for family in families for seed in range(SEEDS)]:
         program = ground(text)
         if (start := complete(program)).free.sum() <= 12:
-            circuits = [("", start.pruned()), *steps(start)]
+            circuits = [("", prune(start)), *steps(start)]
             found.append((text, program, table(program, start), circuits))
     return found
 
@@ -71,7 +72,7 @@ def test_presolve_ends_at_the_stable_models():
 def test_a_rewrite_keeps_every_solution_and_its_cost(name):
     changes = 0
     for text, program, expected, circuits in histories():
-        alone = REWRITES[name](circuits[0][1])
+        alone = REWRITES[name].apply(circuits[0][1])
         for circuit in [alone, *[after for by, after in circuits if by == name][:2]]:
             if circuit is not None:
                 assert table(program, circuit) == expected, text

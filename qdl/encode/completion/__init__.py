@@ -9,14 +9,12 @@ from __future__ import annotations
 
 from qdl.encode.completion.choice_model import ChoiceModel
 from qdl.encode.completion.decoding import Decoding
-from qdl.encode.completion.encoder import GADGETS, Encoding, encode_constraints
+from qdl.encode.completion.encoder import Encoding, encode_constraints
 from qdl.encode.completion.horn import horn_energy
 from qdl.encode.completion.model import CompletionModel
-from qdl.ground.asp import StableProgram
 from qdl.ground.horn import HornProgram
 
 __all__ = [
-    "GADGETS",
     "ChoiceModel",
     "CompletionModel",
     "Encoding",
@@ -25,12 +23,8 @@ __all__ = [
 ]
 
 
-def encode_completion(
-    ground: StableProgram | HornProgram, without: tuple[str, ...] = ()
-) -> CompletionModel:
-    """The model whose ground states decode to the optimal stable models of `ground`."""
-    if isinstance(ground, StableProgram):
-        return ChoiceModel(ground, without)
+def encode_completion(ground: HornProgram) -> CompletionModel:
+    """The model of positive Datalog whose one ground state is its least model."""
     energy, _ = horn_energy(ground.clauses)
     decoding = Decoding.direct(energy.size - energy.slack, ground.atom_count)
     return CompletionModel(ground, energy, decoding)

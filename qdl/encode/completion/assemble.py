@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from qdl.arrays import Ints, offsets
+from qdl.encode.completion.binary import binary_weights
 from qdl.encode.completion.energy import Energy, rounded
-from qdl.encode.completion.integers import binary_weights
 from qdl.encode.completion.intervals import Intervals
 from qdl.encode.completion.objective import Charges
 from qdl.encode.completion.weights import prove_weights

@@ -8,6 +8,7 @@ from operator import mul
 import numpy as np
 
 from qdl.arrays import Bools, Ints, Spins, offsets, run_starts
+from qdl.choices import EARLIER_NAMES
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.encoder import Encoding, encode_constraints
 from qdl.encode.completion.energy import Energy, rounded
@@ -17,22 +18,42 @@ from qdl.errors import LimitError
 from qdl.ground.asp import StableProgram
 from qdl.ground.origins import UNKNOWN
 from qdl.model import ConstraintModel
+from qdl.model.literals import literal_of
+from qdl.model.proof.log import Log
+from qdl.model.proof.steps import Proof
 from qdl.presolve import constrain
 
 
 class ChoiceModel(CompletionModel):
-    """A constraint model, whose spins and coefficients are each worked out on first use."""
+    """A constraint model, its spins, coefficients and proof, each worked out on first use."""
 
     ground: StableProgram
-    constraints: ConstraintModel
 
-    def __init__(self, ground: StableProgram, without: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, ground: StableProgram, without: tuple[str, ...] = (), *, record: bool = False
+    ) -> None:
+        """`record` says that the proof will be wanted, which saves compiling again for it."""
         self.ground, self.without = ground, without
-        self.constraints = constrain(ground, without)
+        self._left_out = {EARLIER_NAMES.get(name, name) for name in without}
+        self._log = Log() if record else None
+
+    @cached_property
+    def constraints(self) -> ConstraintModel:
+        return constrain(self.ground, self._left_out, self._log)
 
     @cached_property
     def compiled(self) -> Encoding:
-        return encode_constraints(self.constraints, self.without)
+        return encode_constraints(self.constraints, self._left_out)
+
+    @cached_property
+    def proof(self) -> Proof:  # type: ignore[override]
+        if not self.energy.exact:
+            raise self._range_error()
+        if self._log is None:
+            return ChoiceModel(self.ground, tuple(self._left_out), record=True).proof
+        from qdl.encode.completion.proof import record
+
+        return record(self._log, self.compiled)
 
     @cached_property
     def energy(self) -> Energy:  # type: ignore[override]
@@ -83,7 +104,7 @@ class ChoiceModel(CompletionModel):
         atoms = np.lexsort((derived, ~self.ground.named, literals))
         atoms = atoms[run_starts(literals[atoms])]
         nodes = self.compiled.meanings.spins[: self.compiled.named]
-        return atoms[np.searchsorted(literals[atoms], 2 * nodes)]
+        return atoms[np.searchsorted(literals[atoms], literal_of(nodes))]
 
     def truth(self, reads: Spins) -> Bools:
         return np.ascontiguousarray(self.evaluator.atoms(self.evaluator.nodes(self.choices(reads))))
@@ -97,7 +118,7 @@ class ChoiceModel(CompletionModel):
     def settle(self, reads: Spins) -> Spins:
         choices = self.choices(reads)
         settled = self.extend(choices)
-        # A needless waiver has no state but the read's own, and no choice may change here.
+        # A needless relaxation has no state but the read's own, and no choice may change here.
         changed = (self.choices(settled) != choices).any(axis=1)
         if changed.any():
             settled[changed] = self.energy.with_best_slack(reads[changed])
@@ -105,7 +126,7 @@ class ChoiceModel(CompletionModel):
 
     def answer_energy(self, true: Bools) -> float:
         choices = self.evaluator.choices(true[np.newaxis])
-        if len(self.compiled.waivers.literals):
+        if len(self.compiled.soft.literals):
             return float(self.energies(self.extend(choices))[0])
         cost = self.evaluator.costs(self.evaluator.nodes(choices))[0].tolist()
         return rounded(sum(map(mul, self.compiled.scales, cost)))

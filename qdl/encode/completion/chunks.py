@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qdl.arrays import Ints, offsets, ranges, reduce_rows, segment_sums
-from qdl.encode.completion.integers import Digits, Split
+from qdl.encode.completion.binary import Digits, Split
 from qdl.encode.completion.intervals import Intervals
 
 _LONGEST = 1_024

@@ -11,6 +11,7 @@ from qdl.arrays import NONE, Bools, Ints, Spins
 from qdl.model.constraints import ConstraintModel, Definitions, Groups, Rows
 from qdl.model.costs import Costs
 from qdl.model.evaluate import Evaluator
+from qdl.model.literals import literal_of, node_of
 from qdl.model.sums import Sums
 
 
@@ -34,7 +35,14 @@ class Decoding:
     @classmethod
     def direct(cls, spins: int, atoms: int) -> Decoding:
         """Each atom is the spin of the same number."""
-        return cls(spins, Sums.join([]), NONE, 2 * np.arange(1, atoms + 1), np.arange(atoms))
+        return cls(
+            spins, Sums.join([]), NONE, literal_of(np.arange(1, atoms + 1)), np.arange(atoms)
+        )
+
+    @property
+    def computed_spins(self) -> Ints:
+        """The spins whose atoms are computed from others, as those of loops are."""
+        return np.flatnonzero(node_of(self.atoms[self.spin_atoms]) > self.spins)
 
     def truth(self, reads: Spins) -> Bools:
         """From spins, of shape (reads, spins), to atoms: (reads, atoms)."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from qdl.arrays import NONE, Bools, Ints
 from qdl.model.constraints import ConstraintModel
+from qdl.model.literals import negate
 from qdl.model.sums import Sums
 
 HARD = -1
@@ -62,6 +63,12 @@ class Demands:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def breaking(self) -> Ints:
+        """For clauses of one or two literals, those that break each together: (2, clauses)."""
+        starts = self.rows.starts
+        ends: Ints = self.rows.literals[np.stack([starts[:-1], starts[1:] - 1])]
+        return negate(ends)
 
     def where(self, kept: Bools) -> Demands:
         return self if kept.all() else self.take(np.flatnonzero(kept))

@@ -12,10 +12,11 @@ import numpy as np
 
 from qdl.arrays import NONE, Bools, Ints, marks, reduce_rows
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.literals import by_literal, is_negative, negate, node_of
 from qdl.model.sums import Sums
 
 _SHORTEST = 4
-"""A shorter clause takes one slack spin at most, or is left to a waiver."""
+"""A shorter clause takes one slack spin at most, or is made soft."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,9 @@ class Dominated:
         """The rivals' nodes, and gates that turn them on in place of the dominated literals."""
         rivals, owners = np.unique(self.rivals, return_inverse=True)
         owners, inputs = np.append(np.arange(len(rivals)), owners), np.append(rivals, self.literals)
-        return rivals >> 1, Sums.gather(len(rivals), owners, inputs).negated(rivals & 1 == 1)
+        return node_of(rivals), Sums.gather(len(rivals), owners, inputs).negated(
+            is_negative(rivals)
+        )
 
 
 def without_dominated(demands: Demands, choices: Bools) -> tuple[Demands, Dominated]:
@@ -40,15 +43,15 @@ def without_dominated(demands: Demands, choices: Bools) -> tuple[Demands, Domina
     long = one_sided & rows.is_clause & (rows.sizes >= _SHORTEST)
     prices = np.flatnonzero(~hard & (rows.sizes == 1))
     # A certificate can follow an exchange only if no ancilla bears a cost.
-    if not (long.any() and len(prices) and choices[rows.where(~hard).literals >> 1].all()):
+    if not (long.any() and len(prices) and choices[node_of(rows.where(~hard).literals)].all()):
         return demands, Dominated(NONE, NONE)
     size = 2 * len(choices)
     price_of = np.full(size, -1)
-    price_of[rows.literals[rows.starts[prices]] ^ 1] = prices
+    price_of[negate(rows.literals[rows.starts[prices]])] = prices
     occurrences = np.bincount(rows.literals, minlength=size)
 
     # Nothing but its price speaks against a harmless literal.
-    harmless = choices.repeat(2) & (price_of >= 0) & (occurrences[np.arange(size) ^ 1] == 1)
+    harmless = by_literal(choices) & (price_of >= 0) & (occurrences[negate(np.arange(size))] == 1)
     harmless &= ~marks(size, rows.literals[~one_sided[rows.owners]])
     entries = np.flatnonzero(long[rows.owners] & harmless[rows.literals])
     price = price_of[rows.literals[entries]]

@@ -10,36 +10,37 @@ import numpy as np
 
 from qdl.arrays import NONE, Bools, Ints, Spins, marks
 from qdl.encode.completion.assemble import assemble
+from qdl.encode.completion.binary import Split
 from qdl.encode.completion.carries import in_columns
 from qdl.encode.completion.chunks import shortened
-from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.demands import Demands, requirements
 from qdl.encode.completion.dominance import without_dominated
 from qdl.encode.completion.energy import Energy
-from qdl.encode.completion.exclusion import Exclusions
-from qdl.encode.completion.integers import Split
+from qdl.encode.completion.epigraphs import encode_orders
+from qdl.encode.completion.guards import guarded
 from qdl.encode.completion.intervals import Intervals, to_intervals
 from qdl.encode.completion.loops import found
 from qdl.encode.completion.lowering import implications, lower
 from qdl.encode.completion.meanings import Meanings
+from qdl.encode.completion.network import OneWayNetwork
 from qdl.encode.completion.objective import Charges, charge
-from qdl.encode.completion.peaks import climb
+from qdl.encode.completion.order_encoding import OrderEncoding, find_orders
 from qdl.encode.completion.selectors import bound_selectors
-from qdl.encode.completion.staircases import Staircase, find_staircases
-from qdl.encode.completion.waivers import NO_WAIVERS, Waivers, waive
+from qdl.encode.completion.soft_clauses import NO_SOFT_CLAUSES, SoftClauses, soften
 from qdl.encode.ising import EXACT_RANGE
 from qdl.model.constraints import ConstraintModel
-from qdl.model.literals import FALSE, TRUE, identity, mapped
+from qdl.model.exclusions import Members
+from qdl.model.literals import FALSE, TRUE, identity, is_negative, literal_of, mapped, node_of
 from qdl.model.sums import Sums
 
 GADGETS = (
     "guards",
-    "staircases",
-    "peaks",
+    "order-encoding",
+    "epigraphs",
     "selectors",
     "dominance",
-    "waivers",
+    "soft-clauses",
     "binary-ranks",
     "chunks",
     "carries",
@@ -51,17 +52,19 @@ _BASES = 2**16, 2**12, 2**9, 2**6, 2**4, 2**2
 
 @dataclass(frozen=True, eq=False)
 class Reasons:
-    """What the encoder started from, for a certificate to retrace its steps."""
+    """What the encoder started from, for its proof."""
 
-    circuit: Circuit
-    """With the ranks of loops in it, and with the pins as constants."""
-    pins: Ints
+    network: OneWayNetwork
+    """With the ranks of loops in it, and with the fixed gates as constants."""
+    fixed: Ints
     """The literals of gates that are required, and so have no spin."""
     required: Demands
     charges: Charges
+    demands: Demands
+    """What the gadgets made of both, on spins."""
     splits: list[Split]
     """How rows were cut into chunks or columns, in turn."""
-    staircases: list[Staircase]
+    orders: list[OrderEncoding]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +73,7 @@ class Encoding:
 
     energy: Energy
     meanings: Meanings
-    waivers: Waivers
+    soft: SoftClauses
     scales: tuple[int, ...]
     """What a unit of cost weighs at each level, exactly."""
     named: int
@@ -107,17 +110,19 @@ class Encoding:
         """The literal in the decoding of each node of the constraint model."""
         choosing, gates = self._choosing, len(self.meanings.constraints.definitions)
         first = 1 + choosing.spins + len(choosing.gates)
-        return np.concatenate([[0], choosing.atoms, 2 * np.arange(first, first + gates)])
+        return np.concatenate([[0], choosing.atoms, literal_of(np.arange(first, first + gates))])
 
     @cached_property
     def _choosing(self) -> Decoding:
         """The choices, as the atoms of a decoding."""
-        spins, waivers = self.meanings.spins, self.waivers
+        spins, soft = self.meanings.spins, self.soft
         image = np.full(self.meanings.size, FALSE)
-        image[0], image[spins] = 0, 2 * np.arange(1, len(spins) + 1)
-        clauses = replace(waivers.clauses, literals=mapped(image, waivers.clauses.literals))
-        gates = replace(waivers, clauses=clauses).gates(first=1 + len(spins))
-        image[waivers.literals >> 1] = 2 * (1 + len(spins) + np.arange(len(clauses), len(gates)))
+        image[0], image[spins] = 0, literal_of(np.arange(1, len(spins) + 1))
+        clauses = replace(soft.clauses, literals=mapped(image, soft.clauses.literals))
+        gates = replace(soft, clauses=clauses).gates(first=1 + len(spins))
+        image[node_of(soft.literals)] = literal_of(
+            1 + len(spins) + np.arange(len(clauses), len(gates))
+        )
         choices = image[1 : 1 + self.meanings.constraints.choices]
         return Decoding(len(spins), gates, np.full(len(gates), -1), choices, NONE)
 
@@ -125,36 +130,36 @@ class Encoding:
 def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) -> Encoding:
     """Encode a constraint model, leaving out the `GADGETS` that `without` names, or `all`."""
     use = {name: name not in without and "all" not in without for name in GADGETS}
-    circuit, required = Circuit.of(model), requirements(model)
-    pins, image = _pins(circuit, required)
-    costs = model.costs
-    costs = replace(costs, first=mapped(image, costs.first), second=mapped(image, costs.second))
-    charges = charge(costs, Exclusions(model.groups.members, model.size))
+    network, required = OneWayNetwork.of(model), requirements(model)
+    fixed, image = _fixed(network, required)
+    charges = charge(model.costs.mapped(image), groups := Members(model.groups.members))
 
     loops = model.loops
     demanded = np.concatenate([required.rows.literals, charges.clauses.rows.literals])
-    circuit, supports = found(circuit, loops, demanded, binary=use["binary-ranks"])
-    image = np.append(image, identity(circuit.size)[model.size :])
-    circuit, required = _pinned(circuit, required, pins, image)
+    network, supports = found(network, loops, demanded, binary=use["binary-ranks"])
+    image = np.append(image, identity(network.size)[model.size :])
+    network, required = _without_fixed(network, required, fixed, image)
     if use["guards"]:
-        required = Exclusions(model.groups.members, circuit.size).guarded(circuit, required)
+        required = guarded(network, groups, required)
     demands = Demands.join([required, charges.clauses])
-    plain = marks(circuit.size, np.flatnonzero(loops < 0))
-    stairs = find_staircases(circuit, demands.rows.literals, plain) if use["staircases"] else []
-    circuit, demands, peaks = climb(circuit, demands, stairs, binary=use["peaks"])
-    demands, selecting = lower(circuit, demands)
+    plain = marks(network.size, np.flatnonzero(loops < 0))
+    orders = find_orders(network, demands.rows.literals, plain) if use["order-encoding"] else []
+    network, demands, epigraphs = encode_orders(network, demands, orders, binary=use["epigraphs"])
+    demands, selecting = lower(network, demands)
     demands, selectors = bound_selectors(demands, selecting & use["selectors"])
 
-    choices, atoms = np.zeros((2, circuit.size), bool)
+    choices, atoms = np.zeros((2, network.size), bool)
     choices[1 : 1 + model.choices] = True
-    atoms[model.atoms[model.atoms & 1 == 0] >> 1] = True
+    atoms[node_of(model.atoms[~is_negative(model.atoms)])] = True
     demands, dominated = without_dominated(demands, choices & use["dominance"])
-    demands, waivers = waive(demands, choices, atoms) if use["waivers"] else (demands, NO_WAIVERS)
-    waivers = replace(waivers, literals=np.append(waivers.literals, dominated.literals))
-    intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), circuit.size)
+    demands, soft = (
+        soften(demands, choices, atoms) if use["soft-clauses"] else (demands, NO_SOFT_CLAUSES)
+    )
+    soft = replace(soft, literals=np.append(soft.literals, dominated.literals))
+    intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), network.size)
     intervals, splits = shortened(intervals) if use["chunks"] else (intervals, [])
 
-    choices[waivers.literals >> 1] = False
+    choices[node_of(soft.literals)] = False
     looped = np.flatnonzero(atoms[: model.size] & (loops >= 0))
     named = np.concatenate(
         [np.flatnonzero(choices), looped[np.isin(looped, intervals.forms.indices)]]
@@ -166,13 +171,10 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
             if narrow.exact:
                 intervals, splits, energy, spins = columns, splits + carries, narrow, nodes
                 break
-    gates = [*supports.ranking.carries, (supports.outputs, supports.gates)]
     size, integers = intervals.forms.shape[1], [split.digits for split in splits]
-    meanings = Meanings(
-        model, supports.ranking, gates, peaks, selectors, dominated, integers, size, spins
-    )
-    reasons = Reasons(circuit, pins, required, charges, splits, stairs)
-    return Encoding(energy, meanings, waivers, charges.scales, len(named), reasons)
+    meanings = Meanings(model, supports, epigraphs, selectors, dominated, integers, size, spins)
+    reasons = Reasons(network, fixed, required, charges, demands, splits, orders)
+    return Encoding(energy, meanings, soft, charges.scales, len(named), reasons)
 
 
 def _ever_narrower(intervals: Intervals, energy: Energy) -> Iterator[tuple[Intervals, list[Split]]]:
@@ -184,29 +186,29 @@ def _ever_narrower(intervals: Intervals, energy: Energy) -> Iterator[tuple[Inter
             yield columns, carries
 
 
-def _pins(circuit: Circuit, required: Demands) -> tuple[Ints, Ints]:
+def _fixed(network: OneWayNetwork, required: Demands) -> tuple[Ints, Ints]:
     """The literals of gates that a row requires alone, and the image that makes them constants."""
     rows = required.rows
     units = rows.literals[rows.starts[:-1][(rows.sizes == 1) & rows.is_conjunction]]
-    units = units[circuit.gated[units]]
-    pins = units[np.unique(units >> 1, return_index=True)[1]]
-    image = 2 * np.arange(circuit.size)
-    image[pins >> 1] = pins & 1
-    return pins, image
+    units = units[network.gated[units]]
+    fixed = units[np.unique(node_of(units), return_index=True)[1]]
+    image = identity(network.size)
+    image[node_of(fixed)] = np.where(is_negative(fixed), FALSE, TRUE)
+    return fixed, image
 
 
-def _pinned(
-    circuit: Circuit, required: Demands, pins: Ints, image: Ints
-) -> tuple[Circuit, Demands]:
+def _without_fixed(
+    network: OneWayNetwork, required: Demands, fixed: Ints, image: Ints
+) -> tuple[OneWayNetwork, Demands]:
     """A required gate needs no spin: it is a constant, and its row is required in its place."""
-    if not len(pins):
-        return circuit, required
-    if circuit.gates.touched_by(image)[0].any():
-        circuit = replace(circuit, gates=circuit.gates.mapped(image).tidy())
+    if not len(fixed):
+        return network, required
+    if network.gates.touched_by(image)[0].any():
+        network = replace(network, gates=network.gates.mapped(image).tidy())
     touched, rows = required.rows.touched_by(image)
     changed = replace(required.where(touched), rows=rows.tidy())
-    rows, sources = circuit.definitions(pins), circuit.source_of(pins)
+    rows, sources = network.definitions(fixed), network.source_of(fixed)
     whole = rows.is_conjunction
     decided = Demands.hard(rows, sources).where(~whole)
-    conjuncts = implications(circuit, np.full(int(whole.sum()), TRUE), pins[whole])
-    return circuit, Demands.join([required.where(~touched), changed, decided, conjuncts])
+    conjuncts = implications(network, np.full(int(whole.sum()), TRUE), fixed[whole])
+    return network, Demands.join([required.where(~touched), changed, decided, conjuncts])

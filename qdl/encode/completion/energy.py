@@ -11,10 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array, tril
 
 from qdl.arrays import NONE, Bools, Floats, Ints, Ragged, Spins, offsets, run_starts, segment_sums
+from qdl.encode.completion.binary import spell
 from qdl.encode.completion.demands import HARD, PARTS
-from qdl.encode.completion.integers import spell
 from qdl.encode.ising import EXACT_RANGE, Ising
 from qdl.errors import LimitError
+from qdl.model.costs import Costs
+from qdl.model.literals import literal_of
 
 _PAIRS_AT_ONCE = 2_000_000
 _LARGEST = 10**200
@@ -179,6 +181,22 @@ class Energy(Ragged):
         """How far each row's value lies above its room, or below zero: (reads, rows)."""
         values = self.values(reads)
         return values - np.clip(values, 0, self.room)
+
+    def charges(self) -> Costs:
+        """The soft rows as costs on spins, of which `i` is node `i + 1`. An origin is a row."""
+        rows = np.flatnonzero(~self.hard & (self.sizes <= 2))
+        present = self.sizes[rows] > np.arange(2)[:, np.newaxis]  # (2, rows)
+        entries = np.where(present, self.starts[rows] + np.arange(2)[:, np.newaxis], -1)
+        spins, steps = np.append(self.spins, -1)[entries], np.append(self.coefficients, 0)[entries]
+        settings = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
+        values = self.constants[rows] + settings @ steps  # (settings, rows)
+        distinct = (settings @ ~present) == 0
+        row, setting = np.nonzero((distinct & ((values < 0) | (values > self.room[rows]))).T)
+        first, second = literal_of(spins[:, row] + 1, present[:, row] & (settings[setting].T == 0))
+        rows = rows[row]
+        return Costs(
+            first, second, self.weights[rows].astype(np.int64), self.levels[rows], rows, NONE
+        )
 
     def with_best_slack(self, reads: Spins) -> Spins:
         """The same reads with their slack, which no atom depends on, at its least energy."""

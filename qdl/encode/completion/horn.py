@@ -12,17 +12,17 @@ import numpy as np
 
 from qdl.arrays import Ints, ones, run_starts
 from qdl.encode.completion.assemble import assemble
-from qdl.encode.completion.circuit import Circuit
 from qdl.encode.completion.demands import Demands
 from qdl.encode.completion.energy import Energy
-from qdl.encode.completion.exclusion import Exclusions
 from qdl.encode.completion.intervals import to_intervals
 from qdl.encode.completion.lowering import implications
+from qdl.encode.completion.network import OneWayNetwork
 from qdl.encode.completion.objective import charge
 from qdl.ground.clauses import NONE, Clauses
 from qdl.model.costs import Costs
+from qdl.model.exclusions import Members
 from qdl.model.graphs import cycle_labels
-from qdl.model.literals import TRUE
+from qdl.model.literals import TRUE, by_literal, literal_of, negate, node_of
 from qdl.model.sums import Sums
 
 _FAN_OUT = 4
@@ -50,21 +50,22 @@ class _Network:
     def gate(self, gates: Sums, atoms: Ints) -> Ints:
         """The literals of new nodes, each true when its row holds."""
         self.atoms = np.concatenate([self.atoms, atoms])
-        self.define(literals := 2 * np.arange(self.size - len(gates), self.size), gates)
+        self.define(literals := literal_of(np.arange(self.size - len(gates), self.size)), gates)
         return literals
 
     def demands(self) -> Demands:
         outputs = np.concatenate(self._outputs)
         gate_of = np.full(self.size, -1)
-        gate_of[outputs >> 1] = np.arange(len(outputs))
+        gate_of[node_of(outputs)] = np.arange(len(outputs))
         kept = np.ones(self.size, bool)
-        circuit = Circuit(Sums.join(self._gates), self.atoms[outputs >> 1], gate_of.repeat(2), kept)
-        literals = np.concatenate([outputs, outputs ^ 1])
-        return implications(circuit, literals, literals)
+        sources = self.atoms[node_of(outputs)]
+        gates = OneWayNetwork(Sums.join(self._gates), sources, by_literal(gate_of), kept)
+        literals = np.concatenate([outputs, negate(outputs)])
+        return implications(gates, literals, literals)
 
 
 def _literals(atoms: Ints) -> Ints:
-    return 2 * (atoms + 1)
+    return literal_of(atoms + 1)
 
 
 def horn_energy(clauses: Clauses) -> tuple[Energy, Ints]:
@@ -84,7 +85,7 @@ def horn_energy(clauses: Clauses) -> tuple[Energy, Ints]:
     looped = clauses.select(recursive[clauses.head])
     # A missing body atom becomes the constant true.
     left, right = _literals(looped.left), _literals(looped.right)
-    closed = Sums.clauses(left ^ 1, right ^ 1, atoms[looped.head]).tidy()
+    closed = Sums.clauses(negate(left), negate(right), atoms[looped.head]).tidy()
 
     clauses = clauses.select(~recursive[clauses.head])
     two = clauses.right != NONE
@@ -106,7 +107,7 @@ def horn_energy(clauses: Clauses) -> tuple[Energy, Ints]:
 
     charged, level = atoms[recursive], np.zeros(int(recursive.sum()), np.int64)
     field = Costs(charged, level + TRUE, ones(len(charged)), level, level, np.zeros(1, np.int64))
-    charges = charge(field, Exclusions(Sums.join([]), network.size))
+    charges = charge(field, Members(Sums.join([])))
     priced = replace(charges.clauses, sources=np.flatnonzero(recursive))
     parts = [Demands.hard(closed, looped.head), priced, network.demands()]
     intervals = to_intervals(Demands.join(parts), network.size)
@@ -129,7 +130,7 @@ def _fan_out(network: _Network, uses: Ints) -> Ints:
     crowded = crowded[np.argsort(uses[crowded], kind="stable")]
     opening = _places(uses[crowded])[0] % _FAN_OUT == 0
     originals = _fan_out(network, uses[crowded[opening]])
-    copies = network.gate(Sums.clauses(originals), network.atoms[originals >> 1])
+    copies = network.gate(Sums.clauses(originals), network.atoms[node_of(originals)])
     spread = uses.copy()
     spread[crowded] = copies[np.cumsum(opening) - 1]
     return spread

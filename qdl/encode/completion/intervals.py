@@ -11,7 +11,9 @@ from scipy.sparse import csr_array, vstack
 
 from qdl.arrays import Bools, Ints, segment_sums
 from qdl.encode.completion.demands import HARD, Demands
+from qdl.model.literals import literal_of
 from qdl.model.matching import first_equal
+from qdl.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,12 @@ class Intervals:
     @cached_property
     def most(self) -> Ints:
         return segment_sums(self.forms.data, self.starts) - self.least
+
+    def sides(self) -> tuple[Sums, Sums]:
+        """The lower and the upper side of each, over the literals of nodes."""
+        literals, terms = literal_of(self.forms.indices.astype(np.int64)), self.forms.data
+        lower = Sums.signed(self.starts, literals, terms, self.low)
+        return lower, Sums.signed(self.starts, literals, -terms, -self.high)
 
     def where(self, kept: Bools) -> Intervals:
         if kept.all():

@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Ints
+from qdl.encode.completion.binary import Digits
 from qdl.encode.completion.dominance import Dominated
-from qdl.encode.completion.integers import Digits
-from qdl.encode.completion.peaks import Peak
-from qdl.encode.completion.ranks import Ranking
+from qdl.encode.completion.epigraphs import Epigraph
+from qdl.encode.completion.loops import Supports
 from qdl.encode.completion.selectors import Selectors
 from qdl.model.constraints import ConstraintModel
 from qdl.model.evaluate import Evaluator
-from qdl.model.sums import Sums
+from qdl.model.literals import node_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +28,9 @@ class Meanings:
     """
 
     constraints: ConstraintModel
-    ranking: Ranking
-    """Bits on the order of derivation within loops. False nodes come last; ties go by number."""
-    gates: Sequence[tuple[Ints, Sums]]
-    """Nodes with their gates, layer by layer."""
-    peaks: Sequence[Peak]
+    supports: Supports
+    """Its ranks follow the order of derivation. False nodes come last, and ties go by number."""
+    epigraphs: Sequence[Epigraph]
     selectors: Selectors
     dominated: Dominated
     integers: Sequence[Digits]
@@ -49,16 +47,19 @@ class Meanings:
         """From choices, of shape (reads, choices), to all nodes: (reads, size)."""
         values = np.zeros((len(choices), self.size), bool)
         values[:, : self.constraints.size] = self.evaluator.nodes(choices)
-        if self.ranking.bits:
+        if (ranking := self.supports.ranking).bits:
             places = self._places(values[:, : self.constraints.size])
-            bits, earlier, later = self.ranking.order.T
+            bits, earlier, later = ranking.order.T
             values[:, bits] = places[:, earlier] < places[:, later]
-            bits, nodes, powers = self.ranking.places.T
-            values[:, bits] = places[:, nodes] >> powers & 1
-        for outputs, gates in self.gates:
-            values[:, outputs] = gates.hold(values)
-        for peak in self.peaks:
-            values[:, peak.first : peak.first + len(peak.weights)] = peak.bits(values)
+            for comparators in ranking.comparators:
+                powers = np.arange(comparators.digits.shape[1])
+                spelt = places[:, comparators.nodes, np.newaxis] // 2**powers % 2
+                values[:, node_of(comparators.digits)] = spelt
+                for carries, gates in comparators.layers():
+                    values[:, node_of(carries)] = gates.hold(values)
+        values[:, node_of(self.supports.literals)] = self.supports.gates.hold(values)
+        for epigraph in self.epigraphs:
+            values[:, node_of(epigraph.bits)] = epigraph.spelt(values)
         self.selectors.switch_off(values)
         if len(self.dominated.literals):
             rivals, gates = self.dominated.exchange
@@ -69,29 +70,12 @@ class Meanings:
 
     def _places(self, values: Bools) -> Ints:
         """The place of each ranked node in its loop's order of derivation: (reads, nodes)."""
-        model, loops = self.constraints, self.ranking.loops
-        labels = model.loops
-        looped = np.flatnonzero(np.isin(labels, loops[loops >= 0]))
-        gates = model.definitions.gates.take(looped - 1 - model.choices)
-        inner = labels[gates.literals >> 1] == labels[looped][gates.owners]
-        inside, _ = Sums(gates.starts, gates.literals, gates.weights * inner, gates.bounds).linear(
-            model.size
-        )
-        outside, constants = Sums(
-            gates.starts, gates.literals, gates.weights * ~inner, gates.bounds
-        ).linear(model.size)
-        inside, needed = inside[:, looped], (gates.bounds - constants)[:, None] - outside @ values.T
-
-        derived, stages = np.zeros(needed.shape, bool), np.zeros(needed.shape, np.int64)
-        while True:
-            stages += ~derived
-            before, derived = derived, inside @ derived >= needed
-            if np.array_equal(before, derived):
-                break
-
+        loops, model = self.supports.ranking.loops, self.constraints
+        looped = np.flatnonzero(np.isin(model.loops, loops[loops >= 0]))
+        stages = self.evaluator.rounds(values)[looped]
         ranked = loops[looped] >= 0
         nodes = looped[ranked]
-        order = np.argsort(loops[nodes] * (len(looped) + 2) + stages[ranked].T, kind="stable")
+        order = np.argsort(loops[nodes] * (stages.max() + 1) + stages[ranked].T, kind="stable")
         starts = np.searchsorted(np.sort(loops[nodes]), loops[nodes])
         places = np.zeros(values.shape, np.int64)
         places[:, nodes] = np.argsort(order) - starts

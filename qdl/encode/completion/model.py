@@ -16,6 +16,7 @@ from qdl.encode.model import Model
 from qdl.ground.asp import StableProgram
 from qdl.ground.program import GroundProgram
 from qdl.model import ConstraintModel, Evaluator
+from qdl.model.proof.steps import Proof
 from qdl.presolve import constrain
 
 
@@ -28,6 +29,10 @@ class CompletionModel(Model):
     encoding = "completion"
     without: tuple[str, ...] = ()
     """The rewrites and gadgets that it was compiled without."""
+    version: int | None = None
+    """That of the file that it was read from."""
+    proof: Proof | None = None
+    """That its states are the stable models, unless it is from a file that has no proof."""
 
     def __init__(self, ground: GroundProgram, energy: Energy, decoding: Decoding) -> None:
         self.ground = ground

@@ -8,7 +8,7 @@ import numpy as np
 
 from qdl.arrays import Bools
 from qdl.encode.completion.demands import HARD, Demands
-from qdl.model.literals import truth
+from qdl.model.literals import is_negative, node_of, truth
 from qdl.model.sums import Sums
 
 
@@ -29,7 +29,7 @@ class Selectors:
         turn = np.where(selecting, np.arange(len(selecting)), -1)
         first = np.minimum.reduceat(np.where(true, turn, len(turn)), clauses.starts[:-1], axis=1)
         on, literals = (first[:, clauses.owners] == turn)[:, selecting], clauses.literals[selecting]
-        values[:, literals >> 1] = on ^ (literals & 1 == 1)
+        values[:, node_of(literals)] = on != is_negative(literals)
 
 
 def bound_selectors(demands: Demands, candidates: Bools) -> tuple[Demands, Selectors]:

@@ -12,6 +12,7 @@ import numpy as np
 from qdl.arrays import Floats
 from qdl.encode.completion.demands import HARD
 from qdl.encode.completion.intervals import Intervals
+from qdl.model.literals import literal_of, negate
 
 _ROUNDS = 3
 """A flip may disturb rows whose own weights are small: this is the longest chain of such rows."""
@@ -39,7 +40,7 @@ class _Sides:
     def __init__(self, intervals: Intervals, unbounded: float) -> None:
         self.intervals, self.unbounded = intervals, unbounded
         forms = intervals.forms
-        self.raising = 2 * forms.indices.astype(np.int64) + (forms.data < 0)
+        self.raising = literal_of(forms.indices.astype(np.int64), forms.data < 0)
         """For each term, the literal whose truth raises the form."""
         self.depths = intervals.low - intervals.least, intervals.most - intervals.high
         """How far each side can be violated."""
@@ -53,7 +54,7 @@ class _Sides:
         # A side that can only be violated by 1 adds its weight at most; others may add anything.
         stakes = [np.where(d > 1, self.unbounded, weights * (d == 1)) for d in self.depths]
         literals = 2 * self.intervals.forms.shape[1]
-        harm = np.bincount(self.raising ^ 1, np.repeat(stakes[0], sizes), literals)
+        harm = np.bincount(negate(self.raising), np.repeat(stakes[0], sizes), literals)
         harm += np.bincount(self.raising, np.repeat(stakes[1], sizes), literals)
         # Sums beyond the doubles' exact range are far beyond any useful weight too.
         harm[harm >= 2.0**53] = np.inf
@@ -63,7 +64,7 @@ class _Sides:
         for side, depth in enumerate(self.depths):
             if not (depth > 0).any() or not filled.any():
                 continue
-            prices = harm[self.raising ^ side]
+            prices = harm[negate(self.raising, side)]
             prices[self.overshoots] = np.inf
             # Where the side is a clause, all of its flips are available; elsewhere only some one.
             price = np.minimum.reduceat(prices, starts[:-1][filled])

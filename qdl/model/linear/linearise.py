@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from qdl.arrays import NONE, Ints, number_rows, ones, segment_sums
 from qdl.model.constraints import ConstraintModel
 from qdl.model.linear.program import FREE, LinearProgram, Products
+from qdl.model.literals import literal_of, mapped, negate, node_of
 from qdl.model.polarity import polarity
 from qdl.model.reification import half_reified
 from qdl.model.sums import Sums
@@ -29,15 +30,18 @@ def linearise(model: ConstraintModel, *, both_ways: bool = False) -> LinearProgr
     program = _with_rows(program, model, column)
 
     def renumbered(literals: Ints) -> Ints:
-        return np.asarray(2 * (column[literals >> 1] + 1) + (literals & 1))
+        return mapped(literal_of(column + 1), literals)
 
     defined = np.arange(1 + model.choices, model.size)
     used = needed[defined]
     gates, own = model.definitions.gates.where(used), defined[used]
-    gates, outputs = replace(gates, literals=renumbered(gates.literals)), renumbered(2 * own)
-    up, down = helps[2 * own] | both_ways, helps[2 * own + 1] | both_ways
-    program = _with_sums(program, _implied(outputs[down] ^ 1, gates.where(down).negated()))
-    loops = np.where(helps[2 * own], model.definitions.loops[used], -1)
+    gates, outputs = (
+        replace(gates, literals=renumbered(gates.literals)),
+        renumbered(literal_of(own)),
+    )
+    up, down = helps[literal_of(own)] | both_ways, helps[literal_of(own, negative=True)] | both_ways
+    program = _with_sums(program, _implied(negate(outputs[down]), gates.where(down).negated()))
+    loops = np.where(helps[literal_of(own)], model.definitions.loops[used], -1)
     program, founded = _with_ranks(program, gates, outputs, loops)
     return _with_sums(program, _implied(outputs[up], founded.where(up)))
 
@@ -115,8 +119,8 @@ def _with_ranks(
     """
     looping = np.flatnonzero(loops >= 0)
     gate_of = np.full(1 + program.columns, -1)
-    gate_of[outputs[looping] >> 1] = looping
-    source, reader = gate_of[gates.literals >> 1], gates.owners
+    gate_of[node_of(outputs[looping])] = looping
+    source, reader = gate_of[node_of(gates.literals)], gates.owners
     inner = np.flatnonzero((source >= 0) & (loops[source] == loops[reader]))
     source, reader = source[inner], reader[inner]
 
@@ -129,13 +133,17 @@ def _with_ranks(
     rank = program.columns + np.cumsum(loops >= 0) - 1
     program = program.with_columns(top[loops[looping]], whole=False)
     optional = ~conjunction[reader]
-    counted = np.where(optional, program.columns + np.cumsum(optional), outputs[reader] >> 1) - 1
+    counted = (
+        np.where(optional, program.columns + np.cumsum(optional), node_of(outputs[reader])) - 1
+    )
     program = program.with_columns(ones(int(optional.sum())))
     reach = top[loops[reader]] + climbs[reader]
     program = program.with_terms(
         (rank[reader], 1), (rank[source], -1), (counted, -reach), low=climbs[reader] - reach
     )
     literals = gates.literals.copy()
-    literals[inner[optional]] = 2 * (counted[optional] + 1)
-    true_if_counted = Sums.clauses(literals[inner[optional]] ^ 1, gates.literals[inner[optional]])
+    literals[inner[optional]] = literal_of(counted[optional] + 1)
+    true_if_counted = Sums.clauses(
+        negate(literals[inner[optional]]), gates.literals[inner[optional]]
+    )
     return _with_sums(program, true_if_counted), replace(gates, literals=literals)

@@ -23,8 +23,11 @@ if TYPE_CHECKING:
 @contextmanager
 def on_target(
     settings: Settings, models: Sequence[Model], topology: Topology | None, saved: Saved | None
-) -> Iterator[Settings]:
-    """The settings with their chip and their embedding, if any. A QPU stays open meanwhile."""
+) -> Iterator[tuple[Settings, Sequence[Model]]]:
+    """The settings with their chip and their embedding, if any, and the models that this is for.
+
+    A QPU stays open meanwhile.
+    """
     sampler = settings.sampler
     real = sampler == "qpu" or is_structured(sampler)
     if embeds(sampler) and not real:
@@ -45,13 +48,17 @@ def on_target(
             sampler = stack.enter_context(open_qpu())
         graph = sampler if real else topology
         chip = None if graph is None else load_chip(graph)
-        embedding = None if saved is None else reuse(saved, models, chip)
-        chip = embedding.chip if embedding else chip
+        embedding = None
+        if saved is not None:
+            chip, embedding, models = reuse(saved, models, chip)
         if chip is None and (settings.noise or settings.chain_strength != 1):
             flag = "--noise" if settings.noise else "--chain-strength"
             raise QdlError(f"{flag} acts on a device; add --topology, as in --topology zephyr:12")
         metered = real or embeds(sampler)
-        yield replace(settings, sampler=sampler, chip=chip, embedding=embedding, metered=metered)
+        yield (
+            replace(settings, sampler=sampler, chip=chip, embedding=embedding, metered=metered),
+            models,
+        )
 
 
 def _embedder(sampler: dimod.Sampler, model: Model, whole: bool) -> dimod.Sampler:

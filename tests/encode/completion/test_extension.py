@@ -30,7 +30,7 @@ def assert_extends(model):
     assert (energies == costs)[feasible & spelt].all()
     assert (energies[feasible] < model.threshold).all()
     assert (model.truth(states) == model.decoding.truth(states)).all()
-    assert spelt.all() or len(model.compiled.waivers.literals)
+    assert spelt.all() or len(model.compiled.soft.literals)
     assert model.stats.couplers == len(model.ising.couplings)
 
 

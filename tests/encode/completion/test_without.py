@@ -12,7 +12,7 @@ from random_asp import assert_ground_states_are_optimal
 from test_extension import assert_extends
 
 import qdl
-from qdl.encode.completion import GADGETS
+from qdl.encode.completion.encoder import GADGETS
 from qdl.model.clark import complete
 from qdl.presolve import REWRITES, steps
 
@@ -49,8 +49,8 @@ def test_with_one_off(name):
 @pytest.mark.parametrize(
     ("name", "family"),
     [
-        ("peaks", random_sums.loads),
-        ("staircases", random_sums.loads),
+        ("epigraphs", random_sums.loads),
+        ("order-encoding", random_sums.loads),
         ("dominance", random_sums.covers),
     ],
 )
