@@ -1,11 +1,13 @@
 """Certify the examples and the field programs with default flags, or random programs.
 
 python scripts/bench_choice_certificates.py [examples] [field] [more] [--random 500]
+python scripts/bench_choice_certificates.py field --stages
 """
 
 from __future__ import annotations
 
 import argparse
+import gzip
 import json
 import os
 import re
@@ -14,7 +16,8 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from random import Random
@@ -25,8 +28,11 @@ from timing import print_heading, print_row
 import qdl
 from qdl.certify.choices import ChoiceCertificate
 from qdl.encode.completion import ChoiceModel
+from qdl.formats.ir import dumps
 from qdl.formats.witness.compiled import Checker
 from qdl.formats.witness.toolchain import find_lean
+from qdl.loading import load
+from qdl.pipeline import compile_program
 
 ROOT = Path(__file__).parents[1]
 SUITES = "examples", "field", "more"
@@ -55,6 +61,31 @@ def certify(name: str, arguments: list[str]) -> None:
     print_row(name, status, report.get("checker"), f"{cpu:.1f}", f"{seconds:.1f}")
 
 
+def stages(name: str) -> None:
+    """CPU seconds, the least of three, from text to coefficients without the proof and with it."""
+    text = field_data.program(name)
+
+    def compiled(record: bool) -> ChoiceModel:
+        model = compile_program(load(text), record=record)
+        assert isinstance(model, ChoiceModel)
+        _ = model.ising, record and model.proof
+        return model
+
+    def seconds(work: Callable[[], object]) -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    plain, recording = (
+        min(seconds(partial(compiled, it)) for _ in range(3)) for it in (False, True)
+    )
+    model = compiled(True)
+    sizes = (len(gzip.compress(dumps(model, proof=it).encode())) / 1e6 for it in (False, True))
+    elaborating = seconds(lambda: ChoiceCertificate(model).hints)
+    times = f"{plain:.2f}", f"{recording / plain:.2f}", f"{elaborating:.1f}"
+    print_row(name, *times, *(f"{size:.2f}" for size in sizes))
+
+
 def certify_random(count: int, first: int, checker: Checker) -> None:
     """The tests' families take turns. A seed that gives no program with choices is skipped."""
     sys.path.insert(0, str(ROOT / "tests" / "support"))
@@ -80,9 +111,16 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="|".join(SUITES))
     parser.add_argument("--random", type=int, default=0, metavar="COUNT")
     parser.add_argument("--seed", type=int, default=0, help="the first seed of the random programs")
+    parser.add_argument("--stages", action="store_true", help="time recording and elaborating")
     args = parser.parse_args()
     if unknown := set(args.suites) - set(SUITES):
         parser.error(f"there is no suite {min(unknown)}")
+    if args.stages:
+        columns = "Compile s", "With proof, times that", "Elaborate s", "MB gzipped", "With proof"
+        print_heading("field", *columns)
+        for name in field_data.TWELVE:
+            stages(name)
+        return
     checker = Checker.built(find_lean(), print)
     with tempfile.TemporaryDirectory() as scratch:
         for suite in args.suites or (() if args.random else SUITES):

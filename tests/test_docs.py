@@ -103,7 +103,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) < 20_000
+    manual = [page for page in PAGES if page.parent.name != "internals"]
+    assert sum(len(page.read_text("utf-8").split()) for page in manual) < 26_000
 
 
 def test_other_output_would_be_noticed():

@@ -1,6 +1,6 @@
-"""What release 0.1.0 offered still works. Its stored files are opened by the formats' own tests.
+"""What each release offered still works. Its stored files are opened by the formats' own tests.
 
-The fixture is the output of `python tests/test_release.py` under that release. Never regenerate it.
+A fixture is the output of `python tests/test_release.py` under its release. Never regenerate one.
 """
 
 import argparse
@@ -19,7 +19,7 @@ import qdl
 import qdl.stages
 from qdl.cli.main import build_parser, main
 
-FIXTURE = Path(__file__).parent / "fixtures" / "interface-0.1.0.json"
+FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("interface-*.json"))
 FILES = {
     "p.dl": "e(1,2). e(2,3). r(X,Y) :- e(X,Y). r(X,Z) :- e(X,Y), r(Y,Z).",
     "q.lp": "{ a; b }. :- not a, not b. #minimize { 2 : a; 3 : b }.",
@@ -114,10 +114,11 @@ def keys():
 @pytest.mark.parametrize("part", [flags, names, keys])
 def test_nothing_that_was_released_is_gone(part, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    now, released = part(), json.loads(FIXTURE.read_text())[part.__name__]
-    assert released.keys() <= now.keys()
-    gone = {name: set(entries) - set(now[name]) for name, entries in released.items()}
-    assert {name: entries for name, entries in gone.items() if entries} == {}
+    now = part()
+    for released in (json.loads(path.read_text())[part.__name__] for path in FIXTURES):
+        assert released.keys() <= now.keys()
+        gone = {name: set(entries) - set(now[name]) for name, entries in released.items()}
+        assert {name: entries for name, entries in gone.items() if entries} == {}
 
 
 def test_a_model_keeps_its_attributes():

@@ -14,7 +14,7 @@ from qdl.encode.completion.releases import RELEASES, as_released
 from qdl.encode.model import Model
 from qdl.errors import Position, QdlError, SourceError, warn
 from qdl.formats.document import Node
-from qdl.hardware.chips import Chip
+from qdl.hardware.chips import Chip, graph_of
 from qdl.hardware.embedding import (
     FORMAT,
     VERSION,
@@ -68,6 +68,9 @@ def _stored(saved: Embedding, models: Sequence[Model], file: Position) -> Reused
                 return Reused(saved.chip, _match(saved, earlier), earlier)
     if purposes:
         raise misfit
+    for program in saved.programs:  # chains that could serve no model are damaged, and not old
+        if why := fault(graph_of(program.chains, ()), program.chains, saved.chip):
+            raise QdlError(f"the embedding does not fit on {saved.chip.name}: {why}")
     warn(
         "these chains are for another model, perhaps one of an earlier release; this one is "
         f"embedded again on {saved.chip.name}. Run qdl embed to store new chains",

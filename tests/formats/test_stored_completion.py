@@ -62,7 +62,7 @@ def test_a_model_fits_the_schema(text):
     assert_round_trips(model)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("sampler", ["auto", "sa", "tabu", "exact"])
 def test_every_version_still_opens_and_solves(version, sampler):
     model = qdl.load(FIXTURES / f"model-v{version}-completion.json")

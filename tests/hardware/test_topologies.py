@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import asdict
 from pathlib import Path
 
 import networkx as nx
@@ -11,6 +12,7 @@ from chip_oracles import assert_embeds, family, lattice
 from dwave import graphs
 
 import qdl
+from qdl.hardware.embedding import Purpose
 from qdl.hardware.reuse import reuse
 from qdl.hardware.topology import load_chip
 from qdl.study.families import generate
@@ -134,7 +136,7 @@ def test_a_bad_file_is_named_with_the_cause(name, text, message, tmp_path):
 
 def test_version_1_is_read_and_written_byte_for_byte():
     model = family("tc_cycle", 3)
-    embedding = reuse(FIXTURE, [model])
+    embedding = reuse(FIXTURE, [model]).embedding
     assert_embeds([model], embedding, lattice("chimera:2"))
     assert embedding.to_text() == FIXTURE.read_text()
 
@@ -152,20 +154,23 @@ def test_a_stored_embedding_is_reused_without_a_search(cli, tmp_path, monkeypatc
 @pytest.mark.parametrize(
     ("name", "size", "topology", "message"),
     [
-        ("tc_cycle", 4, None, "it places 9 spins, and the model has 16; run qdl embed again"),
+        ("tc_cycle", 4, None, "it places 9 spins, and the model has 16; .*another program"),
         ("linear_chain", 10, None, "no coupler joins the chains of spins"),
         ("tc_cycle", 3, "chimera:1", "lies on qubit 8, which the chip lacks"),
     ],
 )
-def test_an_embedding_is_refused_for_another_model_or_chip(name, size, topology, message):
-    with pytest.raises(qdl.SourceError, match=f"embedding-v1.json: .*{message}"):
-        qdl.solve(family(name, size), topology=topology, embedding=FIXTURE)
+def test_an_embedding_is_refused_for_another_model_or_chip(name, size, topology, message, tmp_path):
+    document = json.loads(FIXTURE.read_text()) | {"version": 2}
+    document["programs"][0]["model"] = asdict(Purpose.of(family("tc_cycle", 3)))
+    (path := tmp_path / "e.json").write_text(json.dumps(document))
+    with pytest.raises(qdl.SourceError, match=f"e.json: .*{message}"):
+        qdl.solve(family(name, size), topology=topology, embedding=path)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "format version 2.* upgrade QDL"),
+        ('"version": 1', '"version": 3', "format version 3.* upgrade QDL"),
         ("qdl-embedding", "qdl-model", "is not an embedding"),
         ('"chimera:2"', "null", "give it with --topology"),
         ('"chimera:2"', '"chip.txt"', "must name a lattice"),
@@ -185,8 +190,8 @@ def test_a_damaged_embedding_is_refused(old, new, message, tmp_path):
 def test_programs_find_their_own_chains_in_a_shared_embedding():
     models = [family("tc_cycle", 3), family("tc_path", 4)]
     embedding = qdl.embed(models, "chimera:3", 0, tries=1)
-    assert reuse(embedding, models[::-1]).programs == embedding.programs[::-1]
-    assert_embeds(models[1:], reuse(embedding, models[1:]), lattice("chimera:3"))
+    assert reuse(embedding, models[::-1]).embedding.programs == embedding.programs[::-1]
+    assert_embeds(models[1:], reuse(embedding, models[1:]).embedding, lattice("chimera:3"))
     with pytest.raises(qdl.QdlError, match="holds 2 of the 4 programs"):
         reuse(embedding, 2 * models)
 

@@ -32,7 +32,7 @@ class CompletionModel(Model):
     version: int | None = None
     """That of the file that it was read from."""
     proof: Proof | None = None
-    """That its states are the stable models, unless it is from a file that has no proof."""
+    """That its ground states are optimal answers, unless it is from a file that has no proof."""
 
     def __init__(self, ground: GroundProgram, energy: Energy, decoding: Decoding) -> None:
         self.ground = ground

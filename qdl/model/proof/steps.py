@@ -217,7 +217,7 @@ class Accounts:
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """Both directions of the proof that an Ising model's states are a program's stable models."""
+    """Both directions of the proof that an Ising model's ground states are optimal answers."""
 
     nodes: int
     """How many nodes there are from 0 up."""
