@@ -1,7 +1,8 @@
 import QDL.Choices.Costs
 import QDL.Choices.Extension
+import QDL.Choices.Gap
+import QDL.Choices.LocalMinimum
 import QDL.Choices.Places
-import QDL.Choices.Repair
 import QDL.Choices.Steps
 
 /-! The checker of a program with choices. It knows no rewrite: it asks for a proof from the rows
@@ -40,6 +41,9 @@ structure Hints where
   extension : Extension
   /-- Those ranks in as few digits as the spins have. -/
   places : List Places := []
+  /-- Two reasons for a weight below the span. -/
+  gap : Gap := {}
+  minimum : LocalMinimum := {}
 
 abbrev Verdict := List (String × Bool)
 
@@ -129,11 +133,21 @@ def readsAtoms : Bool :=
     let w := lookup witness (Node.atom 0) (l.atom - 1)
     w.atom % 5 = 0 && atoms.get (w.atom / 5) = some ⟨l.atom, w.negated⟩
 
-/-- Each weight is above the span, or its row can be repaired from both sides. -/
+/-- Each row's interval with its multiplier. -/
+def pricedRows : List (Interval × Int) :=
+  let multipliers := Table.ofList H.gap.multipliers
+  (M.intervals H.base).zipIdx.map fun (q, i) => (q, (multipliers.get i).getD 0)
+
+/-- Each weight is above the span or the gap, or local minima keep its row, or that can be repaired
+from both sides. -/
 def weightsSuffice : Bool :=
-  let intervals := M.intervals H.base
-  let table := harmTable (threats H.charges intervals)
-  intervals.all fun q => H.span < q.weight || q.repairable table && q.mirror.repairable table
+  let rows := pricedRows M H
+  let table := harmTable (threats H.charges (M.intervals H.base))
+  let width := H.gap.width H.charges rows
+  let spare := Table.ofList H.minimum.spare
+  H.minimum.keeps M && rows.all (0 ≤ H.gap.margin ·) && rows.zipIdx.all fun ((q, m), i) =>
+    H.span < q.weight || 0 < (spare.get i).getD 0 || width < H.gap.margin (q, m) ||
+      q.repairable table && q.mirror.repairable table
 
 /-- Every check, by name, and whether it passed. -/
 def verdict : Verdict :=

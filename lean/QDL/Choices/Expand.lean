@@ -92,14 +92,10 @@ theorem sum_product (k : Int) (f g : Form) :
 theorem total_eq_sum {α : Type} (f : α → Int) (xs : List α) : total f xs = sum xs f := by
   induction xs <;> simp [total, *]
 
-theorem Model.energy_eq {M : Model} {floor : Int} {charges : List Charge}
-    (h : M.expands floor charges) (σ : State) :
-    M.energy σ = 4 * (floor + charged charges σ) + 2 * penalties M.rows σ := by
-  have zero := sum_collect (fun (i, j) => 1000003 * i + j) (M.discrepancy floor charges)
-    fun key => factor σ key.1 * factor σ key.2
-  rw [List.isEmpty_iff.mp h] at zero
-  change 0 = sum _ (Monomial.value σ) at zero
-  simp only [Model.discrepancy, sum_cons, sum_append, sum_map, sum_flatMap, value_monomial] at zero
+theorem Model.value_discrepancy (M : Model) (floor : Int) (charges : List Charge) (σ : State) :
+    sum (M.discrepancy floor charges) (Monomial.value σ) =
+      8 * (floor + charged charges σ) + 4 * penalties M.rows σ - 2 * M.energy σ := by
+  simp only [Model.discrepancy, sum_cons, sum_append, sum_map, sum_flatMap, value_monomial]
   rw [sum_congr (xs := M.ising.fields) (g := fun t => -2 * (t.2 * spin (σ t.1))) (by grind [factor]),
     sum_congr (xs := M.ising.couplings)
       (g := fun t => -2 * (t.2.2 * (spin (σ t.1) * spin (σ t.2.1)))) (by grind [factor]),
@@ -107,9 +103,19 @@ theorem Model.energy_eq {M : Model} {floor : Int} {charges : List Charge}
       (g := fun c => 8 * (c.weight * bit (c.first.holds σ && c.second.holds σ)))
       (by grind [sum_product, Form.eval_lit, bit]),
     sum_congr (xs := M.rows) (g := fun r => 4 * (r.weight * penalty r.square (r.value σ)))
-      (fun r _ => by cases r.square <;> simp [sum_product, Row.eval_form, penalty] <;> grind)] at zero
-  simp only [sum_mul, Monomial.value, factor] at zero
+      (fun r _ => by cases r.square <;> simp [sum_product, Row.eval_form, penalty] <;> grind)]
+  simp only [sum_mul, Monomial.value, factor]
   simp only [Model.energy, Ising.energy, total_eq_sum, charged, penalties]
   grind
+
+theorem Model.energy_eq {M : Model} {floor : Int} {charges : List Charge}
+    (h : M.expands floor charges) (σ : State) :
+    M.energy σ = 4 * (floor + charged charges σ) + 2 * penalties M.rows σ := by
+  have zero := sum_collect (fun (i, j) => 1000003 * i + j) (M.discrepancy floor charges)
+    fun key => factor σ key.1 * factor σ key.2
+  rw [List.isEmpty_iff.mp h] at zero
+  change 0 = sum _ (Monomial.value σ) at zero
+  rw [M.value_discrepancy] at zero
+  omega
 
 end QDL.Choices

@@ -62,7 +62,9 @@ def hints : Parser Hints := do
     span := ← nat, lows := ← list int, levels := ← list nat, exact := (← nat) = 1
     forward := ← direction, backward := ← direction, witness := ← list literal
     extension := ⟨← list rule, ← list nat⟩
-    places := ← list do return ⟨← list nat, ← nat, ← list (pair nat nat)⟩ }
+    places := ← list do return ⟨← list nat, ← nat, ← list (pair nat nat)⟩
+    gap := ⟨← list nat, ← nat, ← list int⟩
+    minimum := ⟨← list nat, ← list nat, ← list (pair form (list combination)), ← proofs⟩ }
 
 end Parse
 

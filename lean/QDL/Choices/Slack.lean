@@ -161,6 +161,17 @@ theorem exists_best_slack (h : slackIsSound rows base) (σ : State) :
 theorem penalty_nonneg (square : Bool) (v : Int) : 0 ≤ penalty square v := by
   simpa [penalty_eq_fine] using fine_mono square (Int.le_refl 0) (distance_nonneg _ v)
 
+theorem Row.holds_of_penalty (h : slackIsSound rows base) {r : Row} (hr : r ∈ rows)
+    (zero : penalty r.square (r.value σ) = 0) : (r.interval base).Holds σ := by
+  have := taken_bounds (row_of_slackIsSound h hr).2 σ
+  have value := r.value_eq base σ
+  have top : (r.interval base).top = window r.square - sum (r.slack base) (·.1) := rfl
+  have step := fine_step r.square (Int.le_refl 0) (distance_nonneg (window r.square) (r.value σ))
+  rw [← penalty_eq_fine, zero, fine_zero] at step
+  unfold distance at step
+  unfold Interval.Holds
+  omega
+
 theorem Model.feasible_iff {M : Model} (h : slackIsSound M.rows base) :
     M.Feasible σ ↔ penalties M.rows σ = 0 := by
   refine ⟨fun feasible => ?_, fun zero r hr => ?_⟩
@@ -179,10 +190,7 @@ theorem Model.feasible_iff {M : Model} (h : slackIsSound M.rows base) :
 
 theorem Model.Feasible.holds {M : Model} (feasible : M.Feasible σ) (h : slackIsSound M.rows base)
     {r : Row} (hr : r ∈ M.rows) : (r.interval base).Holds σ := by
-  have := taken_bounds (row_of_slackIsSound h hr).2 σ
-  have value := r.value_eq base σ
-  have top : (r.interval base).top = window r.square - sum (r.slack base) (·.1) := rfl
-  have := feasible r hr
-  grind [Interval.Holds, window]
+  refine Row.holds_of_penalty h hr ?_
+  rcases feasible r hr with eq | ⟨square, eq⟩ <;> simp [penalty, *]
 
 end QDL.Choices

@@ -86,10 +86,17 @@ theorem ground_feasible (h : Passed P M H) (stable : P.IsStable I)
     have := ground τ
     rw [energy, energy] at this
     rw [settled]; omega
+  have lowest (τ : State) : settled H.charges (M.intervals H.base) σ ≤
+      settled H.charges (M.intervals H.base) τ := by have := best τ; rw [settled]; omega
+  have weights := h.weights
+  simp only [weightsSuffice, Bool.and_eq_true, List.all_eq_true, decide_eq_true_eq] at weights
+  obtain ⟨⟨minimum, margins⟩, reasons⟩ := weights
   have rows : ∀ q ∈ M.intervals H.base, q.Holds σ := fun q hq => by
-    have reason := List.all_eq_true.mp h.weights q hq
-    simp only [Bool.or_eq_true, Bool.and_eq_true, decide_eq_true_eq] at reason
-    rcases reason with heavy | ⟨below, above⟩
+    obtain ⟨i, hi⟩ := List.getElem?_of_mem hq
+    obtain ⟨m, priced⟩ : ∃ m, (pricedRows M H)[i]? = some (q, m) := by simp [pricedRows, hi]
+    have reason := reasons ((q, m), i) (List.mem_zipIdx_iff_getElem?.mpr priced)
+    simp only [Bool.or_eq_true, Bool.and_eq_true, decide_eq_true_eq, Table.get_ofList] at reason
+    rcases reason with ((heavy | spare) | wide) | ⟨below, above⟩
     · obtain ⟨v, ρ, reached⟩ := Backward.sound h.shape h.backward stable
       have bound := best ρ
       rw [settled, no_fines reached.rows] at bound
@@ -103,7 +110,15 @@ theorem ground_feasible (h : Passed P M H) (stable : P.IsStable I)
       have : q.weight * 2 ≤ q.fine σ :=
         Int.mul_le_mul_of_nonneg_left (by rw [fine_zero] at step; omega) (by omega)
       omega
-    · exact holds_of_repairable (fun τ => by have := best τ; rw [settled]; omega) hq below above
+    · rw [Model.intervals, List.getElem?_map] at hi
+      obtain ⟨r, hr, rfl⟩ := Option.map_eq_some_iff.mp hi
+      refine Row.holds_of_penalty h.slack (List.mem_of_getElem? hr) <|
+        LocalMinimum.penalty_zero minimum ground (List.mem_of_getElem? (i := i) ?_) spare
+      exact List.getElem?_zip_eq_some.mpr ⟨hr, by grind⟩
+    · have same : (pricedRows M H).map (·.1) = M.intervals H.base := by
+        simp [pricedRows, Function.comp_def]
+      exact holds_of_gap (same ▸ lowest) margins (List.mem_of_getElem? priced) wide
+    · exact holds_of_repairable lowest hq below above
   have := best σ
   rw [settled] at this
   have := no_fines rows
