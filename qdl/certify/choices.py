@@ -97,10 +97,6 @@ class ChoiceCertificate(Certificate):
                 f"the model's proof was not spelt out for Lean within {self._time_limit:g} s, so "
                 "nothing is known about it; raise --time-limit"
             ) from None
-        except RecursionError:
-            raise Rejection(
-                "shape", "the claims of the model's proof rest on each other too deeply"
-            ) from None
 
     def size(self, limit: int) -> int:
         ground = self.ground

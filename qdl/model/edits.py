@@ -26,17 +26,26 @@ from qdl.model.literals import (
 )
 from qdl.model.proof.accounts import Justify, equate
 from qdl.model.proof.log import Log
-from qdl.model.proof.steps import Induction, Merge
+from qdl.model.proof.steps import NO_PREMISES, Induction, Merge, Premises
 from qdl.model.sums import Sums
 
 
-def replace_rows(circuit: Circuit, dropped: Ints, rows: Sums, origins: Ints) -> Circuit:
-    """Require rows that follow from the old ones, and drop some that follow from the new ones."""
+def replace_rows(
+    circuit: Circuit,
+    dropped: Ints,
+    rows: Sums,
+    origins: Ints,
+    premises: tuple[Premises, Premises] = (NO_PREMISES, NO_PREMISES),
+) -> Circuit:
+    """Require rows that follow from the old ones, and drop some that follow from the new ones.
+
+    The `premises` are for those two kinds of claim.
+    """
     rows, gone = rows.normal(), marks(len(circuit.required), dropped)
     added = Required(rows, origins).where(rows.bounds > 0)
     if log := circuit.log:
-        log.backward.prove(added.rows)
-        log.forward.prove(circuit.required.rows.where(gone))
+        log.backward.prove(rows, premises[0])
+        log.forward.prove(circuit.required.rows.take(dropped), premises[1])
         log.end_stage()
     kept = circuit.required.where(~gone)
     return replace(circuit, required=Required.join([kept, added]) if len(added) else kept)

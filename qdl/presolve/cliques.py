@@ -11,6 +11,8 @@ from qdl.ground.components import dependency_graph, weak_components
 from qdl.model.circuit import Circuit
 from qdl.model.edits import replace_rows
 from qdl.model.exclusions import Members
+from qdl.model.proof.cardinality import one_by_one
+from qdl.model.proof.steps import NO_PREMISES, Premises
 from qdl.model.sums import Sums
 
 _SMALLEST = 4
@@ -32,7 +34,13 @@ def _gather(circuit: Circuit, cliques: Sums) -> Circuit:
     exclusions, origins = circuit.exclusions, np.full(len(cliques), -1)
     inside, clique = Members(cliques).common(Sums.clauses(*exclusions.conflicts))
     origins[clique] = circuit.required.origins[exclusions.binary[inside]]
-    return replace_rows(circuit, exclusions.binary[inside], cliques.at_most_one(), origins)
+    premises = NO_PREMISES, NO_PREMISES
+    if log := circuit.log:
+        gathered = log.claim(cliques.at_most_one())[clique]
+        premises = one_by_one(log, cliques), Premises.each(gathered, times=0)
+    return replace_rows(
+        circuit, exclusions.binary[inside], cliques.at_most_one(), origins, premises
+    )
 
 
 def _clauses(circuit: Circuit) -> Sums:

@@ -70,28 +70,27 @@ class Founded:
             members[labels[atom]].append(atom)
         for atoms in members.values():
             self._prover.add(*(premise for atom in atoms for premise in self._own[atom]))
-            if not cyclic[atoms[0]]:
-                self._deny_bodies(atoms[0])
             for atom in self._try_loop(atoms) if cyclic[atoms[0]] else atoms:
-                self._found(atom)
+                self._found(atom, looped=cyclic[atom])
         return [self._prover.proof(any_of(unfounded_bit(a) ^ 1)) for a in range(len(self._atoms))]
 
-    def _deny_bodies(self, atom: int) -> None:
-        """Were an atom on no loop unfounded, the gate of each of its bodies would be false."""
-        prover, mark = self._prover, unfounded_bit(atom)
-        if len(self._bodies[atom]) > 1 and prover.find(mark) != FALSE:
-            for body, premise in zip(self._bodies[atom], self._own[atom][1:], strict=True):
-                gate = prover.gate(form := form_of(body, self._atoms))
+    def _gates(self, atom: int, *, deny: bool) -> list[int]:
+        """The gate of each body. Were an atom on no loop unfounded, each would be false."""
+        prover, mark, gates = self._prover, unfounded_bit(atom), []
+        for body, premise in zip(self._bodies[atom], self._own[atom][1:], strict=True):
+            gates.append(gate := prover.gate(form := form_of(body, self._atoms)))
+            if deny and len(form.terms) > 1:
                 cited = [premise, prover.prove(form.simplest().given(gate))]
                 prover.prove(any_of(mark ^ 1, gate ^ 1), Reasons(cited=cited, local=True))
+        return gates
 
-    def _found(self, atom: int) -> None:
+    def _found(self, atom: int, *, looped: bool = True) -> None:
         """An atom whose bodies read founded atoms only."""
         prover, bodies, reasons = self._prover, self._bodies[atom], Reasons()
         if prover.find(unfounded_bit(atom)) == FALSE:
             return
         if len(bodies) > 1:
-            reasons.cases = [prover.gate(form_of(body, self._atoms)) for body in bodies]
+            reasons.cases = self._gates(atom, deny=not looped)
         elif bodies:
             (true, failing), (terms, bound) = self._own[atom], bodies[0]
             holding = form_of(bodies[0], self._atoms).given(self._atoms[atom])

@@ -107,25 +107,35 @@ class Interpreter:
 
     def fact(self, number: int) -> Fact:
         """A claim or a definition, which is proved when it is first asked for."""
-        if (fact := self._facts.get(number)) is None:
-            index, is_definition = divmod(number, 2)
-            fact = self._facts[number] = self._side(index) if is_definition else self._claim(index)
-        return fact
+        pending = [number]  # premises may be chained more deeply than Python can recurse
+        while number not in self._facts:
+            index, is_definition = divmod(pending[-1], 2)
+            if pending[-1] in self._facts:
+                pending.pop()
+            elif isinstance(
+                found := self._side(index) if is_definition else self._claim(index), Fact
+            ):
+                self._facts[pending.pop()] = found
+            else:
+                pending += found
+        return self._facts[number]
 
-    def _claim(self, number: int) -> Fact:
+    def _claim(self, number: int) -> Fact | list[int]:
+        """Its fact, or else the premises that must be proved first."""
         prover, place = self._prover, bisect(self._firsts, number) - 1
         batch, index = self._batches[place], number - self._firsts[place]
-        goal = self._form(batch.rows[index])
-        if index in batch.premises and (known := prover.known(goal)):
-            return known
-        reasons = Reasons(
-            cases=[self._meant[x] for x in batch.cases(index)], local=batch.claims.local
-        )
-        for turn, times, fact in batch.premises.get(index, ()):
-            if not times:
-                reasons.cited.append(self.fact(fact))
-            else:
-                reasons.add(turn, times, None if fact == DENIAL else self.fact(fact))
+        goal, premises = self._form(batch.rows[index]), batch.premises.get(index, ())
+        if not (premises or len(batch.claims.cases) or batch.claims.local):
+            return prover.prove(goal, blame=batch.claims.by, keep=False)
+        if missing := [it for _, _, it in premises if it != DENIAL and it not in self._facts]:
+            return prover.known(goal) or missing[::-1]
+        cases = [self._meant[x] for x in batch.cases(index)]
+        reasons = Reasons(cases=cases, local=batch.claims.local)
+        for turn, times, fact in premises:
+            if times:
+                reasons.add(turn, times, None if fact == DENIAL else self._facts[fact])
+            elif fact != DENIAL:
+                reasons.cited.append(self._facts[fact])
         return prover.prove(goal, reasons, blame=batch.claims.by, keep=False)
 
     def _side(self, literal: int) -> Fact:

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qdl.arrays import Ints, marks, pack, run_starts, unpack
+from qdl.arrays import Ints, marks, offsets, pack, ranges, run_starts, unpack
 from qdl.model.exclusions import Members
 from qdl.model.proof.log import Log
 from qdl.model.proof.steps import Premises
@@ -32,6 +32,22 @@ def at_most_one(log: Log, lists: Sums, guards: Sums, groups: Members) -> Ints:
     premises = Premises.of(lists.owners[entries[opening]], parts)
     premises += Premises.of(lists.owners[entries[leading]], exclusive)
     return log.claim(lists.at_most_one(), premises)
+
+
+def one_by_one(log: Log, lists: Sums) -> Premises:
+    """Premises for "at most one" of each list, if propagation shows that no two can be true.
+
+    Each is the same claim without the last literal. So denying the whole makes that literal true.
+    """
+    owners = np.repeat(np.arange(len(lists)), np.maximum(lists.sizes - 2, 0))
+    lengths = ranges(np.full(len(lists), 2), np.maximum(lists.sizes - 2, 0))
+    prefixes = Sums.lists(offsets(lengths), lists.literals[ranges(lists.starts[owners], lengths)])
+    later = np.flatnonzero(lengths > 2)
+    facts = log.claim(
+        prefixes.at_most_one(), Premises.of(later, log.upcoming(len(prefixes))[later - 1])
+    )
+    longest = lengths == lists.sizes[owners] - 1
+    return Premises.of(owners[longest], facts[longest])
 
 
 def within(log: Log, lists: Sums, wholes: Ints, guards: Sums, groups: Members) -> Ints:

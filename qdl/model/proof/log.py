@@ -90,10 +90,15 @@ class Log:
         local: bool = False,
     ) -> Ints:
         """The facts that state these rows. They are only proved if they are learnt or cited."""
+        facts = self.upcoming(len(rows))
         if len(rows):
             self.claims.append(Claims(self.by, rows, premises, cases, local))
             self._claimed += len(rows)
-        return claimed(np.arange(self._claimed - len(rows), self._claimed))
+        return facts
+
+    def upcoming(self, count: int) -> Ints:
+        """The facts of the next claims, for a batch in which one cites another."""
+        return claimed(self._claimed + np.arange(count))
 
     def enter(self, account: str, entries: Premises) -> None:
         """Add to one of the `Accounts`."""

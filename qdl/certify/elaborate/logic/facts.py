@@ -21,7 +21,7 @@ class Fact(Form):
         weights = form.terms.values()
         self.slack = sum(weights) - form.bound
         """The weight that may be false."""
-        self.room = self.slack - max(weights, default=0)
+        self.room = self.slack - max(weights) if weights else self.slack
         """The weight that may be false before a literal is forced."""
 
 

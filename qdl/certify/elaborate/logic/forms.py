@@ -68,6 +68,9 @@ def at_least(terms: Terms, bound: int) -> Form:
     """The form of any terms: of either sign, repeated or constant."""
     merged: dict[int, int] = {}
     for literal, weight in terms:
+        if weight > 0 and literal > FALSE and literal not in merged and literal ^ 1 not in merged:
+            merged[literal] = weight
+            continue
         if weight < 0:
             literal, weight, bound = literal ^ 1, -weight, bound - weight
         if literal <= FALSE:

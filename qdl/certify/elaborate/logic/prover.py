@@ -11,7 +11,7 @@ from qdl.certify.elaborate.logic.facts import Denial, Fact, Gap, Lemma, Parts, R
 from qdl.certify.elaborate.logic.forms import Form, any_of, at_least, gate_bit
 from qdl.certify.elaborate.logic.search import refute, rule_out
 from qdl.certify.elaborate.logic.trail import Index, Stuck, Trail
-from qdl.executors.clock import Clock, Stopped
+from qdl.executors.clock import Clock
 from qdl.model.literals import FALSE, TRUE
 
 EFFORT = 20_000_000
@@ -204,8 +204,7 @@ class Prover:
         """Such a fact in any case: it is a `Gap` if no proof is found."""
         if known := self._at_hand(goal := self.reduced(goal)):
             return known
-        if self._index.clock.stopped:
-            raise Stopped
+        self._index.check_clock()
         try:
             lemma = Lemma(goal, self._refutation(Denial(goal.negated()), reasons))
         except Stuck:

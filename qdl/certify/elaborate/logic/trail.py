@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
 
 from qdl.certify.elaborate.logic.facts import Fact, Lemma
 from qdl.certify.elaborate.logic.forms import Form
@@ -12,6 +14,7 @@ from qdl.model.literals import TRUE
 
 _REACH = 3
 _FEW = 16
+_HANDFUL = 6
 
 
 class Stuck(Exception):
@@ -62,7 +65,10 @@ class Index:
         self.effort -= effort
         if self.effort < 0:
             raise Stuck
-        if self.clock.stopped:
+        self.check_clock()
+
+    def check_clock(self) -> None:
+        if time.time() > self.clock.deadline:
             raise Stopped
 
 
@@ -80,8 +86,8 @@ class Trail:
         self.rooms: dict[Fact, int] = {}
         """For each fact that lost a literal, in that order: what to lose before a new look."""
         self.done = 0
-        self.deferred: dict[int, None] = {}
-        """False literals that many facts hold. Those facts wait for all the others."""
+        self.deferred: set[int] = set()
+        """False literals that many facts hold. Those facts wait, and the fewest come first."""
         self.assumed = TRUE
         """The literal that was assumed last."""
 
@@ -110,16 +116,18 @@ class Trail:
 
     def _propagate(self) -> Fact | None:
         literals, rooms, index, deferred = self.literals, self.rooms, self.index, self.deferred
-        while self.done < len(literals) or deferred:
+        queue: list[tuple[int, int]] = []
+        while self.done < len(literals) or queue:
             if self.done < len(literals):
                 losers = index.facts[lost := literals[self.done] ^ 1]
                 self.done += 1
-                if len(losers) > _FEW:
-                    deferred[lost] = None
+                if len(losers) > _HANDFUL:
+                    deferred.add(lost)
+                    heappush(queue, (len(losers), lost))
                     continue
             else:
-                losers = index.facts[lost := next(iter(deferred))]
-                del deferred[lost]
+                losers = index.facts[lost := heappop(queue)[1]]
+                deferred.remove(lost)
             index.effort -= len(losers)
             for fact, weight in losers.items():
                 rooms[fact] = room = rooms.get(fact, fact.room) - weight
@@ -178,11 +186,9 @@ class Trail:
         while pending:
             fact, before, forced = pending.pop()
             steps[before] = fact
-            lost = sorted(
-                (place, weight)
-                for literal, weight in fact.terms.items()
-                if (place := places.get(literal ^ 1, before)) < before
-            )
+            terms = fact.terms.items()
+            lost = [(place, w) for x, w in terms if (place := places.get(x ^ 1, before)) < before]
+            lost.sort()
             slack = fact.slack - forced
             for place, weight in lost:
                 if slack < 0:

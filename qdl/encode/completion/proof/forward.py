@@ -61,6 +61,8 @@ def prove_model(log: Log, encoding: Encoding, spins: Ints) -> None:
 
     groups = model.groups
     rows = Sums.join([requirements(model).rows, groups.members.where(groups.exact)])
+    own = (spins != FALSE) & (np.arange(len(spins)) <= model.choices)
+    rows = rows.where(rows.count(~own[node_of(rows.literals)]) > 0)  # the others are rows on spins
     log.forward.prove(rows.mapped(log.model), promises.premises(rows), promises.cases(rows))
     for epigraph in epigraphs:
         bits_bound_price(promises, epigraph, spins)
