@@ -16,7 +16,7 @@ from qdl.encode.completion.proof.orders import (
 )
 from qdl.encode.completion.proof.promises import Promises
 from qdl.model.evaluate import by_layer, layers_of
-from qdl.model.literals import node_of
+from qdl.model.literals import FALSE, node_of
 from qdl.model.proof.log import Log
 from qdl.model.sums import Sums
 
