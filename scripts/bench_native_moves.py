@@ -37,10 +37,10 @@ Score = tuple[list[float], int]
 """The cost, and the reads that it took. Reads grow longer by a fixed schedule."""
 
 
-def programs() -> Iterator[tuple[str, str, int]]:
+def programs(scale: int) -> Iterator[tuple[str, str, int]]:
     """Each name, text, and multiple of the work."""
     for name in field_data.TWELVE + field_data.MORE:
-        yield name, field_data.program(name), 1
+        yield name, field_data.program(name, 1, scale), 1
     for path in sorted(PUZZLES.glob("*.lp")):
         yield path.stem, path.read_text(), PUZZLE_WORK
 
@@ -82,19 +82,24 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", metavar="PROGRAM")
     parser.add_argument("--seeds", type=int, default=2, help="runs without each switch")
     parser.add_argument("--work", type=float, default=2e8, help="a core does about 2e8 a second")
+    parser.add_argument("--scale", type=int, default=1)
+    parser.add_argument("--never", default="", metavar="SWITCH", help="what all runs do without")
     parser.add_argument("--verbose", action="store_true", help="also print each run")
     args = parser.parse_args()
     warnings.simplefilter("ignore", qdl.QdlWarning)
     results: dict[str, dict[str, tuple[list[Score], list[Score]]]] = {}
-    for name, text, factor in programs():
+    for name, text, factor in programs(args.scale):
         if args.only and name not in args.only:
             continue
         model, work = qdl.compile(text), factor * args.work
         if not (used := [it for it in args.switches if switches_of(model) & {*it.split(",")}]):
             continue
-        full = [score(model, "", seed, work, []) for seed in range(max(FULL_RUNS, args.seeds))]
+        full = [
+            score(model, args.never, seed, work, []) for seed in range(max(FULL_RUNS, args.seeds))
+        ]
         for switch in used:
-            runs = [score(model, switch, seed, work, min(full)[0]) for seed in range(args.seeds)]
+            without = f"{switch},{args.never}"
+            runs = [score(model, without, seed, work, min(full)[0]) for seed in range(args.seeds)]
             results.setdefault(switch, {})[name] = full, runs
             if args.verbose:
                 print(name, switch, sorted(full), sorted(runs), flush=True)
