@@ -47,7 +47,7 @@ def _flip_towards(s: State, node: int) -> bool:
     if locked(s, variable):
         return False
     if s.nodes[node].value:
-        node = hinted(s, variable) if now.trail and below(s, 4) else -1
+        node = hinted(s, variable) if now.trail else -1
         if node < 0:
             node = any_other(s, variable) if below(s, 3) else nearby(s, variable)
     if not now.trail:
@@ -74,6 +74,11 @@ def _open(s: State, w: Window, kind: int) -> bool:
         place = uniform(s) ** now.focus
         need = w.eased[int(now.eased * place)] if eased else w.broken[int(now.broken * place)]
         return _push(s, need.counter, need.rising)
+    if kind == Kind.CHANGE and w.now.moves and below(s, 3) == 0:  # share a cost with the window
+        node = w.flips[1 + below(s, w.now.flips - 1)].node
+        first, end = s.nodes[node].pairs, s.nodes[node + 1].pairs
+        if first < end:
+            return _flip_towards(s, s.pairs[first + below(s, end - first)].to)
     if kind == Kind.CHANGE and below(s, 2):  # drop something that is being paid for
         for _ in range(32):
             node = below(s, s.now.nodes)
@@ -84,7 +89,7 @@ def _open(s: State, w: Window, kind: int) -> bool:
 
 @kernel
 def _complete(s: State, w: Window, kind: int) -> None:
-    """Repair the equations that a move has broken, as in a swap, and now and then other rows."""
+    """Repair an equation that a move has overfilled, as a swap does, and now and then others."""
     now = s.now
     settle(s, True)
     for length in range(1, _LONGEST):
@@ -96,7 +101,7 @@ def _complete(s: State, w: Window, kind: int) -> None:
         if chosen < 0:
             return
         c = s.counters[s.broken[chosen]]
-        due = kind == Kind.REROUTE or (c.low == c.high < c.sum and length < 6)
+        due = kind == Kind.REROUTE or (w.now.compound and length == 1 and c.low == c.high < c.sum)
         if not (due or uniform(s) < w.now.chaining):
             return
         if not _push(s, s.broken[chosen], c.sum < c.low):
@@ -181,7 +186,8 @@ def draw_moves(s: State, w: Window) -> None:
             break
         answering = now.broken + now.eased and tries < 4 * now.size + 8
         answering = answering and uniform(s) >= now.scatter
-        kind = Kind.REPAIR.value if answering else next_kind(s)
+        kind = next_kind(s) if now.compound else Kind.CHANGE.value
+        kind = Kind.REPAIR.value if answering else kind
         before, new = begin(s), False
         if _open(s, w, kind):
             _complete(s, w, kind)
@@ -196,4 +202,4 @@ def draw_moves(s: State, w: Window) -> None:
             w.moves[now.moves].flips = now.flips
         spent = s.now.work - start + 200
         s.kinds[kind].work += spent
-        s.kinds[kind].due += spent / s.kinds[kind].share
+        s.kinds[kind].due += now.compound * spent / s.kinds[kind].share

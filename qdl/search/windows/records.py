@@ -22,6 +22,7 @@ class Window(Columns):
         scatter="f8",  # the chance that a move starts afresh, and does not answer an earlier one
         focus="f8",  # from 1 up: how strongly the rows that came first are preferred
         chaining="f8",  # the chance that a move also repairs a row that it breaks
+        compound="?",  # whether moves may be swaps and the like, or are left for reads to compose
         # How far each list is filled.
         moves="i8",
         flips="i8",

@@ -32,6 +32,8 @@ _KINDS = (
     *(Kind.ROTATE, Kind.REVERSE, Kind.REROUTE),
 )
 _SCATTER, _FOCUS, _CHAINING = (0.02, 0.1, 0.5), (1.0, 2.0, 4.0), (0.0, 0.0, 0.5)
+_COMPOUND = 0.5
+"""Each window draws its way of growing from these; `records` says what they mean."""
 _BUMP, _DECAY, _RISE, _FALL, _RANGE = 0.15, 0.998, 1.005, 0.95, 1e3
 """How the weights of rows adapt in a step, and how far from the usual costs they may go."""
 _WARY, _BOLDER = 0.3, 0.95
@@ -41,6 +43,7 @@ _JITTER, _COOLING = (-2.5, -1.0), (30, 300)
 _FULLER, _EMPTIER, _FEWEST = 1.1, 0.8, 16
 """Windows shrink while their reads take so many moves that pairs do not foretell the outcome."""
 _LESS_EAGER = 0.7
+"""The chance of forbidding a costly gate falls by this factor each time that it does not pay."""
 _SPARE = 4
 
 
@@ -177,6 +180,7 @@ class Walk:
         scatter, focus, chaining = rng.integers(3, size=3)
         now["scatter"], now["focus"] = _SCATTER[scatter], _FOCUS[focus]
         now["size"], now["effort"], now["chaining"] = size, effort * size, _CHAINING[chaining]
+        now["compound"] = rng.random() < _COMPOUND
         state.now["temperature"] = self.usual_costs[0] * 10 ** rng.uniform(-1.5, 0)
         draw_moves(state, window)
         moves = window.moves[: now["moves"]]
