@@ -18,7 +18,7 @@ from qdl.executors import Executor
 from qdl.executors.clock import Clock
 from qdl.ground.asp import StableProgram
 from qdl.ground.program import Answer
-from qdl.model import ConstraintModel, Evaluator
+from qdl.model import Evaluator
 from qdl.model.shown import excluding, with_shown
 from qdl.search.findings import Candidate
 from qdl.search.outcome import Outcome
@@ -105,15 +105,6 @@ def _absorb(run: Run, outcome: Outcome) -> None:
     run.clock.interrupted |= outcome.interrupted
 
 
-class _Narrowed(ChoiceModel):
-    """A program's model with more rows."""
-
-    def __init__(
-        self, ground: StableProgram, constraints: ConstraintModel, without: tuple[str, ...]
-    ) -> None:
-        self.ground, self.constraints, self.without = ground, constraints, without
-
-
 class _RuledOut:
     """The answers that later searches must differ from, in what they show."""
 
@@ -142,5 +133,6 @@ class _RuledOut:
             return None
         evaluator = Evaluator(self.constraints)
         values = evaluator.nodes(evaluator.choices(np.stack(list(self.answers.values()))))
-        rest = excluding(self.constraints, self.shown, values[:, self.shown])
-        return _Narrowed(self.ground, rest, self.model.without)
+        rest = ChoiceModel(self.ground, self.model.without)
+        rest.constraints = excluding(self.constraints, self.shown, values[:, self.shown])
+        return rest
