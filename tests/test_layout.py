@@ -16,7 +16,7 @@ PACKAGE = Path(qdl.__file__).parent
 ORDERS = {
     "qdl": [
         *("version", "errors", "limits", "choices", "arrays", "files", "cache", "isolation"),
-        "executors",
+        *("jit", "executors"),
         *(
             "syntax",
             "tables",

@@ -93,7 +93,7 @@ def load_completion(document: Node, version: int) -> StoredModel:
         model = StoredModel(ground, energy, replace(decoding, loops=_load_loops(node, decoding)))
         model.without = tuple(name.text() for name in document["without"])
     if version > 2 and isinstance(ground, StableProgram):
-        model.proof = load_proof(document["proof"], ground, model.decoding)
+        model.proof = load_proof(document["proof"], ground, model.decoding, int(energy.hard.sum()))
     model.version, threshold = version, document["threshold"]
     threshold.require(threshold.value == model.threshold, "is not what the stored penalties give")
     return model

@@ -33,6 +33,7 @@ from qdl.model.proof.steps import (
     Step,
     Support,
 )
+from qdl.model.proof.weights import NO_ASSIGNMENTS, NO_GAP, Assignments, Gap
 from qdl.model.sums import Sums
 
 _WIDE = 2**63
@@ -40,7 +41,8 @@ _NARROW = 2**31
 
 
 def dump_proof(proof: Proof) -> dict[str, Any]:
-    return {field.name: _dump(getattr(proof, field.name)) for field in fields(proof)}
+    parts = ((field, getattr(proof, field.name)) for field in fields(proof))
+    return {field.name: _dump(part) for field, part in parts if part is not field.default}
 
 
 def _dump(value: Any) -> Any:
@@ -61,7 +63,7 @@ def _dump(value: Any) -> Any:
     return kind | {key: _dump(part) for key, part in parts.items()}
 
 
-def load_proof(node: Node, ground: StableProgram, decoding: Decoding) -> Proof:
+def load_proof(node: Node, ground: StableProgram, decoding: Decoding, constraints: int) -> Proof:
     """The inverse of `dump_proof`."""
     decoded = 1 + decoding.spins + len(decoding.gates)
     copies = len(node["copy_loops"].of(list))
@@ -80,10 +82,29 @@ def load_proof(node: Node, ground: StableProgram, decoding: Decoding) -> Proof:
         copies=reader.rows(node["copies"], copies, (0, 2 * (ground.size + copies))),
         copy_loops=node["copy_loops"].ints(-1, _NARROW),
         derivations=node["derivations"].ints(0, decoded, ground.size),
+        assignments=_load_assignments(node, decoding.spins, constraints),
+        gap=_load_gap(node, decoding.spins),
     )
     # The elaborator sets memory aside for every node, so their number must be plausible.
     node["nodes"].require(proof.nodes + proof.extra <= reader.read + decoded, "are too many")
     return proof
+
+
+def _load_assignments(proof: Node, spins: int, constraints: int) -> Assignments:
+    if "assignments" not in proof:
+        return NO_ASSIGNMENTS
+    node = proof["assignments"]
+    rows, columns = (node[key].ints(0, constraints) for key in ("rows", "columns"))
+    weights = node["weights"].ints(0, _WIDE, len(rows) + len(columns))
+    return Assignments(rows, columns, weights, node["fillers"].ints(0, spins))
+
+
+def _load_gap(proof: Node, spins: int) -> Gap:
+    if "gap" not in proof:
+        return NO_GAP
+    node = proof["gap"]
+    scale, multipliers = node["scale"].integer(0, _WIDE), node["multipliers"].ints(-_WIDE, _WIDE)
+    return Gap(node["known"].ints(0, spins), scale, multipliers)
 
 
 class _Reader:

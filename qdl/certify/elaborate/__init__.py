@@ -14,6 +14,7 @@ from qdl.certify.elaborate.backward import Backward
 from qdl.certify.elaborate.forward import forward
 from qdl.certify.elaborate.logic.writing import listed, signed
 from qdl.certify.elaborate.subject import Subject, levels_of
+from qdl.certify.elaborate.weights import weight_hints
 from qdl.encode.completion import CompletionModel
 from qdl.executors.clock import Clock
 from qdl.model.proof.steps import Proof
@@ -50,4 +51,5 @@ def _hints(subject: Subject) -> Hints:
     numbers += [subject.energy.span, *listed([signed(low) for low in backward.lows])]
     numbers += listed([0] * (1 + spins) + levels_of(subject.decoding.loops))
     numbers += [int(subject.proof.exact), *ahead, *behind, *backward.witness()]
+    numbers += weight_hints(subject)
     return Hints(numbers, list(dict.fromkeys(more_gaps + gaps)))

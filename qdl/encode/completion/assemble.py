@@ -6,10 +6,11 @@ import numpy as np
 
 from qdl.arrays import Ints, offsets
 from qdl.encode.completion.binary import binary_weights
+from qdl.encode.completion.demands import HARD
 from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.intervals import Intervals
 from qdl.encode.completion.objective import Charges
-from qdl.encode.completion.weights import prove_weights
+from qdl.encode.completion.weights.flips import by_clause_flips
 
 
 def assemble(
@@ -38,6 +39,10 @@ def assemble(
 
     scales = np.array([rounded(scale) for scale in charges.scales], np.float64)
     costs = intervals.costs * np.append(scales, 0)[intervals.levels]
+    hard, span = intervals.levels == HARD, rounded(charges.span)
+    weights = np.where(hard, span + 1, costs)
+    if low_weights and span and hard.any():
+        weights = by_clause_flips(intervals, weights, span)
     energy = Energy(
         size=len(nodes) + len(steps),
         slack=len(steps),
@@ -46,7 +51,7 @@ def assemble(
         coefficients=terms,
         constants=-intervals.low,
         square=widths == 0,
-        weights=prove_weights(intervals, costs, rounded(charges.span), lower=low_weights),
+        weights=weights,
         levels=intervals.levels,
         scales=scales,
         floor=charges.floor,

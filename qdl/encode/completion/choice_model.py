@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from operator import mul
 
@@ -13,6 +14,7 @@ from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.encoder import Encoding, encode_constraints
 from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.model import CompletionModel
+from qdl.encode.completion.weights.tighten import Tightened, tighten
 from qdl.encode.ising import Ising
 from qdl.errors import LimitError
 from qdl.ground.asp import StableProgram
@@ -50,14 +52,30 @@ class ChoiceModel(CompletionModel):
         if not self.energy.exact:
             raise self._range_error()
         if self._log is None:
-            return ChoiceModel(self.ground, tuple(self._left_out), record=True).proof
+            twin = ChoiceModel(self.ground, tuple(self._left_out), record=True)
+            twin._tightened = self._tightened
+            return twin.proof
         from qdl.encode.completion.proof import record
 
-        return record(self._log, self.compiled)
+        proof, weights = record(self._log, self.compiled), self._tightened
+        return replace(proof, assignments=weights.assignments, gap=weights.gap)
+
+    @cached_property
+    def _tightened(self) -> Tightened:
+        return tighten(self.compiled.energy, self._left_out)
 
     @cached_property
     def energy(self) -> Energy:  # type: ignore[override]
+        return self._tightened.energy
+
+    @property
+    def loose_energy(self) -> Energy:
         return self.compiled.energy
+
+    @property
+    def weight_reasons(self) -> Ints:
+        """For each row of the energy, an index into `REASONS`; -1 for a cost."""
+        return self._tightened.reasons
 
     @cached_property
     def decoding(self) -> Decoding:  # type: ignore[override]
@@ -121,12 +139,12 @@ class ChoiceModel(CompletionModel):
         # A needless relaxation has no state but the read's own, and no choice may change here.
         changed = (self.choices(settled) != choices).any(axis=1)
         if changed.any():
-            settled[changed] = self.energy.with_best_slack(reads[changed])
+            settled[changed] = self.loose_energy.with_best_slack(reads[changed])
         return settled
 
     def answer_energy(self, true: Bools) -> float:
         choices = self.evaluator.choices(true[np.newaxis])
         if len(self.compiled.soft.literals):
-            return float(self.energies(self.extend(choices))[0])
+            return float(self.loose_energy.totals(self.extend(choices))[0])
         cost = self.evaluator.costs(self.evaluator.nodes(choices))[0].tolist()
         return rounded(sum(map(mul, self.compiled.scales, cost)))

@@ -28,6 +28,7 @@ from qdl.encode.completion.objective import Charges, charge
 from qdl.encode.completion.order_encoding import OrderEncoding, find_orders
 from qdl.encode.completion.selectors import bound_selectors
 from qdl.encode.completion.soft_clauses import NO_SOFT_CLAUSES, SoftClauses, soften
+from qdl.encode.completion.weights.tighten import ARGUMENTS
 from qdl.encode.ising import EXACT_RANGE
 from qdl.model.constraints import ConstraintModel
 from qdl.model.exclusions import Members
@@ -45,6 +46,7 @@ GADGETS = (
     "chunks",
     "carries",
     "low-weights",
+    *ARGUMENTS,
 )
 """What an encoding can do without."""
 _BASES = 2**16, 2**12, 2**9, 2**6, 2**4, 2**2

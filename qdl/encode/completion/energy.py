@@ -52,7 +52,7 @@ class Energy(Ragged):
     """What a unit of cost weighs at each level."""
     floor: int
     span: int
-    """No answer needs more energy than `floor + span`, and a violation always does."""
+    """No answer needs more energy than `floor + span`."""
     sources: Ints | None = None
     """What each row serves in the constraint model, if that is known: see `parts`."""
 

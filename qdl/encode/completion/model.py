@@ -53,8 +53,13 @@ class CompletionModel(Model):
         return self.energy.ising()
 
     @property
+    def loose_energy(self) -> Energy:
+        """The rows of `energy` under weights that may be higher, and take no search to find."""
+        return self.energy
+
+    @property
     def size(self) -> int:
-        return self.energy.size
+        return self.loose_energy.size
 
     @property
     def spin_atoms(self) -> Ints:
@@ -67,7 +72,7 @@ class CompletionModel(Model):
 
     @property
     def threshold(self) -> float:
-        return rounded(self.energy.floor + self.energy.span) + 0.5
+        return rounded(self.loose_energy.floor + self.loose_energy.span) + 0.5
 
     @property
     def penalties(self) -> Energy:
@@ -101,6 +106,6 @@ class CompletionModel(Model):
 
     def coupled_pairs(self) -> tuple[Ints, Ints]:
         # With every term made positive, no two rows cancel on a pair.
-        unsigned = replace(self.energy, coefficients=np.abs(self.energy.coefficients))
+        unsigned = replace(self.loose_energy, coefficients=np.abs(self.loose_energy.coefficients))
         ising = unsigned.ising(np.ones(len(unsigned)))
         return ising.lower, ising.upper

@@ -17,6 +17,7 @@ import numpy as np
 
 from qdl.arrays import NONE, Ints
 from qdl.model.literals import TRUE, Some
+from qdl.model.proof.weights import NO_ASSIGNMENTS, NO_GAP, Assignments, Gap
 from qdl.model.sums import Sums
 
 
@@ -238,3 +239,5 @@ class Proof:
     """The label of each copy's loop, or -1."""
     derivations: Ints
     """Forward, the node of the decoding that says that each atom is derived, or 0."""
+    assignments: Assignments = NO_ASSIGNMENTS
+    gap: Gap = NO_GAP

@@ -6,24 +6,19 @@ does. So columns have types of their own here, which are bare pointers.
 
 from __future__ import annotations
 
-import hashlib
 import operator
-import pickle
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Callable
 from itertools import count
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import extending, types
-from numba.core import caching, compiler, compiler_lock, event, serialize
+from numba.core import event
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 
-from qdl.cache import KERNELS, read_cached, write_cached
+from qdl.cache import read_cached
+from qdl.jit import Cache, configured
 from qdl.search.state.records import Columns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -74,58 +69,14 @@ def _compiled(function: Function, **options: bool) -> Function:
         for name, kind in function.__annotations__.items()
         if name != "return"
     )
-    with _configured():
+    with configured():
         dispatcher = numba.njit(**_OPTIONS, **options)(function)
     template, compile_for = dispatcher.get_call_template, dispatcher.compile
     dispatcher.get_call_template = lambda *_: template(signature, {})
-    dispatcher.compile = _configured()(lambda _: compile_for(signature))
-    dispatcher._cache = _Cache(dispatcher)
+    dispatcher.compile = configured()(lambda _: compile_for(signature))
+    dispatcher._cache = Cache(dispatcher)
     _SIGNATURES[dispatcher] = signature
     return cast(Function, dispatcher)
-
-
-@contextmanager
-def _configured() -> Iterator[None]:
-    """Kernels cannot run uncompiled, despite `NUMBA_DISABLE_JIT`. More optimising buys nothing."""
-    config = numba.config
-    with compiler_lock.global_compiler_lock:
-        usual = config.DISABLE_JIT, config.LOOP_VECTORIZE, config.OPT
-        config.DISABLE_JIT, config.LOOP_VECTORIZE, config.OPT = 0, 0, type(config.OPT)(2)
-        try:
-            yield
-        finally:
-            config.DISABLE_JIT, config.LOOP_VECTORIZE, config.OPT = usual
-
-
-class _Cache(caching.NullCache):  # type: ignore[misc]
-    """Numba's own cache overlooks changes in other files, and raises if it is damaged or full."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self._function, self._context = dispatcher.py_func, dispatcher.targetctx
-
-    def file_name(self) -> str:
-        module, machine = self._function.__module__, self._context.codegen().magic_tuple()
-        key = repr((sys.version, numba.__version__, machine, _sources(module))).encode()
-        return f"{KERNELS}/{self._function.__name__}-{hashlib.sha256(key).hexdigest()[:24]}.nbc"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        if (stored := read_cached(self.file_name())) is None:
-            return None
-        context.refresh()
-        return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        write_cached(self.file_name(), serialize.dumps(result._reduce()))
-
-
-@cache
-def _sources(name: str) -> str:
-    """A digest of a module, and of all whose kernels, records or decorators it imports."""
-    module = sys.modules[name]
-    homes = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
-    imported = sorted(home for home in homes - {name} if home.startswith("qdl.search."))
-    text = Path(module.__file__ or "").read_bytes() + " ".join(map(_sources, imported)).encode()
-    return hashlib.sha256(text).hexdigest()
 
 
 class _ColumnsType(types.Type):  # type: ignore[misc]

@@ -60,7 +60,7 @@ def tuned_rounds(model: CompletionModel, run: Run) -> Iterator[Cost | None]:
 
     With costs and ancillas, the two policies take turns.
     """
-    energy = model.energy
+    energy = model.loose_energy
     tuners = [_Tuner(energy, _EVEN)]
     if model.ground.has_objective and model.decoding.spins > len(model.spin_atoms):
         tuners.append(_Tuner(energy, _LAZY))
