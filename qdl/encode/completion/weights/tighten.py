@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qdl.arrays import Floats, Ints
-from qdl.encode.completion.energy import Energy
+from qdl.encode.completion.energy import Energy, rounded
 from qdl.encode.completion.intervals import Intervals
 from qdl.encode.completion.weights.assignments import by_assignments
 from qdl.encode.completion.weights.flips import by_flips
@@ -34,7 +34,7 @@ class Tightened:
 def tighten(energy: Energy, without: Collection[str]) -> Tightened:
     """The same rows under weights that are no higher, with what proves them."""
     hard, weights = energy.hard, energy.weights
-    reasons = np.where(hard, np.where(weights > energy.span, _RANGE, _FLIP), -1)
+    reasons = np.where(hard, np.where(weights >= rounded(energy.span + 1), _RANGE, _FLIP), -1)
     assignments, gap = NO_ASSIGNMENTS, NO_GAP
     if {"all", "low-weights"} & set(without) or not (energy.span and hard.any()):
         return Tightened(energy, reasons, assignments, gap)
