@@ -1,6 +1,7 @@
 """The names and defaults that the command line and the Python interface share."""
 
 ENCODINGS = ("auto", "reference", "compact", "completion")
+PENALTIES = ("proved", "tuned")
 SAMPLERS = ("sa", "sqa", "tabu", "exact", "qpu")
 SEARCHES = ("auto", "native", *SAMPLERS)
 STRATEGIES = ("adaptive", "single")

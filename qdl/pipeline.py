@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Unpack
 
-from qdl.choices import EARLIER_NAMES, ENCODINGS
+from qdl.choices import EARLIER_NAMES, ENCODINGS, PENALTIES
 from qdl.encode.horn import HornModel
 from qdl.encode.model import Model
 from qdl.errors import QdlError, listening, require_choice
@@ -27,6 +27,8 @@ def compile(
     constants: Mapping[str, int | str] | None = None,
     limits: Limits = DEFAULT_LIMITS,
     without: str | Iterable[str] = (),
+    penalties: str = "proved",
+    progress: Callable[[str], None] | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> Model:
     """Compile a program to an Ising model whose ground states decode to its answer.
@@ -34,11 +36,12 @@ def compile(
     `source` is text, a `Path`, or a list of them. `facts` takes paths, or a mapping from a
     predicate to its rows. `constants` overrides `#const`. The keywords `header`, `columns`,
     `matrix`, `file_encoding`, `decimal_mark` and `date_order` say how to read the tables.
-    `without` names the rewrites and gadgets to leave out, or says `all`.
+    `without` names the rewrites and gadgets to leave out, or says `all`. `penalties` is `proved`
+    or `tuned`, and tuning calls `progress` now and then with a line of text.
     """
     with listening() as remarks:
         program = load(source, facts, constants, reading=Reading(**reading))
-        model = compile_program(program, encoding, limits, without)
+        model = compile_program(program, encoding, limits, without, penalties=penalties, progress=progress)
     vars(model)["warnings"] = tuple(remarks)  # a model is frozen
     return model
 
@@ -50,9 +53,12 @@ def compile_program(
     without: str | Iterable[str] = (),
     *,
     record: bool = False,
+    penalties: str = "proved",
+    progress: Callable[[str], None] | None = None,
 ) -> Model:
     """Compile a program that is already loaded. `record` says that its proof will be wanted."""
     require_choice("encoding", encoding, ENCODINGS)
+    require_choice("penalties", penalties, PENALTIES)
     without = _optional_steps(without)
     if isinstance(program, AspProgram):
         if encoding not in ("auto", "completion"):
@@ -67,7 +73,17 @@ def compile_program(
         model = ChoiceModel(ground_asp(program, limits), without, record=record)
         if not record:
             _ = model.constraints  # presolve now, so that it counts for no search's time
-        return model
+        if penalties == "proved":
+            return model
+        from qdl.encode.tuning.model import TunedModel
+        from qdl.encode.tuning.search import tune
+
+        return TunedModel(model, tune(model, progress))
+    if penalties == "tuned":
+        raise QdlError(
+            "tuned penalties are for programs with choices, and this one is positive Datalog, "
+            "whose weights are already the least that keep its answer; leave --penalties out"
+        )
     if encoding == "reference":
         return HornModel.build(encoding, program, ground(binarize(program), limits))
     if encoding == "completion":

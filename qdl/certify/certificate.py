@@ -15,6 +15,8 @@ class Certificate(ABC):
     """What holds if every check passes."""
     proves: list[str]
     """The same by the names of its parts: `sound`, `faithful`, `model` and `answer`."""
+    status = "certified"
+    """The verdict if every check passes. For a tuned model it is `faithful` or `sound`."""
     library: str
     """The Lean module that its witness imports."""
     least_model_atoms: int | None = None

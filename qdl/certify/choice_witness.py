@@ -10,6 +10,7 @@ import numpy as np
 from qdl.arrays import Floats, Ints
 from qdl.certify.hidden import AnswerClaim
 from qdl.encode.completion import CompletionModel
+from qdl.encode.tuning.model import TunedModel
 from qdl.errors import QdlError
 from qdl.formats.witness.check import ALL_CHECKS
 from qdl.formats.witness.spelling import TIMES, comment, list_definition, listed
@@ -34,6 +35,13 @@ def to_lean(
         sections += _model(model)
         sections.append("/-! ## Hints, which the theorem does not mention -/")
         sections += list_definition("hints", "Nat", map(str, hints), packed=True)
+    if isinstance(model, TunedModel):
+        sections += list_definition("tuning", "Nat", map(str, tuning_hints(model)), packed=True)
+        claimed, whole = ("Sound", "false") if model.tuning.narrows else ("Faithful", "true")
+        statements.append(f"{claimed} program model")
+        verdicts.append(f"tunedVerdict program model (.ofNumbers hints) (.ofNumbers tuning) {whole}")
+        proofs.append(f"{claimed.lower()}_of_verdict")
+    elif model is not None:
         statements.append("Certified program model")
         verdicts.append("verdict program model (.ofNumbers hints)")
         proofs.append("certified_of_verdict")
@@ -60,6 +68,17 @@ def to_lean(
         "#print axioms certified",
     ]
     return "\n\n".join([opening(LIBRARY, statement, about, "QDL QDL.Choices"), *sections]) + "\n"
+
+
+def tuning_hints(model: TunedModel) -> list[int]:
+    """What `Tuning.ofNumbers` parses."""
+    from qdl.certify.elaborate.logic.writing import signed
+
+    tuning, numbers = model.tuning, [model.tuning.scale]
+    for column in model.proved.energy.scales, tuning.multipliers:
+        numbers += [len(column), *(signed(int(number)) for number in column)]
+    cuts = np.column_stack([tuning.below, tuning.above])
+    return [*numbers, len(cuts), *cuts.ravel().tolist()]
 
 
 def _literals(literals: Ints) -> list[str]:

@@ -16,6 +16,7 @@ from qdl.certify.labels import require_true_labels
 from qdl.certify.reports import ReportedAnswer, require_true_values
 from qdl.encode.completion import CompletionModel
 from qdl.encode.completion.choice_model import ChoiceModel
+from qdl.encode.tuning.model import TunedModel
 from qdl.errors import LimitError, QdlError
 from qdl.executors.clock import Clock, Stopped
 from qdl.formats.ir import dumps
@@ -37,6 +38,7 @@ CHECKS = {
     "coefficients": "the coefficients are not those of the rows and the costs",
     "ancillas": "an ancilla could change the cost, and is not told apart from the atoms",
     "weights": "a penalty is not shown to be large enough",
+    "narrowed": "a row was narrowed, which may shut every optimal answer out",
     "rules": f"{_FORWARD} obey the rules",
     "founded": f"{_FORWARD} hold founded atoms alone",
     "cost": f"{_FORWARD} pay its cost",
@@ -70,15 +72,22 @@ class ChoiceCertificate(Certificate):
         for answer in answers:
             require_true_values(ground, answer, marked=model.version != 1)
         self.answers = [claim_of(ground, answer, time_limit) for answer in answers]
-        self.proves = ["sound", "faithful", "model"] * (not answers_only) + ["answer"] * bool(
-            answers
-        )
+        about_model = [] if answers_only else ["sound", "faithful", "model"]
+        if isinstance(self.model, TunedModel):
+            about_model = about_model[: 1 if self.model.tuning.narrows else 2]
+            self.status = about_model[-1]
+        self.proves = about_model + ["answer"] * bool(answers)
         optimal, priced = ("an optimal ", " at its cost") if ground.has_objective else ("", "")
         claims = []
         if not answers_only:
             require_true_labels(ground, model.decoding)
+        if "model" in about_model:
             claims.append(f"if there is a stable model, every ground state spells {optimal}one")
             claims.append(f"every state without a penalty spells one{priced}")
+        elif about_model:
+            claims.append(f"every state without a penalty spells a stable model{priced}")
+        if self.status == "faithful":
+            claims.append(f"if there is one, some such state spells {optimal}one")
         if answers:
             which = "the" if len(answers) == 1 else "each"
             claims.append(f"{which} reported answer is a stable model{priced}")
@@ -89,9 +98,10 @@ class ChoiceCertificate(Certificate):
         from qdl.certify.elaborate import elaborate
 
         assert self.model is not None
-        proof = self.model.proof or _proof_by_compiling(self.model)
+        model = self.model.proved if isinstance(self.model, TunedModel) else self.model
+        proof = model.proof or _proof_by_compiling(model)
         try:
-            return elaborate(self.model, proof, Clock.of(self._time_limit))
+            return elaborate(model, proof, Clock.of(self._time_limit))
         except Stopped:
             raise LimitError(
                 f"the model's proof was not spelt out for Lean within {self._time_limit:g} s, so "
@@ -125,7 +135,11 @@ class ChoiceCertificate(Certificate):
         if self.model is None:
             return []
         stored = dumps(self.model, proof=False)  # first, since it may be refused
-        failed = checker.refuted_checks("choices", stored, " ".join(map(str, self.hints.numbers)))
+        hints = " ".join(map(str, self.hints.numbers))
+        if isinstance(self.model, TunedModel):
+            tuning = " ".join(map(str, choice_witness.tuning_hints(self.model)))
+            return checker.refuted_checks(self.status, stored, hints, tuning)
+        failed = checker.refuted_checks("choices", stored, hints)
         if failed and self.model.version == 1:
             raise _too_old()
         return failed

@@ -28,6 +28,8 @@ _NOT_CHECKED = {
     "source": "that the stored rules are your program's, since no source was given; "
     "name the program, and give this file to --model",
     "model": "the model; give it to --model",
+    "ground": "that a ground state is an answer, which tuned penalties do not promise",
+    "faithful": "that an optimal answer is free of penalties, since tuning narrowed some rows",
     "optimal": "that the answer is optimal, as the report says",
     "report": "the report's keys other than answer, answers, cost and maximised",
 }
@@ -90,11 +92,13 @@ def run(args: argparse.Namespace) -> int:
                 model, answers, answers_only=only, time_limit=args.time_limit
             )
         report = _certify(certificate, args)
-        if report.status == "certified":
+        if report.status == certificate.status:
             report.proves = certificate.proves
             open_points = {
                 "source": any(map(paths.is_stored_model, args.files)),
-                "model": "model" not in report.proves,
+                "model": report.proves == ["answer"],
+                "ground": certificate.status != "certified",
+                "faithful": certificate.status == "sound",
                 "optimal": any(answer.optimal for answer in answers) and model.ground.has_objective,
                 "report": bool(answers),
             }
@@ -108,7 +112,7 @@ def run(args: argparse.Namespace) -> int:
         printing.note(printing.describe_model(model))
         if report.status == "rejected":
             line = f"{report.reason} (failed: {', '.join(report.failed_checks)})"
-        elif report.status == "certified":
+        elif report.proves:
             by = "Lean's kernel" if report.checker == "kernel" else "the compiled checker"
             line = f"{certificate.claim} (by {by})"
         else:
@@ -144,7 +148,7 @@ def _certify(certificate: Certificate, args: argparse.Namespace) -> _Report:
                 failed = refuted_checks(text, lean, library)
             if failed == [ALL_CHECKS]:  # the kernel does not say which one is false
                 failed = certificate.refuted_by(Checker.built(lean, printing.note)) or failed
-        report.status, report.failed_checks = "rejected" if failed else "certified", failed
+        report.status, report.failed_checks = "rejected" if failed else certificate.status, failed
         report.reason = certificate.reason(failed) if failed else ""
         report.lean, report.library = lean.version, str(library)
     if is_standard_output(args.out):
@@ -191,7 +195,6 @@ def _require_sensible(args: argparse.Namespace, to_stdout: bool) -> None:
 
 def _models(args: argparse.Namespace, exported: str | None) -> Iterator[Model]:
     """The command's model, then those that an export may be if no encoding was named."""
-    from qdl.pipeline import compile_program
     from qdl.syntax.program import AspProgram
 
     if model := options.stored_model(args, searchable=False):
@@ -201,4 +204,4 @@ def _models(args: argparse.Namespace, exported: str | None) -> Iterator[Model]:
     if args.encoding == "auto" and not isinstance(program, AspProgram):
         encodings = [exported] if exported else ["compact", "reference", "completion"]
     for encoding in encodings:
-        yield compile_program(program, encoding, options.limits(args), args.without, record=True)
+        yield options.compile_loaded(args, program, record=True, encoding=encoding)

@@ -110,14 +110,15 @@ def _fields(embedding: Embedding, programs: list[tuple[str, Model, Placement]]) 
         for name, model, placed in programs
     ]
     stats = [asdict(model.stats) for _, model, _ in programs]
-    joint = {key: sum(it[key] for it in stats) for key in stats[0] if key != "encoding"}
-    joint |= {key: max(it[key] for it in stats) for key in ("max_degree", "weight")}
-    encoding = "+".join(dict.fromkeys(it["encoding"] for it in stats))
+    texts = "encoding", "penalties"
+    joint = {key: sum(it[key] for it in stats) for key in stats[0] if key not in texts}
+    joint |= {key: max(it[key] for it in stats) for key in ("max_degree", "weight", "range_bits")}
+    named = {key: "+".join(dict.fromkeys(it[key] for it in stats)) for key in texts}
     return (
         {"topology": embedding.chip.name, "chip_qubits": len(embedding.chip.qubits)}
         | _size_fields(embedding)
         | {"chain_lengths": _chain_lengths(*embedding.programs), "programs": entries}
-        | {"stats": {"encoding": encoding} | joint}
+        | {"stats": named | joint}
     )
 
 

@@ -10,8 +10,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qdl.choices import ENCODINGS, READS, SWEEPS, TIME_LIMIT
-from qdl.cli import paths, tables
+from qdl.choices import ENCODINGS, PENALTIES, READS, SWEEPS, TIME_LIMIT
+from qdl.cli import paths, printing, tables
 from qdl.errors import QdlError
 from qdl.limits import DEFAULT_LIMITS, Limits
 
@@ -73,8 +73,14 @@ def add_program(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="compile a program with choices without this rewrite, or without all; repeatable",
     )
+    add_penalties(parser)
     add_json(parser)
     add_limits(parser)
+
+
+def add_penalties(parser: argparse.ArgumentParser) -> None:
+    text = "proved, the default, keeps every ground state optimal; tuned anneals far better"
+    parser.add_argument("--penalties", choices=PENALTIES, help=text)
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
@@ -183,15 +189,29 @@ def stored_model(args: argparse.Namespace, *, searchable: bool = True) -> Model 
         raise QdlError(f"{args.files[0]} holds the {model.encoding} encoding, not {args.encoding}")
     if args.without:
         raise QdlError("a stored model is compiled already; give --without to qdl compile")
+    if args.penalties and (args.penalties == "tuned") != model.tuned:
+        raise QdlError(
+            f"the penalties in {args.files[0]} are not {args.penalties}; "
+            "compile its program again to change them"
+        )
     return model
 
 
 def compile_loaded(
-    args: argparse.Namespace, program: Program | AspProgram, *, record: bool = False
+    args: argparse.Namespace, program: Program | AspProgram, *, record: bool = False, encoding: str | None = None
 ) -> Model:
     from qdl.pipeline import compile_program
 
-    return compile_program(program, args.encoding, limits(args), args.without, record=record)
+    with printing.progress_line() as progress:
+        return compile_program(
+            program,
+            encoding or args.encoding,
+            limits(args),
+            args.without,
+            record=record,
+            penalties=args.penalties or "proved",
+            progress=progress,
+        )
 
 
 def load_model(args: argparse.Namespace, *, record: bool = False) -> Model:

@@ -80,7 +80,7 @@ def _models(args: argparse.Namespace) -> list[Model]:
     if stored := options.stored_model(args):
         return [stored]
     program, limits = options.load_program(args), options.limits(args)
-    if args.encoding != "auto" or isinstance(program, AspProgram):
+    if args.encoding != "auto" or args.penalties == "tuned" or isinstance(program, AspProgram):
         return [options.compile_loaded(args, program)]
     models: list[Model] = []
     refusals: dict[str, QdlError] = {}

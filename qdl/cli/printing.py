@@ -73,8 +73,9 @@ def describe_model(model: Model, *, spins: bool = True) -> str:
         return f"{settled}, {model.ground.atom_count:,} left; presolve leaves {choices} to search"
     stats = model.stats
     return (
-        f"{stats.encoding}: {plural(stats.spins, 'spin')} ({plural(stats.ancillas, 'ancilla')}), "
-        f"{plural(stats.couplers, 'coupler')}; {settled}, "
+        f"{stats.encoding}{', tuned' * model.tuned}: {plural(stats.spins, 'spin')} "
+        f"({plural(stats.ancillas, 'ancilla')}), {plural(stats.couplers, 'coupler')}, "
+        f"range {stats.range_bits:.1f} bits; {settled}, "
         f"{model.ground.atom_count:,} left to the sampler"
     )
 

@@ -74,6 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = f"reads in each cell (default {READS})"
     add("--reads", type=options.count, default=READS, metavar="N", help=text)
     options.add_time_limit(parser, "the exact solver in each cell")
+    options.add_penalties(parser)
     options.add_workers(parser)
     options.add_json(parser)
 
@@ -134,12 +135,16 @@ def _grid(args: argparse.Namespace) -> Grid:
     from qdl.study.sweep.cells import Grid
     from qdl.study.sweep.subjects import Inputs
 
+    tuned = args.penalties == "tuned"
+    if tuned and "adaptive" in (args.strategy or ()):
+        raise QdlError("a tuned model is sampled as it is; use --strategy single")
     names = [args.family] if Path(args.family).is_file() else args.family.split(",")
     return Grid(
         families=names,
         sizes=args.sizes or [None],
         encodings=args.encoding or ENCODINGS[:1],
-        strategies=args.strategy or STRATEGIES[:1],
+        strategies=args.strategy or (["single"] if tuned else STRATEGIES[:1]),
+        penalties=args.penalties or "proved",
         samplers=args.sampler or SAMPLERS[:1],
         sweeps=args.sweeps or [SWEEPS],
         seeds=args.seed or range(1, 6),

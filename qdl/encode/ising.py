@@ -18,6 +18,18 @@ if TYPE_CHECKING:
 EXACT_RANGE = 2.0**50
 
 
+def extremes(*coefficients: Floats) -> Floats:
+    """The least and the greatest size among those that are not zero, if there are any."""
+    sizes = np.abs(np.concatenate(coefficients))
+    sizes = sizes[sizes > 0]
+    return np.array([sizes.min(), sizes.max()]) if len(sizes) else sizes
+
+
+def range_bits(*coefficients: Floats) -> float:
+    """The binary logarithm of the greatest size over the least that is not zero."""
+    return float(np.diff(np.log2(extremes(*coefficients))).sum())
+
+
 @dataclass(frozen=True, eq=False)
 class Ising:
     """`offset + sum(fields[i] s[i]) + sum(couplings[k] s[lower[k]] s[upper[k]])`, s = +1 or -1.

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qdl.arrays import Bools, Floats, Ints, Spins
-from qdl.encode.ising import Ising
+from qdl.encode.ising import Ising, range_bits
 from qdl.errors import QdlError, Remark, warn
 from qdl.ground.program import Answer, GroundProgram
 
@@ -38,6 +38,10 @@ class Stats:
     ground_rules: int
     weight: int | float
     """The largest weight of a gate or a penalty."""
+    range_bits: float
+    """The binary logarithm of the largest coefficient over the smallest that is not zero."""
+    penalties: str
+    """`proved` or `tuned`."""
 
 
 class Model(ABC):
@@ -47,6 +51,8 @@ class Model(ABC):
     ground: GroundProgram
     ising: Ising
     """The coefficients. They may be built on first use, and may then raise a `LimitError`."""
+    tuned = False
+    """Whether its penalties were tuned, so that a ground state need not be an answer."""
     warnings: Sequence[Remark] = ()
     """Those of `qdl.compile`, which each result repeats."""
 
@@ -96,6 +102,9 @@ class Model(ABC):
         """The number of couplers at each spin."""
         return self.ising.degrees()
 
+    def range_bits(self) -> float:
+        return range_bits(self.ising.fields, self.ising.couplings)
+
     def coupled_pairs(self) -> tuple[Ints, Ints]:
         """Every pair of spins that some choice of weights couples, for embedding once."""
         return self.ising.lower, self.ising.upper
@@ -125,6 +134,8 @@ class Model(ABC):
             max_degree=int(degrees.max(initial=0)),
             ground_rules=self.ground.rule_count,
             weight=self.weight,
+            range_bits=round(self.range_bits(), 1),
+            penalties="tuned" if self.tuned else "proved",
         )
 
     def label(self, spin: int) -> str:

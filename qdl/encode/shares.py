@@ -15,6 +15,7 @@ from qdl.encode.gates import FIELD, hamiltonian
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
 from qdl.encode.model import Model
+from qdl.encode.tuning.model import TunedModel
 from qdl.errors import Position, QdlError
 from qdl.ground.asp.rules import CONSTRAINT
 from qdl.ground.clauses import NONE
@@ -39,7 +40,9 @@ class Shares:
 
 def shares_of(model: Model) -> Shares:
     if isinstance(model, ChoiceModel):
-        return _choice_shares(model)
+        return _choice_shares(model, model.energy)
+    if isinstance(model, TunedModel) and isinstance(model.proved, ChoiceModel):
+        return _choice_shares(model.proved, model.energy)
     if not isinstance(model.ground, HornProgram):
         raise QdlError(
             "this stored model does not say which rule each penalty serves; "
@@ -70,7 +73,7 @@ def _row_shares(rules: Rules, energy: Energy, of_row: Ints, of_first_spins: Ints
     return Shares(rules, spins, of_row, lambda kept: energy.where(kept).ising(energy.weights[kept]))
 
 
-def _choice_shares(model: ChoiceModel) -> Shares:
+def _choice_shares(model: ChoiceModel, energy: Energy) -> Shares:
     ground, constraints, meanings = model.ground, model.constraints, model.compiled.meanings
     origins, heads = ground.origins, ground.rules.heads
     rule_of = np.full(ground.atom_count, UNKNOWN)
@@ -82,7 +85,7 @@ def _choice_shares(model: ChoiceModel) -> Shares:
     of_spin[: len(model.spin_atoms)] = rule_of[model.spin_atoms]
     written = [(source.position, source.text) for source in origins.sources]
     of_spin = np.append(origins.rules, UNKNOWN)[of_spin]
-    return _row_shares(written, model.energy, model.row_sources(), of_spin)
+    return _row_shares(written, energy, model.row_sources(), of_spin)
 
 
 def _datalog_rules(ground: HornProgram) -> tuple[Rules, Ints, Ints]:

@@ -20,7 +20,6 @@ from qdl.errors import QdlError
 from qdl.files import write_file
 from qdl.formats.document import Node, numbers, to_text
 from qdl.formats.ir_completion import (
-    StoredModel,
     dump_completion,
     load_completion,
     recompiled,
@@ -78,7 +77,7 @@ def loads(source: Source, *, searchable: bool = True) -> Model:
     content = {key: value for key, value in document.value.items() if key != "sha256"}
     intact = document["sha256"].value == _digest(content)
     document.require(intact, "does not match its sha256: it was changed after it was stored")
-    return recompiled(model) if searchable and isinstance(model, StoredModel) else model
+    return recompiled(model) if searchable and isinstance(model, CompletionModel) else model
 
 
 def _digest(content: dict[str, Any]) -> str:

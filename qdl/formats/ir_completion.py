@@ -17,6 +17,8 @@ from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.releases import as_released
+from qdl.encode.tuning.model import TunedModel
+from qdl.encode.tuning.parameters import Tuning
 from qdl.formats.document import Node, lists
 from qdl.formats.ir_program import dump_horn, load_horn
 from qdl.formats.ir_proof import dump_proof, load_proof
@@ -64,15 +66,17 @@ def dump_completion(model: CompletionModel, version: int) -> dict[str, Any]:
     if version > 1:
         program["without"] = list(model.without)
     proof = {"proof": dump_proof(model.proof)} if version > 2 and model.proof else {}
+    if isinstance(model, TunedModel):
+        program["tuning"] = _dump_tuning(model)
     return program | {
         "penalties": _dump_energy(model.energy),
         "decoding": _dump_decoding(model.decoding, _layers(model)),
-        "threshold": model.threshold,
+        "threshold": None if model.tuned else model.threshold,
         **proof,
     }
 
 
-def load_completion(document: Node, version: int) -> StoredModel:
+def load_completion(document: Node, version: int) -> CompletionModel:
     """The inverse of `dump_completion`."""
     spins = len(document["ising"]["fields"].of(list))
     atoms = len(document["decoding"]["atoms"].of(list))
@@ -82,8 +86,13 @@ def load_completion(document: Node, version: int) -> StoredModel:
         levels = len(ground.objective.priorities) + (version == 1)
     else:
         ground, levels = load_horn(document, folded=True)[1], 1
-    energy = _load_energy(document["penalties"], spins, levels)
-    document["penalties"].require(energy.exact, "are too large for exact energies")
+    penalties = document["penalties"]
+    if tuned := version > 2 and "ground" in document and "tuning" in document:
+        spins -= penalties["slack"].integer(0, spins + 1)
+        penalties = document["tuning"]["proved"]
+        spins += penalties["slack"].integer(0, len(penalties["spins"].of(list)) + 1)
+    energy = _load_energy(penalties, spins, levels)
+    penalties.require(energy.exact, "are too large for exact energies")
     node = document["decoding"]
     decoding = _load_decoding(node, ground.atom_count, spins - energy.slack)
     if version == 1:
@@ -95,12 +104,42 @@ def load_completion(document: Node, version: int) -> StoredModel:
     if version > 2 and isinstance(ground, StableProgram):
         model.proof = load_proof(document["proof"], ground, model.decoding, int(energy.hard.sum()))
     model.version, threshold = version, document["threshold"]
-    threshold.require(threshold.value == model.threshold, "is not what the stored penalties give")
+    expected = None if tuned else model.threshold
+    threshold.require(threshold.value == expected, "is not what the stored penalties give")
+    return _load_tuned(document, model) if tuned else model
+
+
+def _dump_tuning(model: TunedModel) -> dict[str, Any]:
+    tuning = model.tuning
+    return {"scale": tuning.scale, "proved": _dump_energy(model.proved.energy)} | lists(
+        weights=tuning.weights,
+        multipliers=tuning.multipliers,
+        below=tuning.below,
+        above=tuning.above,
+    )
+
+
+def _load_tuned(document: Node, proved: CompletionModel) -> TunedModel:
+    node, room = document["tuning"], proved.energy.room[proved.energy.hard]
+    below, above = (node[key].ints(0, _WIDE, len(room)) for key in ("below", "above"))
+    node.require((below + above <= room).all(), "leaves a row no value")
+    weights = node["weights"].ints(1, _WIDE, len(room)).astype(np.float64)
+    multipliers = node["multipliers"].ints(-_WIDE, _WIDE, len(room)).astype(np.float64)
+    tuning = Tuning(node["scale"].integer(1, _WIDE), weights, multipliers, below, above)
+    model, penalties = TunedModel(proved, tuning), document["penalties"]
+    equations = model.energy.square[model.energy.hard]
+    node["multipliers"].require(not multipliers[~equations].any(), "are for equations alone")
+    penalties.require(model.energy.exact, "are too large for exact energies")
+    penalties.require(penalties.value == _dump_energy(model.energy), "are not what tuning gives")
     return model
 
 
 def recompiled(model: CompletionModel) -> CompletionModel:
     """The same model with the meaning of its ancillas, if some release's settings give it again."""
+    if isinstance(model, TunedModel):
+        tuned = TunedModel(recompiled(model.proved), model.tuning)
+        tuned.ising = model.ising
+        return tuned
     if model.version == 1 or not isinstance(model.ground, StableProgram):
         return model
     today = ChoiceModel(model.ground, model.without)

@@ -41,6 +41,7 @@ class Purpose:
     without: tuple[str, ...]
     steps: tuple[str, ...]
     """All that `without` could name at the time. A later release leaves its other ones out."""
+    penalties: str = "proved"
 
     @classmethod
     def of(cls, model: Model) -> Purpose:
@@ -50,7 +51,7 @@ class Purpose:
             return cls(digest, model.encoding, (), ())
         from qdl.encode.completion.releases import OPTIONAL
 
-        return cls(digest, model.encoding, getattr(model, "without", ()), OPTIONAL)
+        return cls(digest, model.encoding, getattr(model, "without", ()), OPTIONAL, "tuned" if model.tuned else "proved")
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,8 @@ def _read(path: Path, chip: Chip | None) -> Embedding:
 
 def _read_purpose(node: Node) -> Purpose:
     without, steps = (tuple(name.text() for name in node[key]) for key in ("without", "steps"))
-    return Purpose(node["sha256"].text(), node["encoding"].text(), without, steps)
+    penalties = node["penalties"].text() if "penalties" in node else "proved"
+    return Purpose(node["sha256"].text(), node["encoding"].text(), without, steps, penalties)
 
 
 def _remedy(made_for: Purpose | None, model: Model) -> str:
@@ -122,6 +123,8 @@ def _remedy(made_for: Purpose | None, model: Model) -> str:
         return "run qdl embed again with the same program, facts and --encoding"
     if made_for.sha256 == own.sha256:
         return "it was made for this model, so the chip differs; run qdl embed again for this one"
+    if made_for.penalties != own.penalties:
+        return f"it was made with --penalties {made_for.penalties}; give that, or embed again"
     if (made_for.encoding, made_for.without) == (own.encoding, own.without):
         return "it was made for another program or other facts; run qdl embed again"
     flags = "".join(f" --without {name}" for name in made_for.without)

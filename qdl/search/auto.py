@@ -13,7 +13,7 @@ def choose_search(settings: Settings, model: Model, *, on_device: bool) -> Setti
     """The settings for this model, with a sampler other than `auto`."""
     obstacle = _against_native(settings, model, on_device)
     if settings.sampler == "auto":
-        return replace(settings, sampler="sa" if obstacle else "native")
+        return replace(settings, sampler="sa" if obstacle or model.tuned else "native")
     if settings.sampler == "native" and obstacle:
         raise QdlError(f"the native annealer {obstacle}; use --sampler sa")
     return settings

@@ -22,6 +22,21 @@ theorem checkChoices_sound {stored hints found P M} (ran : checkChoices stored h
   cases ran
   exact certified_of_verdict (Verdict.accepts passed)
 
+/-- The checks of a tuned model. With `faithful`, no row may be narrowed. -/
+def checkTuned (faithful : Bool) (stored : Json) (hints tuning : String) : Parsed Verdict :=
+  return tunedVerdict (← Read.groundProgram stored) (← Read.choiceModel stored) (.ofText hints)
+    (.ofNumbers (numbersOf tuning)) faithful
+
+/-- If the compiled checker names no failed check, the model is sound, and faithful if asked. -/
+theorem checkTuned_sound {faithful stored hints tuning found P M}
+    (ran : checkTuned faithful stored hints tuning = .ok found)
+    (program : Read.groundProgram stored = .ok P) (model : Read.choiceModel stored = .ok M)
+    (passed : found.failed = []) : Sound P M ∧ (faithful → Faithful P M) := by
+  rw [checkTuned, program, model] at ran
+  cases ran
+  have accepted := Verdict.accepts passed
+  exact ⟨sound_of_verdict accepted, fun asked => faithful_of_verdict (asked ▸ accepted)⟩
+
 /-- Each claim has the keys `answer` and `cost`, and the hint `order`. Texts are numbered in the
 order in which they first occur. -/
 def checkAnswers (stored claims : Json) : Parsed Verdict := do

@@ -15,6 +15,8 @@ def report (verdict : Verdict) : Json :=
 def dispatch : String → List String → Parsed Json
   | "datalog", [model, hints] => do report <$> checkDatalog (← parse model) (← parse hints)
   | "choices", [model, hints] => do report <$> checkChoices (← parse model) hints
+  | "sound", [model, hints, tuning] => do report <$> checkTuned false (← parse model) hints tuning
+  | "faithful", [model, hints, tuning] => do report <$> checkTuned true (← parse model) hints tuning
   | "answers", [model, claims] => do report <$> checkAnswers (← parse model) (← parse claims)
   | "twins", [model] => parse model >>= runTwins
   | "stable", [model] => parse model >>= runStable

@@ -17,6 +17,30 @@ structure Passed (P : Program) (M : Model) (H : Hints) : Prop where
   /-- No cost depends on slack. -/
   charges : ∀ c ∈ H.charges, c.first.atom < H.base ∧ c.second.atom < H.base
 
+/-- The state of the model that `σ` spells differs from `σ` in its ancillas alone. -/
+theorem Reached.agrees {v ρ : Nat → Bool} {i : Nat} (reached : Reached P M H I v ρ)
+    (shape : wellFormed P M H) (reads : readsAtoms M H) (spells : M.decoding.Spells σ I)
+    (hi : M.decoding.Reads i) : i < H.base ∧ ρ i = σ i := by
+  obtain ⟨input, l, hl, eq⟩ := hi
+  have base : M.decoding.spins ≤ H.base ∧ M.decoding.atoms.length = P.size := by
+    have := shape; simp [wellFormed] at this; omega
+  obtain ⟨nodes, valued, rfl⟩ := spells
+  have input' := (Decoding.nodes_of_stable valued).2.1 i input
+  have read := List.all_eq_true.mp reads l hl
+  refine ⟨by omega, ?_⟩
+  rw [← reached.spins]
+  simp only [eq, Nat.add_sub_cancel, Table.get_ofList] at read
+  generalize lookup _ _ i = w at read
+  have ⟨plain, found⟩ : w.atom % 5 = 0 ∧ M.decoding.atoms[w.atom / 5]? = some ⟨i + 1, w.negated⟩ := by
+    grind
+  have atom := reached.atoms (w.atom / 5)
+  have : w.atom / 5 < M.decoding.atoms.length := by grind
+  rw [Backward.atom, if_pos (by omega), Node.atom, Literal.holds_plain,
+    show 5 * (w.atom / 5) = w.atom by omega] at atom
+  rw [Literal.holds, atom, ← input', List.contains_eq_mem]
+  simp only [List.mem_filter, List.mem_range, this, found, Option.any_some, Literal.holds]
+  grind
+
 namespace Passed
 
 /-- Any state can have its slack set at its best. -/
@@ -57,24 +81,9 @@ theorem unpenalised (h : Passed P M H) (best : M.Unpenalised σ) (spells : M.dec
   refine ⟨stable, Int.le_antisymm (h.ancillas.elim below fun reads => ?_) above⟩
   obtain ⟨v, ρ, reached⟩ := Backward.sound h.shape h.backward stable
   obtain ⟨τ, same, keeps, cheap, -⟩ := h.state reached
-  refine Int.le_trans (best.2 τ keeps fun i ⟨input, l, hl, eq⟩ => ?_) cheap
-  have base : M.decoding.spins ≤ H.base ∧ M.decoding.atoms.length = P.size := by
-    have := h.shape; simp [wellFormed] at this; omega
-  obtain ⟨nodes, valued, rfl⟩ := spells
-  have input' := (Decoding.nodes_of_stable valued).2.1 i input
-  have read := List.all_eq_true.mp reads l hl
-  rw [same i (by omega), ← reached.spins]
-  simp only [eq, Nat.add_sub_cancel, Table.get_ofList] at read
-  generalize lookup _ _ i = w at read
-  have ⟨plain, found⟩ : w.atom % 5 = 0 ∧ M.decoding.atoms[w.atom / 5]? = some ⟨i + 1, w.negated⟩ := by
-    grind
-  have atom := reached.atoms (w.atom / 5)
-  have : w.atom / 5 < M.decoding.atoms.length := by grind
-  rw [Backward.atom, if_pos (by omega), Node.atom, Literal.holds_plain,
-    show 5 * (w.atom / 5) = w.atom by omega] at atom
-  rw [Literal.holds, atom, ← input', List.contains_eq_mem]
-  simp only [List.mem_filter, List.mem_range, this, found, Option.any_some, Literal.holds]
-  grind
+  refine Int.le_trans (best.2 τ keeps fun i read => ?_) cheap
+  have := reached.agrees h.shape reads spells read
+  rw [same i this.1, this.2]
 
 theorem ground_feasible (h : Passed P M H) (stable : P.IsStable I)
     (ground : ∀ τ, M.energy σ ≤ M.energy τ) : M.Feasible σ := by

@@ -1,5 +1,5 @@
 import QDL.Choices.Answer
 import QDL.Choices.Parse
-import QDL.Choices.Sound
+import QDL.Choices.Tuned
 
 /-! All that the witness of a program with choices needs. -/

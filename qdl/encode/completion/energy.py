@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, tril
 from qdl.arrays import NONE, Bools, Floats, Ints, Ragged, Spins, offsets, run_starts, segment_sums
 from qdl.encode.completion.binary import spell
 from qdl.encode.completion.demands import HARD, PARTS
-from qdl.encode.ising import EXACT_RANGE, Ising
+from qdl.encode.ising import EXACT_RANGE, Ising, extremes, range_bits
 from qdl.errors import LimitError
 from qdl.model.costs import Costs
 from qdl.model.literals import literal_of
@@ -55,6 +55,8 @@ class Energy(Ragged):
     """No answer needs more energy than `floor + span`."""
     sources: Ints | None = None
     """What each row serves in the constraint model, if that is known: see `parts`."""
+    multipliers: Floats | None = None
+    """In a tuned model, each equation adds its multiplier times `v`, which is 0 where it holds."""
 
     @property
     def parts(self) -> Ints | None:
@@ -93,6 +95,7 @@ class Energy(Ragged):
             weights=self.weights[kept],
             levels=self.levels[kept],
             sources=None if self.sources is None else self.sources[kept],
+            multipliers=None if self.multipliers is None else self.multipliers[kept],
         )
 
     def _products(self, weights: Floats) -> Iterator[tuple[int, csr_array]]:
@@ -106,19 +109,28 @@ class Energy(Ragged):
         for start, stop in pairwise([*blocks, self.size]):
             yield start, by_spin[start:stop] @ forms
 
+    @cached_property
+    def _couplers(self) -> tuple[Ints, Floats]:
+        """Their number at each spin, and their extreme sizes. They are never all held at once."""
+        counts, sizes = [NONE], [np.zeros(0)]
+        for start, block in self._products(self.weights):
+            counts.append(np.diff(block.indptr) - (block.diagonal(start) != 0))
+            sizes.append(extremes(tril(block, start - 1).data))
+        return np.concatenate(counts), np.concatenate(sizes)
+
     def degrees(self) -> Ints:
         """The number of couplers at each spin."""
-        counts = (
-            np.diff(block.indptr) - (block.diagonal(start) != 0)
-            for start, block in self._products(self.weights)
-        )
-        return np.concatenate([NONE, *counts])
+        return self._couplers[0]
+
+    def range_bits(self) -> float:
+        return range_bits(self._linear(self.weights)[0], self._couplers[1])
 
     def totals(self, reads: Spins, counted: Bools | bool = True) -> Floats:
         """The energy of each read, from the `counted` rows; no coupler is built."""
         values = (self.forms @ (reads.T > 0)).T + self.constants.astype(np.float64)
         penalties = np.where(self.square, values * values, values * (values - 1) / 2)
-        return np.asarray(penalties @ (self.weights * counted) + rounded(self.floor))
+        pulls = 0 if self.multipliers is None else values @ (self.multipliers * counted)
+        return np.asarray(penalties @ (self.weights * counted) + pulls + rounded(self.floor))
 
     def ising(self, weights: Floats | None = None, shifts: Floats | float = 0.0) -> Ising:
         """The Ising model under the proved weights, exactly; or under others, at `v + shifts`."""
@@ -126,6 +138,18 @@ class Energy(Ragged):
             if not self.exact:
                 raise LimitError(self.describe_range())
             weights = self.weights
+        fields, offset = self._linear(weights, shifts)
+        lower, upper, couplings = [NONE], [NONE], [np.zeros(0)]
+        for start, block in self._products(weights):
+            below = tril(block, start - 1, format="csc").tocsr().tocoo()  # sorted on the way
+            lower.append(below.col)
+            upper.append(below.row + start)
+            couplings.append(below.data)
+        columns = np.concatenate(lower), np.concatenate(upper), np.concatenate(couplings)
+        return Ising(fields, *columns, offset)
+
+    def _linear(self, weights: Floats, shifts: Floats | float = 0.0) -> tuple[Floats, float]:
+        """The fields and the offset."""
         scale = np.where(self.square, 0.25, 0.125) * weights
         terms = self.coefficients.astype(np.float64)
         # With bits (1 + s) / 2, a penalty is `scale * ((terms @ s + centre)^2 - window)`.
@@ -137,21 +161,19 @@ class Energy(Ragged):
         offset = (
             rounded(self.floor) + (term_scale * terms).sum() + (scale * (centre**2 - window)).sum()
         )
-        lower, upper, couplings = [NONE], [NONE], [np.zeros(0)]
-        for start, block in self._products(weights):
-            below = tril(block, start - 1, format="csc").tocsr().tocoo()  # sorted on the way
-            lower.append(below.col)
-            upper.append(below.row + start)
-            couplings.append(below.data)
-        columns = np.concatenate(lower), np.concatenate(upper), np.concatenate(couplings)
-        return Ising(fields.astype(np.float64), *columns, float(offset))
+        if self.multipliers is not None:
+            halves = np.repeat(self.multipliers, self.sizes) * terms / 2
+            fields = fields + np.bincount(self.spins, halves, self.size)
+            offset += self.multipliers @ middle / 2
+        return fields.astype(np.float64), float(offset)
 
     @cached_property
     def magnitudes(self) -> Floats:
         """For each row, a bound on the sum of its coefficients' sizes in the Ising model."""
         middle = segment_sums(self.coefficients, self.starts) + 2 * self.constants - ~self.square
         reach = segment_sums(np.abs(self.coefficients), self.starts) + np.abs(middle)
-        return np.where(self.square, 0.25, 0.125) * self.weights * reach.astype(np.float64) ** 2
+        pulls = 0 if self.multipliers is None else np.abs(self.multipliers) * reach / 2
+        return np.where(self.square, 0.25, 0.125) * self.weights * (1.0 * reach) ** 2 + pulls
 
     @property
     def exact(self) -> bool:

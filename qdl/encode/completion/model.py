@@ -81,6 +81,9 @@ class CompletionModel(Model):
     def degrees(self) -> Ints:
         return self.energy.degrees()
 
+    def range_bits(self) -> float:
+        return self.energy.range_bits()
+
     def energies(self, reads: Spins) -> Floats:
         return self.energy.totals(reads)
 

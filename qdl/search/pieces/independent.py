@@ -11,6 +11,7 @@ from qdl.encode.completion import CompletionModel
 from qdl.encode.completion.decoding import Decoding
 from qdl.encode.completion.energy import Energy
 from qdl.encode.model import Model
+from qdl.encode.tuning.model import TunedModel
 from qdl.ground.components import dependency_graph, weak_components
 from qdl.ground.program import Answer, GroundProgram, Verdict
 from qdl.search.pieces.cut import Pieces
@@ -36,8 +37,13 @@ class IndependentParts(Pieces):
 
     def build(self, piece: int) -> Model:
         energy = _restrict(self.model.energy, self.members[piece], self._rows[piece])
+        cuts = np.zeros((2, len(self.model.energy)), np.int64)
+        if isinstance(self.model, TunedModel):
+            cuts[:, self.model.energy.hard] = self.model.tuning.below, self.model.tuning.above
         as_read = Decoding.direct(energy.size, energy.size)
-        return CompletionModel(_Penalties(energy), energy, as_read)
+        part = CompletionModel(_Penalties(energy, cuts[:, self._rows[piece]]), energy, as_read)
+        part.tuned = self.model.tuned
+        return part
 
 
 def _restrict(energy: Energy, spins: Ints, rows: Ints) -> Energy:
@@ -53,6 +59,7 @@ def _restrict(energy: Energy, spins: Ints, rows: Ints) -> Energy:
         square=energy.square[rows],
         weights=energy.weights[rows],
         levels=energy.levels[rows],
+        multipliers=None if energy.multipliers is None else energy.multipliers[rows],
     )
 
 
@@ -64,6 +71,8 @@ class _Penalties(GroundProgram):
     """
 
     energy: Energy
+    cuts: Ints
+    """How many values tuning took from each end of each row. An answer may still have them."""
 
     @property
     def atom_count(self) -> int:
@@ -86,7 +95,8 @@ class _Penalties(GroundProgram):
 
     def violations(self, true: Bools) -> int:
         energy = self.energy
-        return int(np.count_nonzero(energy.excess(true[np.newaxis].astype(np.int8)) * energy.hard))
+        excess = energy.excess(true[np.newaxis].astype(np.int8))[0] * energy.hard
+        return int(np.count_nonzero((excess < -self.cuts[0]) | (excess > self.cuts[1])))
 
     def check(self, true: Bools) -> Verdict:
         energy = self.energy

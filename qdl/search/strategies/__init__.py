@@ -30,9 +30,11 @@ def single(model: Model, run: Run) -> None:
 
 
 def adaptive(model: Model, run: Run) -> None:
-    """Spend the same budget in rounds, each shaped by the reads before it."""
+    """Spend the same budget in rounds, each shaped by the reads before it. A tuned model stays."""
     if isinstance(model, HornModel):
         meet_and_reweight(model, run)
+    elif model.tuned:
+        single(model, run)
     else:
         from qdl.encode.completion import CompletionModel
         from qdl.search.strategies.alternation import alternate

@@ -11,6 +11,7 @@ from itertools import product
 from typing import NamedTuple
 
 from qdl.choices import READS, SWEEPS, TIME_LIMIT
+from qdl.encode.model import Model
 from qdl.errors import LimitError, QdlError
 from qdl.executors.clock import processor_time
 from qdl.limits import DEFAULT_LIMITS, Limits
@@ -20,6 +21,7 @@ from qdl.syntax.decimals import Number
 
 _MOST_CELLS = 100_000
 _CONFIDENCE = 0.99
+_LAST_TUNED: dict[str, Model] = {}
 
 
 class Point(NamedTuple):
@@ -83,6 +85,7 @@ class Grid:
     inputs: Inputs = field(default_factory=Inputs)
     time_limit: float = TIME_LIMIT
     limits: Limits = DEFAULT_LIMITS
+    penalties: str = "proved"
 
     def cells(self) -> list[Cell]:
         """Every combination once, with each program read and checked before any is solved."""
@@ -94,6 +97,8 @@ class Grid:
         cells = {}
         for family, size in product(families, sizes):
             instances = subjects(family, size, seeds, self.inputs)
+            if self.penalties == "tuned":
+                instances = [subject.under_tuning() for subject in instances]
             for encoding, strategy, sampler, sweeps in settings:
                 chosen = _encoding(instances[0], encoding)
                 point = Point(
@@ -112,6 +117,18 @@ def _encoding(subject: Subject, encoding: str) -> str:
     return encoding
 
 
+def _compiled(cell: Cell) -> Model:
+    """Tuning is slow and always ends the same, so the last tuned model serves the next seed too."""
+    subject, encoding = cell.subject, cell.point.encoding
+    if not subject.tuned:
+        return compile_program(subject.loaded(), encoding, cell.limits)
+    if subject.digest not in _LAST_TUNED:
+        _LAST_TUNED.clear()
+        model = compile_program(subject.loaded(), encoding, cell.limits, penalties="tuned")
+        _LAST_TUNED[subject.digest] = model
+    return _LAST_TUNED[subject.digest]
+
+
 def measure(cell: Cell) -> Measurement | LimitError:
     """Solve as `qdl solve --seed` would. A limit concerns this cell alone, so it is returned."""
     from qdl.search.api import solve  # here, so that workers need not wait for their parent
@@ -120,7 +137,7 @@ def measure(cell: Cell) -> Measurement | LimitError:
     # Processor time stays true on a busy machine, but knows nothing of a remote device.
     clock = time.perf_counter if point.sampler == "qpu" else processor_time
     try:
-        model = compile_program(cell.subject.loaded(), point.encoding, cell.limits)
+        model = _compiled(cell)
         _warm_up()
         start = clock()
         result = solve(

@@ -28,10 +28,15 @@ class Subject:
     """A family's text, or the user's program with its facts."""
     digest: str
     """Tells whether stored results are about this very program."""
+    tuned: bool = False
 
     @property
     def is_family(self) -> bool:
         return isinstance(self.program, str)
+
+    def under_tuning(self) -> Subject:
+        """With a name and a digest of its own, so that one table can hold both models."""
+        return Subject(f"{self.name} (tuned)", self.program, _digest(f"{self.digest} tuned"), True)
 
     def loaded(self) -> Program | AspProgram:
         return load(self.program) if isinstance(self.program, str) else self.program

@@ -1,7 +1,8 @@
 import QDL.Spec.Choices.Stable
 import QDL.Spec.Ising
 
-/-! The compiled model of a program with choices, and what `certified` says of it. Trusted. -/
+/-! The compiled model of a program with choices, and what `sound`, `faithful` and `certified`
+say of it. Trusted. -/
 
 namespace QDL.Choices
 
@@ -74,7 +75,8 @@ def Model.Unpenalised (M : Model) (σ : State) : Prop :=
   M.Feasible σ ∧
     ∀ τ, M.Feasible τ → (∀ i, M.decoding.Reads i → τ i = σ i) → M.energy σ ≤ M.energy τ
 
-structure Certified (P : Program) (M : Model) : Prop where
+/-- What holds whatever the weights are. -/
+structure Sound (P : Program) (M : Model) : Prop where
   /-- Every state spells exactly one set of atoms. -/
   decodes : ∀ σ, ∃ I, M.decoding.Spells σ I ∧ ∀ J, M.decoding.Spells σ J → J = I
   /-- A state that breaks no row spells a stable model, and never understates its cost. -/
@@ -83,6 +85,12 @@ structure Certified (P : Program) (M : Model) : Prop where
   /-- A state without a penalty spells a stable model, and its energy is that model's cost. -/
   unpenalised : ∀ σ I, M.Unpenalised σ → M.decoding.Spells σ I →
     P.IsStable I ∧ M.energy σ = M.price (P.cost I)
+
+structure Faithful (P : Program) (M : Model) : Prop extends Sound P M where
+  /-- If there is an optimal stable model, some state without a penalty spells one. -/
+  optimum : (∃ I, P.IsOptimal I) → ∃ σ I, M.Unpenalised σ ∧ M.decoding.Spells σ I ∧ P.IsOptimal I
+
+structure Certified (P : Program) (M : Model) : Prop extends Sound P M where
   /-- If there is a stable model, every ground state spells an optimal one, without a penalty. -/
   ground : (∃ I, P.IsStable I) → ∀ σ I, IsGroundState M.ising σ → M.decoding.Spells σ I →
     P.IsOptimal I ∧ M.Unpenalised σ
