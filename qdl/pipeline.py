@@ -41,7 +41,9 @@ def compile(
     """
     with listening() as remarks:
         program = load(source, facts, constants, reading=Reading(**reading))
-        model = compile_program(program, encoding, limits, without, penalties=penalties, progress=progress)
+        model = compile_program(
+            program, encoding, limits, without, penalties=penalties, progress=progress
+        )
     vars(model)["warnings"] = tuple(remarks)  # a model is frozen
     return model
 

@@ -39,7 +39,9 @@ def to_lean(
         sections += list_definition("tuning", "Nat", map(str, tuning_hints(model)), packed=True)
         claimed, whole = ("Sound", "false") if model.tuning.narrows else ("Faithful", "true")
         statements.append(f"{claimed} program model")
-        verdicts.append(f"tunedVerdict program model (.ofNumbers hints) (.ofNumbers tuning) {whole}")
+        verdicts.append(
+            f"tunedVerdict program model (.ofNumbers hints) (.ofNumbers tuning) {whole}"
+        )
         proofs.append(f"{claimed.lower()}_of_verdict")
     elif model is not None:
         statements.append("Certified program model")

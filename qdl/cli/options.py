@@ -198,7 +198,11 @@ def stored_model(args: argparse.Namespace, *, searchable: bool = True) -> Model 
 
 
 def compile_loaded(
-    args: argparse.Namespace, program: Program | AspProgram, *, record: bool = False, encoding: str | None = None
+    args: argparse.Namespace,
+    program: Program | AspProgram,
+    *,
+    record: bool = False,
+    encoding: str | None = None,
 ) -> Model:
     from qdl.pipeline import compile_program
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from qdl.choices import READS, SEARCHES, STRATEGIES, TIME_LIMIT
 from qdl.cli import devices, options, output, printing, tables, together
-from qdl.cli.advice import advise
+from qdl.cli.advice import advise, advise_on_answer
 from qdl.errors import QdlError
 
 if TYPE_CHECKING:
@@ -95,6 +95,8 @@ def run(args: argparse.Namespace) -> int:
     _report(args, delivery, model, result)
     if result.status == "unknown":
         printing.note(advise(args, model, result))
+    elif not args.json and (advice := advise_on_answer(args, model, result)):
+        printing.note(advice)
     return printing.EXIT_CODES[result.status]
 
 

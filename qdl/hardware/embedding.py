@@ -51,7 +51,13 @@ class Purpose:
             return cls(digest, model.encoding, (), ())
         from qdl.encode.completion.releases import OPTIONAL
 
-        return cls(digest, model.encoding, getattr(model, "without", ()), OPTIONAL, "tuned" if model.tuned else "proved")
+        return cls(
+            digest,
+            model.encoding,
+            getattr(model, "without", ()),
+            OPTIONAL,
+            "tuned" if model.tuned else "proved",
+        )
 
 
 @dataclass(frozen=True)

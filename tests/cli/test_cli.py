@@ -29,6 +29,8 @@ STATS = [
     "max_degree",
     "ground_rules",
     "weight",
+    "range_bits",
+    "penalties",
 ]
 
 

@@ -14,9 +14,23 @@ import numpy as np
 from qdl.arrays import Bools, Floats, Ints, Spins, segment_sums
 from qdl.encode.completion.energy import Energy
 from qdl.encode.tuning.parameters import Tuning
-import os, json
-P = dict(start=0.05, rise=0.1, kind=0.1, row=0.3, memory=0.99, pull=0.3, release=0.04, follow=0.3, target=0.3, fine=4, least=0.02, many=0.02, even=0.8)
-P.update(json.loads(os.environ.get("P", "{}")))
+
+_START, _LEAST = 0.05, 0.02
+"""The first stiffness, against the largest cost, and the least, against the median cost."""
+_FINE = 4
+"""Costs are scaled up until the smallest weight is this, so that rounding changes it little."""
+_TARGET = 0.3
+"""The share of reads that should be answers. More would take higher weights."""
+_RISE, _MANY = 0.1, 0.02
+"""How fast all weights move toward that share, and rise while reads break many rows."""
+_KIND, _EVEN = 0.1, 0.8
+"""How fast a kind's weight follows its blame, and the share of the most blame that holds it."""
+_ROW, _MEMORY = 0.3, 0.99
+"""What a broken row gains on its kind, and the power to which each round raises that gain."""
+_PULL, _RELEASE = 0.3, 0.04
+"""How fast a multiplier grows while its row is broken, and fades while that has room."""
+_FOLLOW = 0.3
+"""How fast a target follows its row's value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +81,8 @@ class Estimate:
     @classmethod
     def first(cls, shape: Shape, costs: Floats) -> Estimate:
         costs, count = costs if len(costs) else np.ones(1), len(shape.kinds)
-        base = np.full(shape.kinds.max() + 1, P["start"] * costs.max())
-        return cls(shape, P["least"] * float(np.median(costs)), base, np.ones(count), np.zeros(count))
+        base = np.full(shape.kinds.max() + 1, _START * costs.max())
+        return cls(shape, _LEAST * float(np.median(costs)), base, np.ones(count), np.zeros(count))
 
     @classmethod
     def mean(cls, estimates: Sequence[Estimate]) -> Estimate:
@@ -94,7 +108,7 @@ class Estimate:
         weights, targets = self.stiffness / shape.steps**2, self.targets
         if targets is None:
             weights, targets = np.where(shape.narrow, weights / 1000, weights), room / 2
-        scale = 2 ** int(np.ceil(np.log2(max(P["fine"] / weights.min(), 1))))
+        scale = 2 ** int(np.ceil(np.log2(max(_FINE / weights.min(), 1))))
         weights, single = np.round(scale * weights), shape.widths == 0
         # A multiplier moves the lowest point of a parabola. A row with slack can only move whole.
         shifts = scale * self.multipliers / shape.steps / (2 * weights)
@@ -117,22 +131,22 @@ class Estimate:
         pull = (np.sign(excess) * np.sqrt(np.minimum(np.abs(excess) / shape.steps, 1))).mean(axis=0)
         spare = np.where(self.multipliers < 0, values, rows.room - values) / shape.steps
         idle = np.sqrt(np.clip(spare, 0, 1)).mean(axis=0)
-        multipliers = self.multipliers * (1 - rate * P["release"] * (1 + 2 * answered) * idle)
-        multipliers += rate * P["pull"] * self.stiffness * pull * (shape.narrow | rows.square)
+        multipliers = self.multipliers * (1 - rate * _RELEASE * (1 + 2 * answered) * idle)
+        multipliers += rate * _PULL * self.stiffness * pull * (shape.narrow | rows.square)
 
         broken = np.bincount(kinds, share)
         blame = np.sqrt(broken)
-        growth = P["rise"] * (P["target"] - answered)
+        growth = _RISE * (_TARGET - answered)
         if not answered:
-            growth += P["many"] * min(broken.sum() / 3, 10)
+            growth += _MANY * min(broken.sum() / 3, 10)
         if blame.any():
-            growth += P["kind"] * min(blame.max(), 1) * (blame / blame.max() - P["even"])
-        boosts = self.boosts ** P["memory"] * (1 + rate * P["row"] * share)
+            growth += _KIND * min(blame.max(), 1) * (blame / blame.max() - _EVEN)
+        boosts = self.boosts**_MEMORY * (1 + rate * _ROW * share)
         boosts /= np.exp(np.bincount(kinds, np.log(boosts)) / np.bincount(kinds))[kinds]
         return replace(
             self,
             base=np.clip(self.base * np.exp(growth), self.least, 1e6 * self.least),
             boosts=boosts,
             multipliers=multipliers,
-            targets=self.targets + P["follow"] * (seen - self.targets),
+            targets=self.targets + _FOLLOW * (seen - self.targets),
         )

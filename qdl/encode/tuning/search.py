@@ -45,7 +45,7 @@ class _Course:
 
     def ranked(self, results: list[_Result]) -> list[_Result]:
         """The best first, and of equals the latest."""
-        return sorted(reversed(results), key=lambda result: self.trials.score(result.reads))
+        return sorted(results[::-1], key=lambda result: self.trials.score(result.reads))
 
     def score(self) -> float:
         return min(self.trials.score(epoch.reads) for epoch in self.epochs)
@@ -113,8 +113,10 @@ def _race(tunings: list[Tuning], trials: Trials) -> Tuning:
 def _shapes(model: ChoiceModel) -> list[Shape]:
     """All slack, none, and about as much as one flip moves the row."""
     energy = model.energy
-    traits = [model.row_sources(), energy.parts, energy.square, energy.sizes > 2, energy.room > 1]
-    whole = Shape.whole(energy, number_rows(np.column_stack(traits)[energy.hard])[1])
+    assert energy.parts is not None
+    forms = energy.square + 2 * (energy.sizes > 2) + 4 * (energy.room > 1)
+    traits = np.column_stack([model.row_sources(), energy.parts, forms])
+    whole = Shape.whole(energy, number_rows(traits[energy.hard])[1])
     allowed, light = _narrowable(model, whole.rows), np.maximum(3, whole.steps)
     shapes = whole, whole.narrowed(allowed, 0), whole.narrowed(allowed, light)
     return list({shape.widths.tobytes(): shape for shape in shapes}.values())
@@ -126,4 +128,4 @@ def _narrowable(model: ChoiceModel, rows: Energy) -> Bools:
     nodes = node_of(np.concatenate([decoding.atoms, decoding.gates.literals]))
     read = marks(rows.size, nodes[(nodes > 0) & (nodes <= decoding.spins)] - 1)
     ancillas = ~(read[rows.spins] | rows.is_slack)
-    return (rows.room > 1) & (segment_sums(ancillas.astype(np.int64), rows.starts) == 0)
+    return np.asarray((rows.room > 1) & (segment_sums(1 * ancillas, rows.starts) == 0))

@@ -41,7 +41,7 @@ class Reads:
 
 
 class Trials:
-    """Seeded calls of the annealer. It counts their work, in about nanoseconds, and reads no clock."""
+    """Seeded calls of the annealer. Their work is counted, in about nanoseconds, and not timed."""
 
     def __init__(self, model: ChoiceModel, progress: Callable[[str], None] | None = None) -> None:
         self.model, self.progress = model, progress
@@ -105,4 +105,4 @@ def _schedule(ising: Ising, energy: Energy) -> Floats:
     walls = np.bincount(energy.spins, terms * (energy.sizes > 2)[energy.owners])
     slopes = np.sqrt(np.bincount(energy.spins, terms**2 * ~energy.hard[energy.owners]))
     highest = max(walls.max(), slopes.max(), terms.max())
-    return betas[betas > min(_FLUID / highest, betas[-1] / 30)]
+    return np.asarray(betas[betas > min(_FLUID / highest, betas[-1] / 30)])
