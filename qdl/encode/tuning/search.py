@@ -45,7 +45,7 @@ class _Course:
 
     def ranked(self, results: list[_Result]) -> list[_Result]:
         """The best first, and of equals the latest."""
-        return sorted(results[::-1], key=lambda result: self.trials.score(result.reads))
+        return sorted(results, key=lambda result: -self.trials.score(result.reads))[::-1]
 
     def score(self) -> float:
         return min(self.trials.score(epoch.reads) for epoch in self.epochs)
