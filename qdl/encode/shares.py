@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, number_rows
+from qdl.arrays import Bools, Floats, Ints, number_rows
 from qdl.encode.completion import ChoiceModel, CompletionModel
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.horn import horn_energy
+from qdl.encode.completion.weights.tighten import REASONS
 from qdl.encode.gates import FIELD, hamiltonian
 from qdl.encode.horn import HornModel
 from qdl.encode.ising import Ising
@@ -36,13 +37,17 @@ class Shares:
     penalties: Ints
     ising: Callable[[Bools], Ising]
     """The coefficients of some of the penalties."""
+    weights: Floats
+    """Of each penalty; 0 for a cost."""
+    reasons: Sequence[str]
+    """For each penalty, why its weight is safe, or `tuned`."""
 
 
 def shares_of(model: Model) -> Shares:
     if isinstance(model, ChoiceModel):
-        return _choice_shares(model, model.energy)
+        return _choice_shares(model, model.energy, [REASONS[it] for it in model.weight_reasons])
     if isinstance(model, TunedModel) and isinstance(model.proved, ChoiceModel):
-        return _choice_shares(model.proved, model.energy)
+        return _choice_shares(model.proved, model.energy, ["tuned"] * len(model.energy))
     if not isinstance(model.ground, HornProgram):
         raise QdlError(
             "this stored model does not say which rule each penalty serves; "
@@ -51,7 +56,7 @@ def shares_of(model: Model) -> Shares:
     rules, of_atom, of_clause = _datalog_rules(model.ground)
     if isinstance(model, CompletionModel):
         energy, served = horn_energy(model.ground.clauses)
-        return _row_shares(rules, energy, of_atom[served], of_atom)
+        return _row_shares(rules, energy, of_atom[served], of_atom, ["proved"] * len(energy))
     assert isinstance(model, HornModel)
     clauses, weights, gates = model.ground.clauses, model.weights, model.gates
 
@@ -61,19 +66,26 @@ def shares_of(model: Model) -> Shares:
         return part
 
     spins = np.concatenate([of_atom, of_clause[clauses.right != NONE]])
-    return Shares(rules, spins, np.concatenate([of_clause, of_atom]), ising)
+    penalties, heights = np.append(of_clause, of_atom), np.append(weights, np.zeros(len(of_atom)))
+    return Shares(rules, spins, penalties, ising, heights, ["proved"] * len(penalties))
 
 
-def _row_shares(rules: Rules, energy: Energy, of_row: Ints, of_first_spins: Ints) -> Shares:
+def _row_shares(
+    rules: Rules, energy: Energy, of_row: Ints, of_first_spins: Ints, reasons: Sequence[str]
+) -> Shares:
     """A spin with no rule of its own counts for that of its first row."""
     spins = np.full(energy.size, UNKNOWN)
     spins[energy.spins[::-1]] = of_row[energy.owners[::-1]]
     known = np.flatnonzero(of_first_spins != UNKNOWN)
     spins[known] = of_first_spins[known]
-    return Shares(rules, spins, of_row, lambda kept: energy.where(kept).ising(energy.weights[kept]))
+
+    def ising(kept: Bools) -> Ising:
+        return energy.where(kept).ising(energy.weights[kept])
+
+    return Shares(rules, spins, of_row, ising, energy.weights * energy.hard, reasons)
 
 
-def _choice_shares(model: ChoiceModel, energy: Energy) -> Shares:
+def _choice_shares(model: ChoiceModel, energy: Energy, reasons: Sequence[str]) -> Shares:
     ground, constraints, meanings = model.ground, model.constraints, model.compiled.meanings
     origins, heads = ground.origins, ground.rules.heads
     rule_of = np.full(ground.atom_count, UNKNOWN)
@@ -85,7 +97,7 @@ def _choice_shares(model: ChoiceModel, energy: Energy) -> Shares:
     of_spin[: len(model.spin_atoms)] = rule_of[model.spin_atoms]
     written = [(source.position, source.text) for source in origins.sources]
     of_spin = np.append(origins.rules, UNKNOWN)[of_spin]
-    return _row_shares(written, energy, model.row_sources(), of_spin)
+    return _row_shares(written, energy, model.row_sources(), of_spin, reasons)
 
 
 def _datalog_rules(ground: HornProgram) -> tuple[Rules, Ints, Ints]:

@@ -1,17 +1,17 @@
-"""What each source rule takes in spins, couplers and range, for `--show profile`."""
+"""What each source rule takes in spins, couplers, range and weight, for `--show profile`."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from qdl.arrays import Ints, find
-from qdl.encode.ising import Ising
+from qdl.arrays import Bools, Ints, find
+from qdl.encode.ising import Ising, extremes
 from qdl.encode.model import Model
-from qdl.encode.shares import shares_of
+from qdl.encode.shares import Shares, shares_of
 from qdl.formats.names import rule_name
 from qdl.ground.origins import UNKNOWN
 
-_HEADINGS = "spins", "ancillas", "couplers", "smallest", "largest"
+_HEADINGS = "spins", "ancillas", "couplers", "smallest", "largest", "weight", "why"
 
 
 def show_profile(model: Model) -> str:
@@ -26,9 +26,10 @@ def show_profile(model: Model) -> str:
         counts = int(spins.sum()), int(spins[atoms:].sum()), int(unclaimed[claimed].sum())
         unclaimed[claimed] = False
         name = "(facts, or no one rule)" if rule == UNKNOWN else rule_name(*shares.rules[rule])
-        lines.append((counts, _range(own), name))
+        lines.append((counts, _range(own) + _weight(shares, shares.penalties == rule), name))
     lines.sort(key=lambda line: (-line[0][0], -line[0][2]))
-    lines.append(((model.size, model.size - atoms, len(whole.couplings)), _range(whole), "in all"))
+    counts = model.size, model.size - atoms, len(whole.couplings)
+    lines.append((counts, _range(whole) + _weight(shares, True), "in all"))
 
     cells = [[*(f"{count:,}" for count in counts), *sizes] for counts, sizes, _ in lines]
     widths = [max(map(len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
@@ -42,6 +43,12 @@ def _pairs(ising: Ising) -> Ints:
 
 def _range(ising: Ising) -> list[str]:
     """The sizes of the smallest and the largest coefficient."""
-    sizes = np.abs(np.concatenate([ising.fields, ising.couplings]))
-    sizes = sizes[sizes > 0]
-    return [f"{size:.6g}" for size in (sizes.min(), sizes.max())] if len(sizes) else ["-", "-"]
+    return [f"{size:.6g}" for size in extremes(ising.fields, ising.couplings)] or ["-", "-"]
+
+
+def _weight(shares: Shares, among: Bools | bool) -> list[str]:
+    """The largest weight among some penalties, and its reason."""
+    weights = shares.weights * among
+    if not weights.any():
+        return ["-", "-"]
+    return [f"{weights.max():.6g}", shares.reasons[int(weights.argmax())]]

@@ -24,8 +24,8 @@ WALKS = "e(1,2). e(2,3). e(3,1).\np(X,Y) :- e(X,Y).\np(A,D) :- p(A,B), p(B,C), p
 
 def counts(text):
     """From each line's rule to its spins, ancillas and couplers."""
-    lines = [line.split(None, 5) for line in text.splitlines()[1:]]
-    return {line[5]: [int(cell.replace(",", "")) for cell in line[:3]] for line in lines}
+    lines = [line.split(None, 7) for line in text.splitlines()[1:]]
+    return {line[7]: [int(cell.replace(",", "")) for cell in line[:3]] for line in lines}
 
 
 def assert_adds_up(model):
@@ -49,6 +49,15 @@ def test_each_rule_is_charged_with_what_it_takes(cli):
     assert shown.splitlines()[4].split()[3:5] == ["0.5", "3"]
     cli("compile", "pack.lp", "-o", "pack.json")
     assert cli("compile", "pack.json", "--show", "profile").out == shown
+
+
+@pytest.mark.parametrize(("penalties", "why"), [("proved", "flip"), ("tuned", "tuned")])
+def test_a_rule_has_its_weight_and_the_reason(penalties, why):
+    model = qdl.compile("{ a; b }.\n:- a, b.\n#maximize { 3 : a; 5 : b }.", penalties=penalties)
+    lines = [line.split(None, 7) for line in show_profile(model).splitlines()[1:]]
+    found = {line[7].split("  ")[-1]: line[5:7] for line in lines}
+    assert found[":- a, b."] == found["in all"] == [str(model.weight), why]
+    assert found["{ a; b }."] == ["-", "-"]
 
 
 @pytest.mark.parametrize("encoding", ["reference", "compact", "completion"])

@@ -87,7 +87,8 @@ class Trials:
             return _NO_ANSWER * float(reads.faults.mean())
         miss = self.worst + 0.1 * (self.best - self.model.energy.floor) + 1
         costs = np.sort(np.minimum(reads.costs, miss)) - self.model.energy.floor
-        beyond = np.linspace(1, 0, len(costs) + 1)
+        # The share of reads beyond each cost. The best read counts half, as it may be luck.
+        beyond = np.minimum(np.arange(len(costs), -1, -1) / (len(costs) - 0.5), 1)
         return sum(weight * float(-np.diff(beyond**count) @ costs) for count, weight in _GOALS)
 
 
