@@ -1,4 +1,5 @@
-"""Tuned penalties: one fixed model, chosen by a short, seeded run of Ocean's annealer.
+"""Penalties that are learnt from an annealer's reads.
 
-`search` runs `trials` on what `learning` suggests, and returns the `parameters` of a `model`.
+For `--penalties tuned`, `search` runs `trials` on what `learning` suggests, and returns the
+`parameters` of one fixed `model`. `rounds` changes the model during a search instead.
 """
