@@ -80,6 +80,8 @@ def compile_program(
         from qdl.encode.tuning.model import TunedModel
         from qdl.encode.tuning.search import tune
 
+        if not model.energy.exact:
+            _ = model.ising  # refuses at once, and points at the cause
         return TunedModel(model, tune(model, progress))
     if penalties == "tuned":
         raise QdlError(

@@ -43,6 +43,10 @@ class Purpose:
     """All that `without` could name at the time. A later release leaves its other ones out."""
     penalties: str = "proved"
 
+    def to_json(self) -> dict[str, object]:
+        """Proved penalties go without saying."""
+        return {key: it for key, it in asdict(self).items() if (key, it) != ("penalties", "proved")}
+
     @classmethod
     def of(cls, model: Model) -> Purpose:
         pairs = distinct_rows(np.column_stack(model.coupled_pairs()).astype(np.int64))
@@ -113,7 +117,7 @@ class Embedding:
         """The stored form. It names the chip only if the name says all there is to it."""
         programs = [
             {"method": program.method, "chains": [*map(program.chains.get, sorted(program.chains))]}
-            | ({"model": asdict(program.purpose)} if program.purpose else {})
+            | ({"model": program.purpose.to_json()} if program.purpose else {})
             for program in self.programs
         ]
         topology = str(self.chip.lattice) if self.chip.flawless else None

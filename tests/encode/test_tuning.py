@@ -195,6 +195,13 @@ def test_independent_parts_accept_what_narrowing_shuts_out():
     assert (result.pieces, result.cost) == (2, [0])
 
 
+def test_an_embedding_says_that_it_is_for_tuned_penalties(tmp_path):
+    model = any_tuning(KNAPSACK, 1, narrow=True)
+    (path := tmp_path / "e.json").write_text(qdl.embed(model, "pegasus:2", seed=1).to_text())
+    with pytest.raises(qdl.QdlError, match="made with --penalties tuned"):
+        qdl.solve(model.proved, embedding=path)
+
+
 def test_positive_datalog_is_not_tuned():
     with pytest.raises(qdl.QdlError, match="positive Datalog"):
         qdl.compile("p(1). q(X) :- p(X).", penalties="tuned")

@@ -88,7 +88,7 @@ def tune(model: ChoiceModel, progress: Callable[[str], None] | None = None) -> T
         courses.sort(key=_Course.score)
     estimates = courses[0].finalists() + [it.ranked(it.epochs)[0].estimate for it in courses[1:]]
     tunings = [*(estimate.tuning() for estimate in estimates), Tuning.unchanged(energy)]
-    return _race([it for it in tunings if it.applied(energy).exact] or tunings[-1:], trials)
+    return _race([it for it in tunings if it.applied(energy).exact], trials)
 
 
 def _race(tunings: list[Tuning], trials: Trials) -> Tuning:
