@@ -27,15 +27,14 @@ from qdl.search.windows.submodel import couple
 
 ENTRIES = [draw_moves, couple, load, propose, commit, revert, adapt]
 
-_KINDS = (
-    *(Kind.CHANGE, Kind.SWAP, Kind.VARIABLES, Kind.LABELS),
-    *(Kind.ROTATE, Kind.REVERSE, Kind.REROUTE),
-)
+_KINDS = Kind.CHANGE, Kind.SWAP, Kind.LABELS, Kind.ROTATE, Kind.REVERSE, Kind.REROUTE
 _SCATTER, _FOCUS, _CHAINING = (0.02, 0.1, 0.5), (1.0, 2.0, 4.0), (0.0, 0.0, 0.5)
 _COMPOUND = 0.5
 """Each window draws its way of growing from these; `records` says what they mean."""
 _BUMP, _DECAY, _RISE, _FALL, _RANGE = 0.15, 0.998, 1.005, 0.95, 1e3
 """How the weights of rows adapt in a step, and how far from the usual costs they may go."""
+_FIRST_RISE = 1.05
+"""Until there is a solution, as a move may change many costs at once."""
 _WARY, _BOLDER = 0.3, 0.95
 """What a row's caution gains when a read overran it unforeseen, and its factor in each step."""
 _JITTER, _COOLING = (-2.5, -1.0), (30, 300)
@@ -92,7 +91,7 @@ class Walk:
         now, usual = state.now, self.usual_costs
         now["strictness"], now["period"] = usual[0], len(state.counters)
         now["least_strict"], now["most_strict"] = usual[-1] / _RANGE, usual[0] * _RANGE
-        now["bump"], now["decay"], now["rise"] = _BUMP, _DECAY, _RISE
+        now["bump"], now["decay"] = _BUMP, _DECAY
         forbid(state, forbidden)
         load(state)
         share_among(state, [kind for kind in fitting_kinds(self.problem) if kind in _KINDS])
@@ -141,6 +140,7 @@ class Walk:
         window.caution *= _BOLDER
         self._fill = min(max(self._fill * (_FULLER if foreseen else _EMPTIER), 0.05), 1)
         state.now["met"] = state.now["wrong"]
+        state.now["rise"] = _FIRST_RISE if state.now["best_wrong"] else _RISE
         state.now["fall"] = _FALL if foreseen or len(offers) > 1 else 1
         adapt(state)
         if state is not self._free and not state.now["wrong"]:
