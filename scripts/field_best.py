@@ -8,7 +8,7 @@ BEST = {
     "assignment": (1253, 1217, 1127),
     "bin_packing": (20, 22, 22),
     "blocks": (6, 6, 6),
-    "exams": (9, 19, 32),
+    "exams": (8, 19, 32),
     "facilities": (1932, 2069, 1895),
     "job_shop": (39, 44, 38),
     "knapsacks": (-23959, -23941, -23373),

@@ -17,18 +17,15 @@ class Kind(IntEnum):
     EXCHANGE = 2  # a change, and blind repairs that prefer to complete an exchange
     CHAIN = 3  # a change, and a few of the best repairs
     CASCADE = 4  # a change, and as many of the best repairs as it takes
-    SHIFT = 5  # the same, from a change to a neighbouring value
-    DEEP_CHAIN = 6  # a change, and the repairs that are best once the gates have followed
-    GREEDY = 7  # a chain, and the gains that it makes room for
-    REPAIR = 8  # the best repair of a violated row
-    REPAIR_CHAIN = 9  # that, and a few more
-    DEEP_REPAIR = 10  # that, chosen once the gates have followed
-    VARIABLES = 11  # a run of variables hand their labels round
-    LABELS = 12  # a range of labels is reordered in every variable
-    ROTATE = 13  # three variables of a permutation rotate their labels
-    REVERSE = 14  # 2-opt, on a tour
-    REROUTE = 15  # a path is cut out, and the cheapest way back laid
-    SUBSET_SUM = 16  # the changes that bring a sum of large terms nearest to its bound
+    DEEP_CHAIN = 5  # a change, and the repairs that are best once the gates have followed
+    GREEDY = 6  # a chain, and the gains that it makes room for
+    REPAIR = 7  # the best repair of a violated row
+    DEEP_REPAIR = 8  # that and a few more, chosen once the gates have followed
+    LABELS = 9  # a range of labels is reordered in every variable
+    ROTATE = 10  # three variables of a permutation rotate their labels
+    REVERSE = 11  # 2-opt, on a tour
+    REROUTE = 12  # a path is cut out, and the cheapest way back laid
+    SUBSET_SUM = 13  # the changes that bring a sum of large terms nearest to its bound
 
 
 _LEAST_SHARE = 0.08
@@ -49,13 +46,10 @@ def fitting_kinds(problem: Problem, without: frozenset[str] = frozenset()) -> li
         Kind.EXCHANGE: rows,
         Kind.CHAIN: rows,
         Kind.CASCADE: rows,
-        Kind.SHIFT: rows and groups,
         Kind.DEEP_CHAIN: rows and gates,
         Kind.GREEDY: rows and costs,
         Kind.REPAIR: rows,
-        Kind.REPAIR_CHAIN: rows,
         Kind.DEEP_REPAIR: rows and gates,
-        Kind.VARIABLES: groups,
         Kind.LABELS: groups,
         Kind.ROTATE: permutation,
         Kind.REVERSE: (columns["labels"]["owner"] >= 0).any(),

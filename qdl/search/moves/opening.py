@@ -6,7 +6,6 @@ from qdl.search.moves.kinds import Kind
 from qdl.search.moves.paths import cut
 from qdl.search.moves.sequences import (
     reorder_labels,
-    reorder_variables,
     reverse_path,
     rotate,
 )
@@ -14,7 +13,6 @@ from qdl.search.moves.values import (
     any_other,
     label_of,
     labelled,
-    nearby,
     size,
 )
 from qdl.search.state.flips import (
@@ -88,8 +86,6 @@ def open_move(s: State, kind: int, rise: float) -> bool:
     """Returns false with no change made, if there is none or it would add more than `rise`."""
     now = s.now
     allowed = rise + now.strictness * (now.penalty - now.bonus)
-    if kind == Kind.VARIABLES:
-        return reorder_variables(s)
     if kind == Kind.LABELS:
         return reorder_labels(s)
     if kind == Kind.REROUTE:
@@ -110,7 +106,7 @@ def open_move(s: State, kind: int, rise: float) -> bool:
             if label_of(s, variable) < 0:
                 other = below(s, now.variables)
                 variable = variable if locked(s, other) else other
-    node = nearby(s, variable) if kind == Kind.SHIFT else any_other(s, variable)
+    node = any_other(s, variable)
     if kind == Kind.SWAP:
         return _swap(s, node, allowed)
     if kind == Kind.ROTATE:

@@ -1,4 +1,4 @@
-"""Moves that reorder: runs of variables, ranges of labels, and tours of successors."""
+"""Moves that reorder: ranges of labels, permutations, and tours of successors."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from qdl.search.state.randomness import below
 from qdl.search.state.records import State
 
 _LONGEST = 64
-"""The longest run that is reordered at once."""
+"""The longest range that is reordered at once."""
 
 
 @kernel
@@ -25,13 +25,6 @@ def _image(shape: int, low: int, high: int, at: int) -> int:
 
 
 @kernel
-def _span(s: State, count: int) -> tuple[int, int]:
-    length = 1 + below(s, 1 + below(s, min(count - 1, _LONGEST)))
-    low = below(s, count - length)
-    return low, low + length
-
-
-@kernel
 def _take(s: State, count: int) -> bool:
     """Switch to the first nodes of the scratch list, unless a variable among them is held."""
     for at in range(count):
@@ -43,27 +36,11 @@ def _take(s: State, count: int) -> bool:
 
 
 @kernel
-def reorder_variables(s: State) -> bool:
-    """Hand the labels of a run of variables round, as when a step is put into a plan."""
-    low, high = _span(s, s.now.variables)
-    shape = below(s, 3)
-    for variable in range(low, high + 1):
-        node = labelled(s, variable, label_of(s, _image(shape, low, high, variable)))
-        if node < 0:
-            return False
-        s.scratch[variable - low] = node
-    if shape and below(s, 2):
-        freed = high if shape == 1 else low
-        s.scratch[freed - low] = any_other(s, freed)
-    s.now.work += 4 * (high - low)
-    return _take(s, high - low + 1)
-
-
-@kernel
 def reorder_labels(s: State) -> bool:
     """Reorder a range of labels in every variable, as when two periods change places."""
-    low, high = _span(s, s.now.labels)
-    shape, count = below(s, 4), 0
+    length = 1 + below(s, 1 + below(s, min(s.now.labels - 1, _LONGEST)))
+    low = below(s, s.now.labels - length)
+    high, shape, count = low + length, below(s, 4), 0
     s.now.work += 2 * s.now.variables
     for variable in range(s.now.variables):
         label = label_of(s, variable)

@@ -38,11 +38,11 @@ def _open(s: State, kind: int, rise: float) -> bool:
 
 @kernel
 def _repairs(s: State, kind: int) -> int:
-    if kind in (Kind.CASCADE, Kind.SHIFT, Kind.REROUTE):
+    if kind in (Kind.CASCADE, Kind.REROUTE):
         return _CASCADE
     if kind == Kind.EXCHANGE:
         return 1 + below(s, 4)
-    if kind in (Kind.CHAIN, Kind.GREEDY, Kind.DEEP_CHAIN, Kind.REPAIR_CHAIN, Kind.SUBSET_SUM):
+    if kind in (Kind.CHAIN, Kind.GREEDY, Kind.DEEP_CHAIN, Kind.SUBSET_SUM):
         return 2 + below(s, 4)
     return below(s, 3) if kind == Kind.DEEP_REPAIR else 0
 

@@ -22,7 +22,7 @@ BROKEN = 1024
 """How many of the rows that a move has made worse are remembered."""
 HALF = 10
 """The most changes in each half of a subset sum."""
-KINDS = 17
+KINDS = 14
 """The kinds of move that `native` shares its work among."""
 NEVER = 2**62
 """Beyond every sum and every cost."""
