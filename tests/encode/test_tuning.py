@@ -196,10 +196,12 @@ def test_independent_parts_accept_what_narrowing_shuts_out():
 
 
 def test_an_embedding_says_that_it_is_for_tuned_penalties(tmp_path):
-    model = any_tuning(KNAPSACK, 1, narrow=True)
+    proved, one = qdl.compile(KNAPSACK), np.ones(1, np.int64)
+    model = TunedModel(proved, Tuning(1, 1.0 * one, 0.0 * one, 11 * one, 0 * one))
+    assert model.size < proved.size
     (path := tmp_path / "e.json").write_text(qdl.embed(model, "pegasus:2", seed=1).to_text())
     with pytest.raises(qdl.QdlError, match="made with --penalties tuned"):
-        qdl.solve(model.proved, embedding=path)
+        qdl.solve(proved, embedding=path)
 
 
 def test_positive_datalog_is_not_tuned():
