@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qdl.arrays import Bools, Ints, among, marks, offsets, pack, ranges, unpack
+from qdl.arrays import Bools, Ints, among, marks, offsets, pack, ranges, run_starts, unpack
 from qdl.model.literals import negate
 from qdl.model.matching import same_sums
 from qdl.model.sums import Sums
@@ -120,3 +120,19 @@ class Exclusions:
 
 def pair_keys(one: Ints, other: Ints) -> Ints:
     return pack(np.minimum(one, other), np.maximum(one, other))
+
+
+def by_group(sums: Sums, literals: Ints, members: Members) -> tuple[Ints, Ints, Ints]:
+    """Entries by row and group, where each run starts, and its group.
+
+    An entry goes with the group that holds most of its row.
+    """
+    entries, groups = members.of(literals)
+    keys = pack(sums.owners[entries], groups)
+    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    shared = np.flatnonzero(counts[which] > 1)
+    best = shared[np.argsort(pack(entries[shared], -counts[which[shared]]), kind="stable")]
+    best = best[run_starts(entries[best])]
+    best = best[np.argsort(keys[best], kind="stable")]
+    starts = np.flatnonzero(run_starts(keys[best]))
+    return entries[best], starts, unpack(keys[best[starts]])[1]

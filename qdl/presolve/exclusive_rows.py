@@ -42,16 +42,16 @@ def exclusive_rows(circuit: Circuit) -> Circuit | None:
     literals = literals[small & (parts.count(~simple) == 0)]
     if len(literals) == 0:
         return None
-    summed = marks(circuit.size, node_of(literals[disjoint(circuit, literals)]))
-    if not summed.any():
+    exclusive = marks(circuit.size, node_of(literals[disjoint(circuit, literals)]))
+    if not exclusive.any():
         return None
-    changed, sums = _summed(circuit, gates, read & summed[node_of(gates.literals)], outputs)
+    changed, sums = summed(circuit, gates, read & exclusive[node_of(gates.literals)], outputs)
     circuit = redefine(circuit, outputs[changed], sums)
-    changed, sums = _summed(circuit, rows, wanted & summed[node_of(rows.literals)])
+    changed, sums = summed(circuit, rows, wanted & exclusive[node_of(rows.literals)])
     return replace_rows(circuit, changed, sums, circuit.required.origins[changed])
 
 
-def _summed(
+def summed(
     circuit: Circuit, rows: Sums, marked: Bools, outputs: Ints | None = None
 ) -> tuple[Ints, Sums]:
     """The rows with a marked entry, and what they become. `not (a or b)` is `not a + not b - 1`."""

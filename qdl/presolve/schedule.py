@@ -29,6 +29,7 @@ from qdl.presolve.distribution import distribution
 from qdl.presolve.duplicates import duplicates
 from qdl.presolve.equivalences import equivalences
 from qdl.presolve.exclusive_costs import exclusive_costs
+from qdl.presolve.exclusive_equations import exclusive_equations
 from qdl.presolve.exclusive_rows import exclusive_rows
 from qdl.presolve.gaps import gaps
 from qdl.presolve.implied import implied
@@ -36,6 +37,7 @@ from qdl.presolve.inequalities import inequalities
 from qdl.presolve.intervals import intervals
 from qdl.presolve.nesting import nesting
 from qdl.presolve.pairs import pairs
+from qdl.presolve.ranges import ranges
 from qdl.presolve.rounding import rounding
 from qdl.presolve.separable_costs import separable_costs
 from qdl.presolve.subsumed import subsumed
@@ -70,6 +72,7 @@ STAGES = [
     [
         Rewrite(inequalities, _LOGIC),
         Rewrite(distribution),
+        Rewrite(ranges, _LOGIC),
         Rewrite(conjuncts, _LOGIC, 3_000_000),
         Rewrite(conditions, _LOGIC, 3_000_000),
         Rewrite(bounds),
@@ -81,7 +84,12 @@ STAGES = [
         Rewrite(totals),
         Rewrite(values, _LOGIC, 400_000),
     ],
-    [Rewrite(exclusive_costs), Rewrite(pairs), Rewrite(exclusive_rows, _LOGIC)],
+    [
+        Rewrite(exclusive_costs),
+        Rewrite(pairs),
+        Rewrite(exclusive_equations, _LOGIC),
+        Rewrite(exclusive_rows, _LOGIC),
+    ],
     [
         Rewrite(coefficients, _LOGIC),
         Rewrite(rounding, _LOGIC),

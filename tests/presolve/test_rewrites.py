@@ -23,6 +23,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::qdl.QdlWarning")
 SEEDS = int(os.environ.get("QDL_SEEDS", "12"))
 TWO = "{ a(1..6) }. s(S) :- S = #sum { X : a(X), X < 4 }. t(T) :- T = #sum { X-2 : a(X), X > 2 }."
 RARE = [
+    "{ x; y }. p :- x. p :- y. 1 { a(1..3) } 2 :- p. :~ a(X). [X]",
+    "{ x(1..3) } 1. p :- x(X), X < 3. 1 { a(1..3) } 1 :- p. :~ a(X). [X]",
     f"{TWO} n(S-2*T) :- s(S), t(T). :~ n(N). [N]",
     f"{TWO} :- s(S), t(T), |2*S-T| > 3.",
     "{ a(1..4) }. :- #sum { 10000*X + X*X\\3 : a(X) } > 55000.",

@@ -18,6 +18,7 @@ from qdl.encode.completion.demands import Demands, requirements
 from qdl.encode.completion.dominance import without_dominated
 from qdl.encode.completion.energy import Energy
 from qdl.encode.completion.epigraphs import encode_orders
+from qdl.encode.completion.group_slack import GroupBounds, bound_by_groups
 from qdl.encode.completion.guards import guarded
 from qdl.encode.completion.intervals import Intervals, to_intervals
 from qdl.encode.completion.loops import found
@@ -26,6 +27,7 @@ from qdl.encode.completion.meanings import Meanings
 from qdl.encode.completion.network import OneWayNetwork
 from qdl.encode.completion.objective import Charges, charge
 from qdl.encode.completion.order_encoding import OrderEncoding, find_orders
+from qdl.encode.completion.products import NO_PRODUCTS, reduce_products
 from qdl.encode.completion.selectors import bound_selectors
 from qdl.encode.completion.soft_clauses import NO_SOFT_CLAUSES, SoftClauses, soften
 from qdl.encode.completion.weights.tighten import ARGUMENTS
@@ -39,9 +41,11 @@ GADGETS = (
     "guards",
     "order-encoding",
     "epigraphs",
+    "products",
     "selectors",
     "dominance",
     "soft-clauses",
+    "group-slack",
     "binary-ranks",
     "chunks",
     "carries",
@@ -64,6 +68,7 @@ class Reasons:
     charges: Charges
     demands: Demands
     """What the gadgets made of both, on spins."""
+    group_bounds: GroupBounds
     splits: list[Split]
     """How rows were cut into chunks or columns, in turn."""
     orders: list[OrderEncoding]
@@ -147,6 +152,10 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     plain = marks(network.size, np.flatnonzero(loops < 0))
     orders = find_orders(network, demands.rows.literals, plain) if use["order-encoding"] else []
     network, demands, epigraphs = encode_orders(network, demands, orders, binary=use["epigraphs"])
+    products = NO_PRODUCTS
+    if use["products"]:
+        network, demands, products = reduce_products(network, demands, model.choices)
+        charges = products.rebated(charges)
     demands, selecting = lower(network, demands)
     demands, selectors = bound_selectors(demands, selecting & use["selectors"])
 
@@ -158,6 +167,8 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
         soften(demands, choices, atoms) if use["soft-clauses"] else (demands, NO_SOFT_CLAUSES)
     )
     soft = replace(soft, literals=np.append(soft.literals, dominated.literals))
+    grouping = required.rows if use["group-slack"] else Sums.join([])
+    demands, bounds = bound_by_groups(demands, grouping)
     intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), network.size)
     intervals, splits = shortened(intervals) if use["chunks"] else (intervals, [])
 
@@ -174,8 +185,10 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
                 intervals, splits, energy, spins = columns, splits + carries, narrow, nodes
                 break
     size, integers = intervals.forms.shape[1], [split.digits for split in splits]
-    meanings = Meanings(model, supports, epigraphs, selectors, dominated, integers, size, spins)
-    reasons = Reasons(network, fixed, required, charges, demands, splits, orders)
+    meanings = Meanings(
+        model, supports, epigraphs, products, selectors, dominated, integers, size, spins
+    )
+    reasons = Reasons(network, fixed, required, charges, demands, bounds, splits, orders)
     return Encoding(energy, meanings, soft, charges.scales, len(named), reasons)
 
 

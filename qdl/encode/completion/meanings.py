@@ -13,6 +13,7 @@ from qdl.encode.completion.binary import Digits
 from qdl.encode.completion.dominance import Dominated
 from qdl.encode.completion.epigraphs import Epigraph
 from qdl.encode.completion.loops import Supports
+from qdl.encode.completion.products import Products
 from qdl.encode.completion.selectors import Selectors
 from qdl.model.constraints import ConstraintModel
 from qdl.model.evaluate import Evaluator
@@ -31,6 +32,7 @@ class Meanings:
     supports: Supports
     """Its ranks follow the order of derivation. False nodes come last, and ties go by number."""
     epigraphs: Sequence[Epigraph]
+    products: Products
     selectors: Selectors
     dominated: Dominated
     integers: Sequence[Digits]
@@ -60,6 +62,8 @@ class Meanings:
         values[:, node_of(self.supports.literals)] = self.supports.gates.hold(values)
         for epigraph in self.epigraphs:
             values[:, node_of(epigraph.bits)] = epigraph.spelt(values)
+        for literals, gates in self.products.gates:
+            values[:, node_of(literals)] = gates.hold(values)
         self.selectors.switch_off(values)
         if len(self.dominated.literals):
             rivals, gates = self.dominated.exchange

@@ -29,8 +29,14 @@ def prove_state(log: Log, encoding: Encoding, copies: Copies) -> Ints:
             price_in_bits(log, epigraphs[order], values)
         else:
             steps_keep_rows(log, order)
+    log.by = "products"
+    for literals, gates in meanings.products.gates:
+        log.backward.define(mapped(values, literals), gates.mapped(values))
     _select(log, meanings.selectors, values)
     _exchange(log, meanings.dominated, reasons.demands.rows, values)
+    log.by, bounds = "group-slack", reasons.group_bounds
+    grouped = log.claim(bounds.groups.at_most_one().mapped(values))
+    log.backward.prove(bounds.rows.mapped(values), Premises.of(bounds.owners, grouped))
     for split in reasons.splits:
         split_rows(log, split, values)
     log.by = ""

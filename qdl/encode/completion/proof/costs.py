@@ -82,6 +82,7 @@ def _differing(encoding: Encoding, owed: Costs) -> tuple[Costs, Costs]:
     charged = energy.charges().mapped(literal_of(np.append(0, meanings.spins)))
     weights = charged.weights // np.array(encoding.scales, np.int64)[charged.levels]
     charged = replace(charged, weights=weights, origins=energy.sources[charged.origins])
+    charged = Costs.join([charged, meanings.products.rebates])
 
     source = np.zeros(meanings.size, np.int64)
     source[node_of(owed.first[owed.second == TRUE])] = owed.origins[owed.second == TRUE]
