@@ -103,7 +103,7 @@ def main() -> None:
     warnings.simplefilter("ignore", qdl.QdlWarning)
     compile_to_bqm("{ a; b }. :- a, b.")
     times = "clingo's grounding, s", "`qdl.compile`, s", "With `model.bqm`, s"
-    print_heading("Program", "Choices", "Spins", "Couplers", *times)
+    print_heading("Program", "Choices", "Spins", "Couplers", "Range of the cost", "Weight", *times)
     for name, write in programs(args.suite):
         if args.problems and name not in args.problems:
             continue
@@ -111,8 +111,9 @@ def main() -> None:
         works = ground_with_clingo, qdl.compile, compile_to_bqm
         runs = [[seconds_of(work, text) for work in works] for _ in range(args.repeats)]
         seconds = (f"{min(column):.2f}" for column in zip(*runs, strict=True))
-        assert model.constraints is not None
-        counts = model.constraints.choices, model.stats.spins, model.stats.couplers
+        assert model.constraints is not None and model.penalties is not None
+        stats, span = model.stats, model.penalties.span
+        counts = model.constraints.choices, stats.spins, stats.couplers, span, stats.weight
         print_row(name, *(f"{count:,}" for count in counts), *seconds)
 
 

@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 from clingo_peer import clingo_models
+from conftest import EXAMPLES
 from mutants import assert_certified_is_true, refuted, with_energy
 from weighty import quietly
 
@@ -150,3 +151,11 @@ def test_solving_searches_for_no_weights(monkeypatch, run_lp, sampler):
     monkeypatch.delattr(gap, "find_answer")
     flags = "--sampler", sampler, "--reads", 20, "--json", "--no-stats"
     assert json.loads(run_lp(colouring(8), *flags, command="solve").out)["status"] == "verified"
+
+
+def test_a_lower_weight_brings_two_priorities_within_the_exact_range(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES.parent / "scripts")
+    import field_data
+
+    text = field_data.program("stations")
+    assert qdl.compile(text).energy.exact and not qdl.compile(text, without=ARGUMENTS).energy.exact
