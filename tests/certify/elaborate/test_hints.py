@@ -101,3 +101,9 @@ def test_the_span_counts_a_gain_that_meets_a_cost_on_the_same_pair(checker):
         :~ a, b. [-4,x] :~ a, not b. [4,y] :~ not a, b. [4,z]"""
     )
     assert_certified(checker, model)
+
+
+def test_a_row_whose_bounds_cross_is_certified(checker):
+    model = qdl.compile("1 { x(R,1..2) } 1 :- R = 1..3. :- C = 1..2, 2 { x(R,C) }. :~ x(R,1). [R]")
+    assert 0 in model.energy.sizes
+    assert_certified(checker, model)

@@ -159,3 +159,11 @@ def test_a_lower_weight_brings_two_priorities_within_the_exact_range(monkeypatch
 
     text = field_data.program("stations")
     assert qdl.compile(text).energy.exact and not qdl.compile(text, without=ARGUMENTS).energy.exact
+
+
+def test_a_column_that_a_spin_of_no_row_can_fill_is_not_counted_on(checker):
+    text = """1 { x(R,1..3) } 1 :- R = 1..2. { y(1..2) }. :- C = 1..3, 2 { x(R,C); y(C) }.
+    :~ y(C). [-9,C] :~ x(R,C). [R+C,R,C]"""
+    model = quietly(text)
+    assert refuted(checker, model) == []
+    assert_certified_is_true(text, model)

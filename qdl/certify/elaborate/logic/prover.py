@@ -259,6 +259,10 @@ class Prover:
         """From the reasons alone if they suffice, and otherwise by a search."""
         if self._absurdity:
             return [self._absurdity]
+        if not denial.terms:  # no literal leads anywhere, so look for two bounds that cross
+            for fact in self._known.values():
+                if opposite := self._at_hand(fact.negated()):
+                    return [_Spelled([(1, fact), (1, opposite)])]
         cited, sums = [self._plain(fact) for fact in reasons.cited], self._sums(reasons, denial)
         if sums and sums[0].slack < 0:
             return sums[:1]

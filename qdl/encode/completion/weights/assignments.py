@@ -151,6 +151,8 @@ def _matrices(intervals: Intervals) -> tuple[Bools, Bools, Ints]:
     square = (size[side] == size[opposite]) & (total(free)[side] == 0)
     good = np.zeros(2 * count, bool)
     columns_fit = (total(~sound)[opposite] == 0) & (square | (exacts[opposite] == 0))
+    # A spin of no row could fill its column, and leave none for a row that has no spin of its own.
+    columns_fit &= (total(free)[opposite] == 0) | (total(free)[side] == size[side])
     good[side] = fillable[side] & columns_fit
     is_row = good[side] & ((side < opposite) | ~good[opposite])
     return good[side] | good[opposite], is_row, number_rows(matrix[:, np.newaxis])[1]
