@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import NONE, Bools, Ints, Spins, marks
+from qdl.encode.completion.acyclicity import VertexOrder, order_vertices
 from qdl.encode.completion.assemble import assemble
 from qdl.encode.completion.binary import Split
 from qdl.encode.completion.carries import in_columns
@@ -46,6 +47,7 @@ GADGETS = (
     "dominance",
     "soft-clauses",
     "group-slack",
+    "acyclicity",
     "binary-ranks",
     "chunks",
     "carries",
@@ -138,13 +140,16 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     """Encode a constraint model, leaving out the `GADGETS` that `without` names, or `all`."""
     use = {name: name not in without and "all" not in without for name in GADGETS}
     network, required = OneWayNetwork.of(model), requirements(model)
+    acyclic: list[VertexOrder] = []
+    if use["acyclicity"]:
+        network, required, acyclic = order_vertices(model, network, required)
     fixed, image = _fixed(network, required)
     charges = charge(model.costs.mapped(image), groups := Members(model.groups.members))
 
-    loops = model.loops
+    loops = np.append(model.loops, np.full(network.size - model.size, -1))
     demanded = np.concatenate([required.rows.literals, charges.clauses.rows.literals])
     network, supports = found(network, loops, demanded, binary=use["binary-ranks"])
-    image = np.append(image, identity(network.size)[model.size :])
+    image = np.append(image, identity(network.size)[len(image) :])
     network, required = _without_fixed(network, required, fixed, image)
     if use["guards"]:
         required = guarded(network, groups, required)
@@ -162,6 +167,7 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     choices, atoms = np.zeros((2, network.size), bool)
     choices[1 : 1 + model.choices] = True
     atoms[node_of(model.atoms[~is_negative(model.atoms)])] = True
+    atoms[model.size : len(loops)] = True  # an order on vertices may bear the price of its arcs
     demands, dominated = without_dominated(demands, choices & use["dominance"])
     demands, soft = (
         soften(demands, choices, atoms) if use["soft-clauses"] else (demands, NO_SOFT_CLAUSES)
@@ -169,11 +175,12 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
     soft = replace(soft, literals=np.append(soft.literals, dominated.literals))
     grouping = required.rows if use["group-slack"] else Sums.join([])
     demands, bounds = bound_by_groups(demands, grouping)
-    intervals = to_intervals(Demands.join([demands, *supports.ranking.demands]), network.size)
+    ranks = supports.ranking.demands + [it for order in acyclic for it in order.ranking.demands]
+    intervals = to_intervals(Demands.join([demands, *ranks]), network.size)
     intervals, splits = shortened(intervals) if use["chunks"] else (intervals, [])
 
     choices[node_of(soft.literals)] = False
-    looped = np.flatnonzero(atoms[: model.size] & (loops >= 0))
+    looped = np.flatnonzero(atoms[: model.size] & (model.loops >= 0))
     named = np.concatenate(
         [np.flatnonzero(choices), looped[np.isin(looped, intervals.forms.indices)]]
     )
@@ -186,7 +193,7 @@ def encode_constraints(model: ConstraintModel, without: Collection[str] = ()) ->
                 break
     size, integers = intervals.forms.shape[1], [split.digits for split in splits]
     meanings = Meanings(
-        model, supports, epigraphs, products, selectors, dominated, integers, size, spins
+        model, acyclic, supports, epigraphs, products, selectors, dominated, integers, size, spins
     )
     reasons = Reasons(network, fixed, required, charges, demands, bounds, splits, orders)
     return Encoding(energy, meanings, soft, charges.scales, len(named), reasons)

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from qdl.arrays import Bools, Ints
+from qdl.encode.completion.acyclicity import VertexOrder
 from qdl.encode.completion.binary import Digits
 from qdl.encode.completion.dominance import Dominated
 from qdl.encode.completion.epigraphs import Epigraph
@@ -29,6 +30,7 @@ class Meanings:
     """
 
     constraints: ConstraintModel
+    acyclic: Sequence[VertexOrder]
     supports: Supports
     """Its ranks follow the order of derivation. False nodes come last, and ties go by number."""
     epigraphs: Sequence[Epigraph]
@@ -49,6 +51,8 @@ class Meanings:
         """From choices, of shape (reads, choices), to all nodes: (reads, size)."""
         values = np.zeros((len(choices), self.size), bool)
         values[:, : self.constraints.size] = self.evaluator.nodes(choices)
+        for order in self.acyclic:
+            order.settle(values)
         if (ranking := self.supports.ranking).bits:
             places = self._places(values[:, : self.constraints.size])
             bits, earlier, later = ranking.order.T

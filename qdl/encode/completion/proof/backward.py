@@ -7,6 +7,7 @@ import numpy as np
 from qdl.arrays import Ints, among, find, run_starts
 from qdl.encode.completion.dominance import Dominated
 from qdl.encode.completion.encoder import Encoding
+from qdl.encode.completion.proof.acyclicity import closure_gives_order
 from qdl.encode.completion.proof.copies import Copies
 from qdl.encode.completion.proof.digits import split_rows
 from qdl.encode.completion.proof.orders import price_in_bits, prove_tests_ordered, steps_keep_rows
@@ -22,6 +23,8 @@ def prove_state(log: Log, encoding: Encoding, copies: Copies) -> Ints:
     meanings, reasons = encoding.meanings, encoding.reasons
     values = np.append(log.model, log.fresh(meanings.size - len(log.model)))
     copies.rank(values)
+    for vertices in meanings.acyclic:
+        closure_gives_order(log, vertices, values)
     epigraphs = {epigraph.order: epigraph for epigraph in meanings.epigraphs}
     for order in reasons.orders:
         prove_tests_ordered(log.backward, meanings.constraints, order)

@@ -7,6 +7,7 @@ import numpy as np
 from qdl.arrays import Ints, reduce_rows
 from qdl.encode.completion.demands import requirements
 from qdl.encode.completion.encoder import Encoding
+from qdl.encode.completion.proof.acyclicity import order_forbids_cycles
 from qdl.encode.completion.proof.digits import join_rows
 from qdl.encode.completion.proof.loops import LoopPromises
 from qdl.encode.completion.proof.orders import (
@@ -59,6 +60,8 @@ def prove_model(log: Log, encoding: Encoding, spins: Ints) -> None:
         proofs.keep(nodes)
         log.forward.learn(later)
 
+    for vertices in encoding.meanings.acyclic:
+        order_forbids_cycles(promises, encoding, vertices, spins)
     groups = model.groups
     rows = Sums.join([requirements(model).rows, groups.members.where(groups.exact)])
     own = (spins != FALSE) & (np.arange(len(spins)) <= model.choices)

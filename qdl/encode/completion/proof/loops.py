@@ -90,7 +90,7 @@ class LoopPromises:
         turn = supports.ranking.turns[heads]
         order = np.flatnonzero(oriented)[np.argsort(turn[oriented], kind="stable")]
         edges = source, target, causes, mapped(self._spins, before)
-        log.forward.prove(_eliminated(order, vain, edges, read[oriented[target[read]]]))
+        log.forward.prove(eliminated(order, vain, edges, read[oriented[target[read]]]))
 
     def _descend(
         self, vain: Ints, places: Sums, causes: Ints, source: Ints, target: Ints, compares: Ints
@@ -106,7 +106,7 @@ class LoopPromises:
         log.by = ""
 
 
-def _eliminated(order: Ints, vain: Ints, edges: tuple[Ints, ...], read: Ints) -> Sums:
+def eliminated(order: Ints, vain: Ints, edges: tuple[Ints, ...], read: Ints) -> Sums:
     """Clauses that take each node of a chordal graph in turn out of the causes of the later ones.
 
     Its own causes take its place, since no triangle is a cycle. The last node is left with none.
