@@ -78,7 +78,7 @@ def blind_reads(model: qdl.Model, seed: int, reads: int) -> Cost:
 
 
 def whole(model: qdl.Model, args: argparse.Namespace) -> list[Cost]:
-    """`single`, Tuned rounds, Blind"""
+    """`single`, Whole rounds, Blind"""
     runs = (
         qdl.solve(model, "sa", how, args.reads, seed=args.seed, jobs=1) for how in STRATEGIES[::-1]
     )
