@@ -71,7 +71,7 @@ def experts(names: Sequence[str], seed: int) -> dict[str, list[float]]:
     scores = {}
     for name in names or PROBLEMS:
         problem = PROBLEMS[name](Random(seed))
-        *models, seconds = both(problem.text + "#show x/1. #show x/2.")
+        *models, seconds = both(f"{problem.text}#show x/{problem.arity}.")
         expert, spins = by_expert(problem)
         scores[name] = [expert, *(by_model(problem, model) for model in models)]
         sizes = ", ".join(map(str, [spins, *(model.size for model in models)]))

@@ -29,6 +29,10 @@ class Problem:
     price: Callable[[set[Any]], int] | None = None
     """Where the objective has ancillas: the cost of a set of true variables."""
 
+    @property
+    def arity(self) -> int:
+        return len(next(it for it in self.objective.variables if isinstance(it, tuple)))
+
     def cost(self, true: set[Any]) -> float:
         sums = ((low, sum(w for v, w in row if v in true), high) for row, low, high in self.rows)
         if not all(a <= b <= c for a, b, c in sums) or any({*two} <= true for two in self.apart):
