@@ -96,7 +96,7 @@ def plot(path: Path, scores: dict[str, list[float]]) -> None:
         axes.invert_yaxis()
         axes.set_title("One call of Ocean's annealer: the 20th best of 200 reads")
         axes.set_xlabel("Cost above the best of the three, in percent")
-        axes.legend(loc="lower right")
+        axes.legend(loc="center right")
 
 
 def best_read(model: qdl.Model, **options: Any) -> float:
