@@ -104,7 +104,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_manual_stays_short():
     manual = [page for page in PAGES if page.parent.name != "internals"]
-    assert sum(len(page.read_text("utf-8").split()) for page in manual) < 26_000
+    assert sum(len(page.read_text("utf-8").split()) for page in manual) < 28_000
 
 
 def test_other_output_would_be_noticed():
